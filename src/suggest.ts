@@ -1,0 +1,37 @@
+import { distance } from "fastest-levenshtein";
+
+/** Edit distance is quadratic, and nobody mistypes a name this long. */
+const LONGEST_COMPARED = 200;
+
+/** A name without what people spell differently: case, dots, hyphens and underscores. */
+export function looseName(name: string): string {
+  return name.toLowerCase().replace(/[._-]/g, "");
+}
+
+/** Up to `count` of the names, nearest first. `partsOf` gives the spellings by which a name is compared. */
+function nearestNames(
+  given: string,
+  names: Iterable<string>,
+  count: number,
+  partsOf: (name: string) => string[] = (name) => [name],
+): { name: string; isClose: boolean }[] {
+  const wanted = looseName(given.slice(0, LONGEST_COMPARED));
+  const distanceTo = (part: string): number => distance(wanted, looseName(part.slice(0, LONGEST_COMPARED)));
+  return [...new Set(names)]
+    .map((name) => ({ name, edits: Math.min(...partsOf(name).map(distanceTo)) }))
+    .sort((a, b) => a.edits - b.edits)
+    .slice(0, count)
+    .map(({ name, edits }) => ({ name, isClose: edits <= Math.max(2, wanted.length / 3) }));
+}
+
+/** A hint with the name that was probably meant or, when none is close, the nearest few. */
+export function suggest(
+  given: string,
+  names: Iterable<string>,
+  partsOf?: (name: string) => string[],
+): string | undefined {
+  const nearest = nearestNames(given, names, 5, partsOf);
+  const close = nearest.filter(({ isClose }) => isClose).slice(0, 3);
+  if (close.length > 0) return `Did you mean ${close.map(({ name }) => name).join(" or ")}?`;
+  return nearest.length > 0 ? `The nearest are ${nearest.map(({ name }) => name).join(", ")}.` : undefined;
+}

@@ -1,0 +1,23 @@
+/** Converts a stream of bytes chunk by chunk, wherever it is split. A result is good until the next call. */
+export interface Transcoder {
+  push(chunk: Buffer): Buffer;
+  end(): Buffer;
+}
+
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+export const UNCHANGED: Transcoder = { push: (chunk) => chunk, end: () => NO_BYTES };
+
+export function chain(first: Transcoder, second: Transcoder): Transcoder {
+  return {
+    push: (chunk) => second.push(first.push(chunk)),
+    end: () => transcodeLast(second, first.end()),
+  };
+}
+
+/** Pushes the last, or only, chunk and ends. */
+export function transcodeLast(transcoder: Transcoder, chunk: Buffer): Buffer {
+  const head = transcoder.push(chunk);
+  const tail = transcoder.end();
+  return tail.length === 0 ? head : Buffer.concat([head, tail]);
+}

@@ -1,0 +1,136 @@
+/** Matches `columns` against a message. */
+import type { DescField, DescMessage } from "@bufbuild/protobuf";
+import { ProtoshiftError, quote } from "../../errors.js";
+import { suggest } from "../../suggest.js";
+import { DIALECTS, DUMMY_COLUMN } from "../dialects.js";
+import type { Options } from "../options.js";
+import { formsOf } from "../plan/forms.js";
+import { kindOfScalar, kindOfValues, printedKindOf } from "../plan/kinds.js";
+import { Form, Kind } from "../plan/plan.js";
+import type { Column, ColumnType } from "./parse.js";
+import { sqlTypeOfForm, sqlTypeOfKind } from "./sql-types.js";
+
+/** What `columns` says of one field. */
+export interface Choice {
+  enumAsInt?: boolean;
+  /** The chosen fields of its message. Without it, all are. */
+  nested?: Selection;
+}
+
+/** The chosen fields in their order. */
+export type Selection = Map<DescField, Choice>;
+
+const INTEGER_TYPES = ["TINYINT", "SMALLINT", "INT", "BIGINT"];
+
+export function selectColumns(root: DescMessage, columns: Column[], options: Options): Selection {
+  if (formsOf(root, options, true).form !== Form.Object) {
+    throw mismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
+  }
+  return new Selector(options).select(root, columns, "");
+}
+
+function mismatch(path: string, detail: string, hint?: string): ProtoshiftError {
+  return new ProtoshiftError("COLUMN_MISMATCH", detail, { path: path || undefined, hint });
+}
+
+function nameOfType(type: ColumnType): string {
+  return type.sort === "scalar" ? type.name : type.sort.toUpperCase();
+}
+
+class Selector {
+  constructor(private readonly options: Options) {}
+
+  select(message: DescMessage, columns: Column[], parentPath: string): Selection {
+    const selection: Selection = new Map();
+    for (const column of columns) {
+      if (this.options.retainEmpty && parentPath !== "" && column.path[0] === DUMMY_COLUMN) continue;
+      this.add(selection, message, column, parentPath);
+    }
+    return selection;
+  }
+
+  private add(selection: Selection, message: DescMessage, column: Column, parentPath: string): void {
+    const [name, ...rest] = column.path;
+    const path = parentPath === "" ? name : `${parentPath}.${name}`;
+    const field = this.findField(message, name, path);
+    const earlier = selection.get(field);
+    if (earlier && (rest.length === 0 || !earlier.nested))
+      throw mismatch(path, `The column ${path} is named twice.`);
+    if (rest.length === 0) {
+      selection.set(field, column.type ? this.matchField(field, column.type, path) : {});
+      return;
+    }
+    if (field.message === undefined || this.formOf(field.message) !== Form.Object) {
+      throw mismatch(
+        `${path}.${rest[0]}`,
+        `The column ${path} is not a struct, so it has no ${quote(rest[0])}.`,
+      );
+    }
+    const nested = earlier?.nested ?? new Map();
+    selection.set(field, { nested });
+    this.add(nested, field.message, { path: rest, type: column.type }, path);
+  }
+
+  private findField({ fields, typeName }: DescMessage, name: string, path: string): DescField {
+    const exact =
+      fields.find((field) => field.name === name) ?? fields.find((field) => field.jsonName === name);
+    if (exact) return exact;
+    const loose = fields.filter((field) => field.name.toLowerCase() === name.toLowerCase());
+    if (loose.length === 1 && DIALECTS[this.options.dialect].spark) return loose[0];
+    const names = fields.map((field) => field.name);
+    throw mismatch(path, `${typeName} has no field ${quote(name)}.`, suggest(name, names));
+  }
+
+  private matchField(field: DescField, type: ColumnType, path: string): Choice {
+    if (field.fieldKind === "list") {
+      if (type.sort !== "array") throw this.wrongType(path, "ARRAY", type);
+      return this.matchValue(field, type.element, path);
+    }
+    if (field.fieldKind === "map") {
+      if (type.sort !== "map") throw this.wrongType(path, "MAP", type);
+      this.matchKind(kindOfScalar(field.mapKey), type.key, path);
+      return this.matchValue(field, type.value, path);
+    }
+    return this.matchValue(field, type, path);
+  }
+
+  private matchValue(field: DescField, type: ColumnType, path: string): Choice {
+    const { message } = field;
+    if (message === undefined) return this.matchKind(kindOfValues(field), type, path);
+    const form = this.formOf(message);
+    if (form === Form.Object) {
+      if (type.sort !== "row") throw this.wrongType(path, "ROW or STRUCT", type);
+      return { nested: this.select(message, type.columns, path) };
+    }
+    const [inner] = message.fields;
+    if (form === Form.Unwrapped && inner.fieldKind === "scalar") return this.matchValue(inner, type, path);
+    if (nameOfType(type) !== sqlTypeOfForm(form)) throw this.wrongType(path, sqlTypeOfForm(form), type);
+    return {};
+  }
+
+  private matchKind(kind: Kind, type: ColumnType, path: string): Choice {
+    const given = nameOfType(type);
+    if (kind === Kind.Enum) {
+      if (given !== "STRING" && !INTEGER_TYPES.includes(given))
+        throw this.wrongType(path, "STRING or INT", type);
+      return { enumAsInt: given !== "STRING" };
+    }
+    const expected = sqlTypeOfKind(printedKindOf(kind, this.options));
+    if (given === expected) return {};
+    const upcast = sqlTypeOfKind(printedKindOf(kind, { ...this.options, upcastUnsigned: true }));
+    throw this.wrongType(
+      path,
+      expected,
+      type,
+      given === upcast ? "Set upcast.unsigned.ints=true." : undefined,
+    );
+  }
+
+  private formOf(message: DescMessage): Form {
+    return formsOf(message, this.options, false).form;
+  }
+
+  private wrongType(path: string, expected: string, type: ColumnType, hint?: string): ProtoshiftError {
+    return mismatch(path, `The column ${path} needs ${expected} here, not ${nameOfType(type)}.`, hint);
+  }
+}

@@ -1,0 +1,96 @@
+import type { Options } from "./options.js";
+
+/** What decode prints for a field that the message does not hold. */
+export type Absence =
+  | "omitted"
+  | "null"
+  /** The declared `[default]` or else the type's zero; an empty array or map. */
+  | "default"
+  /** The declared `[default]`, or else null. */
+  | "declared"
+  /** A message with every field absent. */
+  | "row";
+
+/** Absence for each sort of field. `plain` is a scalar without presence. */
+export interface AbsenceRules {
+  plain: Absence;
+  scalar: Absence;
+  message: Absence;
+  collection: Absence;
+}
+
+/** A dialect is data: defaults for the options, and the few rules that have no option. */
+export interface Dialect {
+  defaults: Partial<Options>;
+  /** Rows of a SQL engine: declaration order, no extensions, no unsigned types, well-known types as structs. */
+  rows: boolean;
+  /** Spark's own rules: time types, no empty or recursive structs, a strict root, names in any case. */
+  spark: boolean;
+  /** The root message's syntax picks the absence rules for the whole tree. */
+  syntaxFromRoot: boolean;
+  absence: (options: Options) => { proto2: AbsenceRules; proto3: AbsenceRules };
+  /** The name for a number that an open enum does not define. Without one, the number is printed. */
+  undefinedEnum?: (enumName: string, number: number) => string;
+}
+
+const OMITTED: AbsenceRules = {
+  plain: "omitted",
+  scalar: "omitted",
+  message: "omitted",
+  collection: "omitted",
+};
+const NULLS: AbsenceRules = { plain: "null", scalar: "null", message: "null", collection: "null" };
+const DEFAULTS: AbsenceRules = { plain: "default", scalar: "default", message: "row", collection: "default" };
+const SPARK: AbsenceRules = { plain: "null", scalar: "declared", message: "null", collection: "default" };
+const FLINK_PROTO3: AbsenceRules = { ...NULLS, plain: "default", scalar: "default" };
+
+/** What the Flink family prints for an enum number that has no name. */
+export const UNRECOGNIZED = "UNRECOGNIZED";
+
+/** The one column of an empty message that Spark retains. */
+export const DUMMY_COLUMN = "__dummy_field_in_empty_struct";
+
+const ROW_DEFAULTS = { names: "proto", int64: "number" } as const;
+const FLINK_FAMILY = {
+  rows: true,
+  spark: false,
+  syntaxFromRoot: true,
+  undefinedEnum: (): string => UNRECOGNIZED,
+};
+
+export const DIALECTS: Record<Options["dialect"], Dialect> = {
+  protojson: {
+    defaults: {},
+    rows: false,
+    spark: false,
+    syntaxFromRoot: false,
+    absence: ({ emitDefaults }) => {
+      const rules: AbsenceRules = emitDefaults ? { ...OMITTED, collection: "default" } : OMITTED;
+      return { proto2: rules, proto3: rules };
+    },
+  },
+  spark: {
+    defaults: ROW_DEFAULTS,
+    rows: true,
+    spark: true,
+    syntaxFromRoot: false,
+    absence: () => ({ proto2: SPARK, proto3: SPARK }),
+    undefinedEnum: (enumName, number) => `UNKNOWN_ENUM_VALUE_${enumName}_${number}`,
+  },
+  flink: {
+    ...FLINK_FAMILY,
+    defaults: { ...ROW_DEFAULTS, nullElements: "default" },
+    absence: ({ readDefaults }) =>
+      readDefaults ? { proto2: DEFAULTS, proto3: DEFAULTS } : { proto2: NULLS, proto3: FLINK_PROTO3 },
+  },
+  "flink-pb": {
+    ...FLINK_FAMILY,
+    defaults: { ...ROW_DEFAULTS, nullElements: "drop", emitDefaults: true },
+    absence: ({ ignoreDefaults }) => ({ proto2: ignoreDefaults ? NULLS : DEFAULTS, proto3: DEFAULTS }),
+  },
+  feathub: {
+    ...FLINK_FAMILY,
+    defaults: { ...ROW_DEFAULTS, nullElements: "default", mode: "SALVAGE" },
+    absence: ({ readDefaults }) => ({ proto2: readDefaults ? DEFAULTS : NULLS, proto3: DEFAULTS }),
+  },
+};

@@ -1,0 +1,97 @@
+/**
+ * What is wrong with the record being converted. The loops do not throw, which would cost more than a good
+ * record does: they add a finding and return `Result.Failed`. Each level then adds its own step to the path.
+ */
+import { type ErrorCode, ProtoshiftError } from "../errors.js";
+import { describeLimit, type Limits } from "../limits.js";
+
+/** Returned in place of a position. */
+export const enum Result {
+  Failed = -1,
+  /** There turned out to be no value. */
+  Nothing = -2,
+}
+
+export interface Fault {
+  code: ErrorCode;
+  detail: string;
+  offset: number;
+  path: string;
+  /** Worked out only for a fault that somebody will read. */
+  hint: (() => string | undefined) | undefined;
+}
+
+export interface UnknownField {
+  number: number;
+  path: string;
+}
+
+/** A record can hold millions of either; a reader needs the first few. */
+const MOST_FAULTS = 100;
+const MOST_UNKNOWN_FIELDS = 1000;
+
+class Findings {
+  /** Faults and unknown fields in the order met, so that a level can tell which were met below it. */
+  all: (Fault | UnknownField)[] = [];
+  faults: Fault[] = [];
+  lostFault = false;
+  lostUnknownField = false;
+
+  clear(): void {
+    if (this.all.length === 0) return;
+    this.all = [];
+    this.faults = [];
+    this.lostFault = false;
+    this.lostUnknownField = false;
+  }
+}
+
+export const findings = new Findings();
+
+/** Notes a fault at a byte of the input. */
+export function fail(code: ErrorCode, detail: string, offset: number, hint?: Fault["hint"]): Result.Failed {
+  if (findings.faults.length === MOST_FAULTS) {
+    findings.lostFault = true;
+  } else {
+    const fault = { code, detail, offset, path: "", hint };
+    findings.all.push(fault);
+    findings.faults.push(fault);
+  }
+  return Result.Failed;
+}
+
+export function failMalformed(detail: string, offset: number): Result.Failed {
+  return fail("MALFORMED_PROTOBUF", detail, offset);
+}
+
+export function failTooDeep(limits: Limits, offset: number): Result.Failed {
+  return fail("LIMIT_EXCEEDED", describeLimit("depth", limits), offset);
+}
+
+export function noteUnknownField(number: number): void {
+  if (findings.all.length - findings.faults.length === MOST_UNKNOWN_FIELDS) findings.lostUnknownField = true;
+  else findings.all.push({ number, path: "" });
+}
+
+/** Puts `step` (`.name`, `[2]` or `["key"]`) before the paths of the findings from `first` on. */
+export function prependStep(step: string, first: number): Result.Failed {
+  const { all } = findings;
+  for (let index = first; index < all.length; index++) all[index].path = step + all[index].path;
+  return Result.Failed;
+}
+
+/** Puts `step` before the path of the fault just noted. */
+export function placeFault(step: string): Result.Failed {
+  return findings.lostFault ? Result.Failed : prependStep(step, findings.all.length - 1);
+}
+
+/** A finding's path as users see it: `orders[2].sku`. */
+export function pathOf({ path }: Fault | UnknownField): string {
+  return path.startsWith(".") ? path.slice(1) : path;
+}
+
+/** The error that fails a request for this fault. */
+export function errorOf(fault: Fault): ProtoshiftError {
+  const facts = { path: pathOf(fault) || undefined, offset: fault.offset, hint: fault.hint?.() };
+  return new ProtoshiftError(fault.code, fault.detail, facts);
+}

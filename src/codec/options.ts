@@ -1,0 +1,121 @@
+/** The JSON Schema of an option's value. Text from a query or a form is first read as this type. */
+export type ValueSchema =
+  | { type: "boolean" }
+  | { type: "string"; enum?: readonly string[]; maxLength?: number }
+  | { type: "integer"; minimum: number; maximum: number; not?: { const: number } };
+
+/** One option: its public key, its values, its default in `protojson` and its documentation. */
+export interface Option<Value> {
+  key: string;
+  schema: ValueSchema;
+  default: Value;
+  about: string;
+}
+
+function keyword<const Value extends string>(key: string, values: Value[], about: string): Option<Value> {
+  return { key, schema: { type: "string", enum: values }, default: values[0], about };
+}
+
+function flag(key: string, about: string): Option<boolean> {
+  return { key, schema: { type: "boolean" }, default: false, about };
+}
+
+function text(key: string, maxLength: number, about: string): Option<string> {
+  return { key, schema: { type: "string", maxLength }, default: "", about };
+}
+
+/** Every option. Parsing, OpenAPI, the playground and the manual's table all come from here. */
+export const OPTIONS = {
+  dialect: keyword(
+    "dialect",
+    ["protojson", "spark", "flink", "flink-pb", "feathub"],
+    "A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.",
+  ),
+  mode: keyword(
+    "mode",
+    ["FAILFAST", "PERMISSIVE", "DROPMALFORMED", "SALVAGE"],
+    "A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Encode drops it in the last three.",
+  ),
+  names: keyword(
+    "names",
+    ["json", "proto"],
+    "Decode: lowerCamelCase or declared field names. Encode takes both.",
+  ),
+  int64: keyword(
+    "int64",
+    ["string", "number"],
+    "Decode: 64-bit integers quoted or bare, with every digit. Encode takes both.",
+  ),
+  enumsAsInts: flag("enums.as.ints", "Decode: print enum numbers instead of names."),
+  emitDefaults: flag(
+    "emit.default.values",
+    "Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives.",
+  ),
+  ignoreUnknown: flag("ignore.unknown.fields", "Encode: skip unknown keys and unknown enum names."),
+  rejectUnknown: flag(
+    "reject.unknown.fields",
+    "Decode: a field that the schema lacks makes the record malformed.",
+  ),
+  maxRecursion: {
+    key: "recursive.fields.max.depth",
+    schema: { type: "integer", minimum: -1, maximum: 10, not: { const: 0 } },
+    default: -1,
+    about: "Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound.",
+  } as Option<number>,
+  columns: text(
+    "columns",
+    1 << 20,
+    "Which fields, in which order, of which type: `id BIGINT, address.city`.",
+  ),
+  nullElements: keyword(
+    "null.elements",
+    ["error", "drop", "default"],
+    "Encode: a null inside an array fails, is left out, or becomes the type's default.",
+  ),
+  nullString: text(
+    "protobuf.write-null-string-literal",
+    1024,
+    "Encode: what a null string inside an array or map becomes.",
+  ),
+  readDefaults: flag(
+    "protobuf.read-default-values",
+    "Decode, `flink` and `feathub`: absent fields read as defaults.",
+  ),
+  ignoreDefaults: flag("pb.ignore-default-values", "Decode, `flink-pb`: absent proto2 fields are null."),
+  anyAsJson: flag("convert.any.fields.to.json", "Row dialects: an Any is a string that holds its ProtoJSON."),
+  upcastUnsigned: flag("upcast.unsigned.ints", "Row dialects: uint32 and uint64 stay positive."),
+  unwrapWrappers: flag("unwrap.primitive.wrapper.types", "Row dialects: the nine wrappers are their scalar."),
+  retainEmpty: flag("retain.empty.message.types", "`spark`: an empty message stays, with one dummy column."),
+  encoding: keyword(
+    "encoding",
+    ["binary", "base64", "hex"],
+    "How the Protobuf side is spelled: decode's payload, encode's reply.",
+  ),
+  framing: keyword(
+    "framing",
+    ["none", "delimited", "grpc", "lines", "confluent"],
+    "How records are set apart on the Protobuf side.",
+  ),
+  confluentId: {
+    key: "confluent.id",
+    schema: { type: "integer", minimum: 0, maximum: 2 ** 32 - 1 },
+    default: undefined,
+    about: "Encode: the schema id to write with `framing=confluent`.",
+  } as Option<number | undefined>,
+  report: flag("report", "Decode: wrap each record with its number, its errors and its unknown fields."),
+};
+
+/** A value for every option. */
+export type Options = { readonly [Name in keyof typeof OPTIONS]: (typeof OPTIONS)[Name]["default"] };
+
+/** The engines' boolean spellings of `mode`: true is the mode named here, false is FAILFAST. */
+export const MODE_SWITCHES = (
+  [
+    ["ignore_parse_error", "SALVAGE"],
+    ["pb.ignore-parse-errors", "DROPMALFORMED"],
+    ["protobuf.ignore-parse-errors", "DROPMALFORMED"],
+  ] as const
+).map(([key, mode]) => ({ ...flag(key, `True is \`mode=${mode}\`, false is \`mode=FAILFAST\`.`), mode }));
+
+/** Everything that can be given as an option, for documentation. */
+export const ALL_OPTIONS: readonly Option<unknown>[] = [...Object.values(OPTIONS), ...MODE_SWITCHES];

@@ -1,0 +1,63 @@
+/** What a field that is not there is printed as. */
+import type { DescExtension, DescField, DescFile } from "@bufbuild/protobuf";
+import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
+import { floatJson } from "../decimal.js";
+import { DIALECTS } from "../dialects.js";
+import type { Options } from "../options.js";
+import { is64Bit, isUnsigned } from "./kinds.js";
+import { Kind, type Slot } from "./plan.js";
+
+type Field = DescField | DescExtension;
+
+export function absenceOf(field: Field, options: Options, rootFile: DescFile): Slot["absence"] {
+  if (field.kind === "extension") return "omitted";
+  const dialect = DIALECTS[options.dialect];
+  const { edition } = dialect.syntaxFromRoot ? rootFile : field.parent.file;
+  const isImplicit = field.presence === FeatureSet_FieldPresence.IMPLICIT;
+  const isProto3 = edition === Edition.EDITION_PROTO3 || (edition !== Edition.EDITION_PROTO2 && isImplicit);
+  const rules = dialect.absence(options)[isProto3 ? "proto3" : "proto2"];
+
+  if (field.fieldKind === "scalar" || field.fieldKind === "enum") {
+    if (isImplicit && options.emitDefaults) return "default";
+  }
+  const absence =
+    field.fieldKind === "list" || field.fieldKind === "map"
+      ? rules.collection
+      : field.fieldKind === "message"
+        ? rules.message
+        : rules[isImplicit ? "plain" : "scalar"];
+  if (absence !== "declared") return absence;
+  return declaredDefaultOf(field) === undefined ? "null" : "default";
+}
+
+function declaredDefaultOf(field: Field): unknown {
+  return field.fieldKind === "scalar" || field.fieldKind === "enum" ? field.getDefaultValue() : undefined;
+}
+
+/** The JSON of a default value: the field's declared one or its enum's first, or else the kind's zero. */
+export function defaultJson(field: Field | undefined, printedKind: Kind, quoted: boolean): string {
+  const value = field && (declaredDefaultOf(field) ?? field.enum?.values[0].number);
+  switch (printedKind) {
+    case Kind.Message:
+      return "{}";
+    case Kind.Enum:
+      return JSON.stringify(field?.enum?.values.find(({ number }) => number === value)?.jsonName);
+    case Kind.String:
+      return JSON.stringify(value ?? "");
+    case Kind.Bytes:
+      return `"${Buffer.from((value ?? []) as Uint8Array).toString("base64")}"`;
+    case Kind.Bool:
+      return String(value ?? false);
+    case Kind.Float:
+      return floatJson(Math.fround(Number(value ?? 0)), false);
+    case Kind.Double:
+      return floatJson(Number(value ?? 0), true);
+    default: {
+      const integer = BigInt((value ?? 0) as number | bigint);
+      const digits = isUnsigned(printedKind)
+        ? integer
+        : BigInt.asIntN(is64Bit(printedKind) ? 64 : 32, integer);
+      return quoted ? `"${digits}"` : `${digits}`;
+    }
+  }
+}

@@ -1,0 +1,66 @@
+/** Lays out a message: which fields are columns, in which order, under which names. */
+import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
+import type { Selection } from "../columns/select.js";
+import { DIALECTS } from "../dialects.js";
+import { NameTable } from "./name-table.js";
+import { type Layout, Shape, type Slot } from "./plan.js";
+import { compileSlot, type SlotContext } from "./slots.js";
+import { compileTags } from "./tag-table.js";
+
+type Field = DescField | DescExtension;
+
+export function compileLayout(
+  desc: DescMessage,
+  extensions: readonly DescExtension[],
+  selection: Selection | undefined,
+  context: SlotContext,
+): Layout {
+  const { dialect, names } = context.options;
+  const all: Field[] = [...desc.fields, ...extensions];
+  // ProtoJSON goes by number, as the wire mostly does, which spares decode a sort.
+  const natural = DIALECTS[dialect].rows ? desc.fields : all.toSorted((a, b) => a.number - b.number);
+  const columns = selection ? [...selection.keys()] : natural;
+
+  // proto2 lets two fields share a JSON name. Printing both under it would lose one.
+  const jsonNamesClash = new Set(all.map((field) => field.jsonName)).size < all.length;
+  const nameOf = (field: Field): string =>
+    field.kind === "field" && (names === "proto" || jsonNamesClash) ? field.name : field.jsonName;
+  const oneofs = new Map(desc.oneofs.map((oneof, index) => [oneof, index]));
+
+  const slots = [...new Set([...columns, ...all])].map((field, index) => {
+    const oneof = (field.oneof && oneofs.get(field.oneof)) ?? -1;
+    const chosen = field.kind === "field" ? selection?.get(field) : undefined;
+    return compileSlot({ field, index, name: nameOf(field), oneof, chosen }, context);
+  });
+  return layOut(slots, columns.length, oneofs.size, desc.proto.options?.messageSetWireFormat === true);
+}
+
+/** The tables over slots that are already in order. */
+export function layOut(
+  slots: Slot[],
+  columnCount: number,
+  oneofCount: number,
+  isMessageSet: boolean,
+): Layout {
+  const columns = slots.slice(0, columnCount);
+  const keys = [
+    ...columns.map((slot) => [slot.name, slot] as const),
+    ...columns.flatMap((slot) => otherNamesOf(slot).map((name) => [name, slot] as const)),
+  ];
+  return {
+    slots,
+    columnCount,
+    oneofCount,
+    required: slots.filter((slot) => slot.required),
+    printsAbsent: columns.some((slot) => slot.absence !== "omitted"),
+    tags: compileTags(slots, columnCount, isMessageSet),
+    keys: new NameTable(keys, ":"),
+  };
+}
+
+function otherNamesOf({ field, inMessageSet, shape }: Slot): string[] {
+  // Some libraries name an item of a MessageSet after its type.
+  if (field.kind === "extension") return inMessageSet ? [`[${field.message?.typeName}]`] : [];
+  const isInMapEntry = field.fieldKind === "map" && shape !== Shape.Map;
+  return isInMapEntry ? [] : [field.name, field.jsonName];
+}

@@ -1,0 +1,181 @@
+/** The tables that the loops read. Dialects, options and columns have all been decided by the time these exist. */
+import type { DescEnum, DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
+import type { Limits } from "../../limits.js";
+import type { Absence } from "../dialects.js";
+import type { Options } from "../options.js";
+import type { Wire } from "../wire.js";
+import type { NameTable } from "./name-table.js";
+import type { TagTable } from "./tag-table.js";
+import type { Text } from "./text.js";
+
+/** The type of one value. */
+export const enum Kind {
+  Int32,
+  Uint32,
+  Sint32,
+  Fixed32,
+  Sfixed32,
+  Int64,
+  Uint64,
+  Sint64,
+  Fixed64,
+  Sfixed64,
+  Float,
+  Double,
+  Bool,
+  Enum,
+  String,
+  Bytes,
+  Message,
+}
+
+/** How many values a field holds. */
+export const enum Shape {
+  Single,
+  List,
+  Map,
+}
+
+/** How a message is spelled in JSON. */
+export const enum Form {
+  Object,
+  Timestamp,
+  Duration,
+  /** Spark's timestamp, cut to microseconds. */
+  SqlTimestamp,
+  /** Spark's day-time interval. */
+  SqlInterval,
+  FieldMask,
+  /** The message is its one field: a wrapper, a Struct or a ListValue. */
+  Unwrapped,
+  Value,
+  Any,
+  /** An Any's ProtoJSON inside a string. */
+  AnyText,
+}
+
+/** What the loops need to know of the options. */
+export interface Rules {
+  readonly limits: Limits;
+  /** Decode: a bad field becomes null, and the record goes on. */
+  readonly salvages: boolean;
+  readonly rejectsUnknown: boolean;
+  readonly reportsUnknown: boolean;
+  /** Decode: how often a type may appear on a path, or -1 for no bound. */
+  readonly maxRecursion: number;
+  /** Encode: unknown keys and enum names are skipped. */
+  readonly ignoresUnknown: boolean;
+  readonly ignoresCase: boolean;
+  readonly nullElements: Options["nullElements"];
+  /** Encode: the last member of a oneof wins, and maps may hold nulls or be arrays of entries. */
+  readonly takesRows: boolean;
+  /** Encode: a null for a required scalar writes its default. */
+  readonly fillsRequired: boolean;
+  /** The plan for what an Any holds, by its full name. */
+  readonly planOfAny: (typeName: string) => MessagePlan | undefined;
+}
+
+export interface EnumPlan {
+  readonly desc: DescEnum;
+  readonly closed: boolean;
+  /** Whether this is ProtoJSON's NullValue, which is spelled `null`. */
+  readonly isNull: boolean;
+  /** Quoted names: by number for the small numbers, in the map for all. */
+  readonly near: readonly (Text | undefined)[];
+  readonly all: ReadonlyMap<number, Text>;
+  readonly numbers: NameTable<number>;
+  /** The name printed for a number that the enum does not define, if the dialect has one. */
+  readonly undefinedName: ((number: number) => string) | undefined;
+}
+
+/** One field of a message, or the key or value of a map. */
+export interface Slot {
+  readonly field: DescField | DescExtension;
+  readonly index: number;
+  readonly number: number;
+  /** The name that is printed. */
+  readonly name: string;
+  /** `,"name":` */
+  readonly key: Text;
+  readonly shape: Shape;
+  readonly kind: Kind;
+  /** The kind that decode prints: signed where unsigned wraps, `Int32` for an enum as a number. */
+  readonly printedKind: Kind;
+  readonly wire: Wire;
+  /** The tag that encode writes. */
+  readonly tag: number;
+  readonly packed: boolean;
+  readonly quoted: boolean;
+  /** Encode: an unsigned field also takes the signed spelling of its bits. */
+  readonly takesNegative: boolean;
+  readonly required: boolean;
+  /** The field has no presence, so that its zero is the same as its absence. */
+  readonly implicit: boolean;
+  readonly omitsZero: boolean;
+  /** The index of its oneof, or -1. */
+  readonly oneof: number;
+  readonly inMessageSet: boolean;
+  /** Encode: `null` is a value of this field, not its absence. */
+  readonly takesNull: boolean;
+  readonly absence: Exclude<Absence, "declared">;
+  /** The key and the value to print when the field is absent, unless it is omitted or a row. */
+  readonly absent: Text | undefined;
+  /** The JSON of the default, for an absent value. */
+  readonly zero: Text;
+  /** The JSON that encode reads in place of a null. */
+  readonly standIn: string;
+  /** The plan of its message type. For a map, the plan of an entry. */
+  readonly message: MessagePlan | undefined;
+  readonly enum: EnumPlan | undefined;
+  /** Set to the message that it holds, if recursion or emptiness can remove this column. */
+  readonly removable: MessagePlan | undefined;
+}
+
+/** A message's fields. Compiled when first needed, so that a plan costs by the types that payloads use. */
+export interface Layout {
+  /** The columns in their order, then the fields that are not converted. */
+  readonly slots: readonly Slot[];
+  readonly columnCount: number;
+  readonly oneofCount: number;
+  readonly required: readonly Slot[];
+  readonly printsAbsent: boolean;
+  readonly tags: TagTable;
+  readonly keys: NameTable<Slot>;
+}
+
+export interface MessagePlan {
+  readonly desc: DescMessage;
+  /** The same for every plan of one type, to count the type's appearances on a path. */
+  readonly typeId: number;
+  readonly rules: Rules;
+  readonly form: Form;
+  /** Encode: the form that a JSON value other than an object is read in. */
+  readonly scalarForm: Form;
+  /** Encode: an object is read field by field, whatever the form. */
+  readonly takesObject: boolean;
+  /** Decode: a wrong wire type or an undefined number of a closed enum is a fault, not an unknown field. */
+  readonly strict: boolean;
+  /** It holds only messages, and is dropped if none of them leads to a column. */
+  readonly hollow: boolean;
+  /** With no column left, it prints the dummy column. */
+  readonly hasDummy: boolean;
+  /** Encode: `columns` chose the order, which then decides between members of a oneof. */
+  readonly projected: boolean;
+  layout: Layout | undefined;
+  readonly compile: () => Layout;
+}
+
+export function layoutOf(plan: MessagePlan): Layout {
+  return plan.layout ?? plan.compile();
+}
+
+/** The slots that are converted. */
+export function columnsOf(plan: MessagePlan): readonly Slot[] {
+  const { slots, columnCount } = layoutOf(plan);
+  return slots.slice(0, columnCount);
+}
+
+/** The slot that describes a field's values: a map's value slot, or else the slot itself. */
+export function valueSlotOf(slot: Slot): Slot {
+  return slot.shape === Shape.Map ? layoutOf(slot.message as MessagePlan).slots[1] : slot;
+}

@@ -1,0 +1,170 @@
+import type { DescEnum, DescExtension, DescFile, DescMessage } from "@bufbuild/protobuf";
+import type { Limits } from "../../limits.js";
+import { parseColumns } from "../columns/parse.js";
+import { type Selection, selectColumns } from "../columns/select.js";
+import { DIALECTS } from "../dialects.js";
+import type { Options } from "../options.js";
+import { parseOptions } from "../parse-options.js";
+import { compileEnum } from "./enums.js";
+import { type Forms, formsOf } from "./forms.js";
+import { compileLayout, layOut } from "./layout.js";
+import { type EnumPlan, Form, type Layout, type MessagePlan, type Rules, type Slot } from "./plan.js";
+import type { SlotContext } from "./slots.js";
+
+/** The types that a message can reach without naming them: through an Any, or as extensions. */
+export interface TypeSet {
+  messageNamed(typeName: string): DescMessage | undefined;
+  extensionsOf(message: DescMessage): readonly DescExtension[];
+}
+
+export interface PlanRequest {
+  message: DescMessage;
+  types: TypeSet;
+  options: Options;
+  limits: Limits;
+  /** Told roughly how many bytes each newly compiled part takes, for the cache that holds the plan. */
+  onGrowth?: (bytes: number) => void;
+}
+
+const LAYOUT_BYTES = 2000;
+const SLOT_BYTES = 1500;
+const ENUM_VALUE_BYTES = 500;
+
+const typeIds = new WeakMap<DescMessage, number>();
+let lastTypeId = 0;
+
+/** The plan for converting a message in either direction. Throws COLUMN_MISMATCH for columns that do not fit. */
+export function compilePlan(request: PlanRequest): MessagePlan {
+  const { message, options } = request;
+  const columns = parseColumns(options.columns);
+  return new Planner(request).planOfRoot(
+    columns.length > 0 ? selectColumns(message, columns, options) : undefined,
+  );
+}
+
+/** Makes the plans of one root message under one set of options, each type's once. */
+class Planner implements SlotContext {
+  readonly options: Options;
+  readonly rootFile: DescFile;
+  private readonly rules: Rules;
+  private readonly messages = new Map<DescMessage, MessagePlan>();
+  private readonly enums = new Map<DescEnum, EnumPlan>();
+  private anyPlanner: Planner | undefined;
+
+  constructor(private readonly request: PlanRequest) {
+    const { options, limits } = request;
+    const { rows, spark } = DIALECTS[options.dialect];
+    this.options = options;
+    this.rootFile = request.message.file;
+    this.rules = {
+      limits,
+      salvages: options.mode === "SALVAGE",
+      rejectsUnknown: options.rejectUnknown,
+      reportsUnknown: options.report,
+      maxRecursion: options.maxRecursion,
+      ignoresUnknown: options.ignoreUnknown,
+      ignoresCase: spark,
+      nullElements: options.nullElements,
+      takesRows: rows,
+      fillsRequired: spark,
+      planOfAny: (typeName) => this.planOfAny(typeName),
+    };
+  }
+
+  planOfRoot(selection: Selection | undefined): MessagePlan {
+    return this.createPlan(this.request.message, selection, true);
+  }
+
+  planOf(desc: DescMessage, selection?: Selection): MessagePlan {
+    if (selection) return this.createPlan(desc, selection, false);
+    let plan = this.messages.get(desc);
+    if (plan === undefined) {
+      plan = this.createPlan(desc, undefined, false);
+      this.messages.set(desc, plan);
+    }
+    return plan;
+  }
+
+  planOfEnum(desc: DescEnum): EnumPlan {
+    let plan = this.enums.get(desc);
+    if (plan === undefined) {
+      plan = compileEnum(desc, DIALECTS[this.options.dialect]);
+      this.enums.set(desc, plan);
+      this.request.onGrowth?.(desc.values.length * ENUM_VALUE_BYTES);
+    }
+    return plan;
+  }
+
+  planOfEntry(parent: DescMessage, slots: Slot[]): MessagePlan {
+    const traits = { strict: false, hollow: false, hasDummy: false, projected: false };
+    const forms = { form: Form.Object, scalarForm: Form.Object, takesObject: true };
+    return this.assemble(parent, forms, traits, () => layOut(slots, slots.length, 0, false));
+  }
+
+  private planOfAny(typeName: string): MessagePlan | undefined {
+    const desc = this.request.types.messageNamed(typeName);
+    if (desc === undefined || !this.rules.takesRows) return desc && this.planOf(desc);
+    // In a row, an Any's text is ProtoJSON with declared names.
+    const { enumsAsInts, ignoreUnknown, rejectUnknown, report } = this.options;
+    const options = {
+      ...parseOptions([["names", "proto"]]),
+      enumsAsInts,
+      ignoreUnknown,
+      rejectUnknown,
+      report,
+    };
+    this.anyPlanner ??= new Planner({ ...this.request, options });
+    return this.anyPlanner.planOf(desc);
+  }
+
+  private createPlan(desc: DescMessage, selection: Selection | undefined, isRoot: boolean): MessagePlan {
+    const { options } = this;
+    const { spark } = DIALECTS[options.dialect];
+    const holdsOnlyStructs = (): boolean =>
+      desc.fields.every(({ message }) => message && formsOf(message, options, false).form === Form.Object);
+    const traits = {
+      strict: spark && isRoot,
+      hollow: spark && !options.retainEmpty && !selection && holdsOnlyStructs(),
+      hasDummy: spark && options.retainEmpty && !isRoot,
+      projected: selection !== undefined,
+    };
+    return this.assemble(desc, formsOf(desc, options, isRoot), traits, () =>
+      compileLayout(desc, this.request.types.extensionsOf(desc), selection, this),
+    );
+  }
+
+  private assemble(
+    desc: DescMessage,
+    { form, scalarForm, takesObject }: Forms,
+    {
+      strict,
+      hollow,
+      hasDummy,
+      projected,
+    }: Pick<MessagePlan, "strict" | "hollow" | "hasDummy" | "projected">,
+    layOutSlots: () => Layout,
+  ): MessagePlan {
+    if (!typeIds.has(desc)) typeIds.set(desc, ++lastTypeId | 0);
+    const plan: MessagePlan = {
+      layout: undefined,
+      form,
+      typeId: typeIds.get(desc) as number,
+      rules: this.rules,
+      takesObject,
+      scalarForm,
+      strict,
+      hollow,
+      hasDummy,
+      projected,
+      desc,
+      compile: () => {
+        plan.layout = layOutSlots();
+        const { slots, tags } = plan.layout;
+        const textBytes = slots.reduce((sum, slot) => sum + 4 * (slot.key.length + slot.standIn.length), 0);
+        this.request.onGrowth?.(LAYOUT_BYTES + slots.length * SLOT_BYTES + textBytes + tags.near.byteLength);
+        return plan.layout;
+      },
+    };
+    return plan;
+  }
+}

@@ -1,0 +1,158 @@
+/** Compiles fields to slots. */
+import type { DescEnum, DescExtension, DescField, DescFile, DescMessage } from "@bufbuild/protobuf";
+import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
+import type { Choice, Selection } from "../columns/select.js";
+import { DIALECTS } from "../dialects.js";
+import type { Options } from "../options.js";
+import { tagOf, Wire } from "../wire.js";
+import { absenceOf, defaultJson } from "./absence.js";
+import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
+import { type EnumPlan, Form, Kind, type MessagePlan, Shape, type Slot } from "./plan.js";
+import { textOf } from "./text.js";
+
+/** What compiling a slot needs from its planner. */
+export interface SlotContext {
+  readonly options: Options;
+  readonly rootFile: DescFile;
+  planOf(desc: DescMessage, selection?: Selection): MessagePlan;
+  planOfEnum(desc: DescEnum): EnumPlan;
+  planOfEntry(parent: DescMessage, slots: Slot[]): MessagePlan;
+}
+
+/** A field and its place in a message's layout. */
+export interface Placement {
+  field: DescField | DescExtension;
+  index: number;
+  name: string;
+  oneof: number;
+  /** What `columns` says of the field, if it names it. */
+  chosen?: Choice;
+}
+
+export function compileSlot(placement: Placement, context: SlotContext): Slot {
+  const { field, chosen } = placement;
+  const { options } = context;
+  const value = compileValue(placement, field.number, kindOfValues(field), context);
+  const absence = absenceOf(field, options, context.rootFile);
+  const absent = (json: string): Slot["absent"] =>
+    absence === "omitted" || absence === "row"
+      ? undefined
+      : textOf(`,${JSON.stringify(placement.name)}:${absence === "null" ? "null" : json}`);
+  const held = value.message;
+  const isRemovable = held?.form === Form.Object && (options.maxRecursion > 0 || (held.hollow && !chosen));
+  const common = { ...value, absence, removable: isRemovable ? held : undefined };
+
+  if (field.fieldKind === "map") {
+    const keyPlacement = { field, index: 0, name: "key", oneof: -1 };
+    // A key gets its quotes from the map.
+    const key = compileValue(keyPlacement, 1, kindOfScalar(field.mapKey), context, false);
+    const entryValue = compileValue({ ...placement, index: 1, name: "value" }, 2, value.kind, context);
+    return slotOf({
+      ...common,
+      shape: Shape.Map,
+      kind: Kind.Message,
+      wire: Wire.Length,
+      tag: tagOf(field.number, Wire.Length),
+      takesNull: false,
+      absent: absent("{}"),
+      message: context.planOfEntry(field.parent, [key, entryValue]),
+      enum: undefined,
+    });
+  }
+  if (field.fieldKind === "list") {
+    const tag = field.packed ? tagOf(field.number, Wire.Length) : value.tag;
+    return slotOf({ ...common, shape: Shape.List, packed: field.packed, tag, absent: absent("[]") });
+  }
+  const implicit = field.presence === FeatureSet_FieldPresence.IMPLICIT;
+  return slotOf({
+    ...common,
+    required: field.presence === FeatureSet_FieldPresence.LEGACY_REQUIRED,
+    implicit,
+    omitsZero: implicit && !options.emitDefaults,
+    inMessageSet: field.kind === "extension" && field.extendee.proto.options?.messageSetWireFormat === true,
+    absent: absent(value.standIn),
+  });
+}
+
+/** The slot for one value of a field, with presence. */
+function compileValue(
+  placement: Placement,
+  number: number,
+  kind: Kind,
+  context: SlotContext,
+  mayQuote = true,
+): Slot {
+  const { field, index, name, oneof, chosen } = placement;
+  const { options } = context;
+  const enumPlan = kind === Kind.Enum ? context.planOfEnum(field.enum as DescEnum) : undefined;
+  const message =
+    kind === Kind.Message ? context.planOf(field.message as DescMessage, chosen?.nested) : undefined;
+  const asInt = enumPlan && !enumPlan.isNull && (chosen?.enumAsInt ?? options.enumsAsInts);
+  const printedKind = asInt ? Kind.Int32 : printedKindOf(kind, options);
+  const quoted = mayQuote && is64Bit(kind) && options.int64 === "string";
+  const wire = "delimitedEncoding" in field && field.delimitedEncoding ? Wire.StartGroup : wireOf(kind);
+  const isElement = field.fieldKind === "list" || field.fieldKind === "map";
+  const zero = enumPlan?.isNull
+    ? "null"
+    : defaultJson(kind === Kind.Enum || !isElement ? field : undefined, printedKind, quoted);
+  return slotOf({
+    field,
+    index,
+    number,
+    name,
+    key: textOf(`,${JSON.stringify(name)}:`),
+    shape: Shape.Single,
+    kind,
+    printedKind,
+    wire,
+    tag: tagOf(number, wire),
+    packed: false,
+    quoted,
+    takesNegative: DIALECTS[options.dialect].rows,
+    required: false,
+    implicit: false,
+    omitsZero: false,
+    oneof,
+    inMessageSet: false,
+    takesNull: enumPlan?.isNull ?? message?.form === Form.Value,
+    absence: "omitted",
+    absent: undefined,
+    zero: textOf(zero),
+    standIn: isElement && kind === Kind.String ? JSON.stringify(options.nullString) : zero,
+    message,
+    enum: enumPlan,
+    removable: undefined,
+  });
+}
+
+/** Copies a slot through one literal. A spread would give slots many hidden classes, and slow every loop. */
+function slotOf(slot: Slot): Slot {
+  return {
+    key: slot.key,
+    shape: slot.shape,
+    kind: slot.kind,
+    printedKind: slot.printedKind,
+    implicit: slot.implicit,
+    removable: slot.removable,
+    message: slot.message,
+    index: slot.index,
+    tag: slot.tag,
+    wire: slot.wire,
+    oneof: slot.oneof,
+    omitsZero: slot.omitsZero,
+    inMessageSet: slot.inMessageSet,
+    quoted: slot.quoted,
+    packed: slot.packed,
+    enum: slot.enum,
+    absent: slot.absent,
+    absence: slot.absence,
+    zero: slot.zero,
+    takesNull: slot.takesNull,
+    takesNegative: slot.takesNegative,
+    required: slot.required,
+    standIn: slot.standIn,
+    number: slot.number,
+    name: slot.name,
+    field: slot.field,
+  };
+}

@@ -1,0 +1,69 @@
+import { input, output, reserve } from "../buffers.js";
+import { Char } from "../chars.js";
+import { findings, prependStep, Result } from "../findings.js";
+import { Kind, type MessagePlan, type Slot } from "../plan/plan.js";
+import { varint32At } from "../wire.js";
+import { enclose, printMessage } from "./message.js";
+import { endOfElement } from "./packed.js";
+import { printScalar } from "./scalar.js";
+import { passUndefinedNumber } from "./scan.js";
+import { Span, spans } from "./spans.js";
+
+/** Prints a repeated field of `owner`. `Nothing` if its spans turn out to hold no element. */
+export function printList(
+  owner: MessagePlan,
+  slot: Slot,
+  first: number,
+  past: number,
+  at: number,
+  depth: number,
+): number {
+  const end =
+    slot.kind < Kind.String
+      ? printNumbers(owner, slot, first, past, at)
+      : printDelimited(slot, first, past, at, depth);
+  if (end === at) return Result.Nothing;
+  return end < 0 ? end : enclose(Char.OpenBracket, at, end);
+}
+
+/** Messages, strings or bytes: one to a span. */
+function printDelimited(slot: Slot, first: number, past: number, at: number, depth: number): number {
+  const { data } = spans;
+  const { message } = slot;
+  for (let span = first; span < past; span += Span.Size) {
+    reserve(at, 1);
+    output.bytes[at++] = Char.Comma;
+    const firstFinding = findings.all.length;
+    at =
+      message === undefined
+        ? printScalar(slot, data[span + Span.Start], data[span + Span.End], at)
+        : printMessage(message, span, span + Span.Size, at, depth + 1);
+    if (findings.all.length > firstFinding) prependStep(`[${(span - first) / Span.Size}]`, firstFinding);
+    if (at < 0) break;
+  }
+  return at;
+}
+
+/** Numbers, bools or enums: any number to a span. */
+function printNumbers(owner: MessagePlan, slot: Slot, first: number, past: number, at: number): number {
+  const { data } = spans;
+  const closedEnum = slot.enum?.closed ? slot.enum : undefined;
+  for (let span = first; span < past; span += Span.Size) {
+    const limit = data[span + Span.End];
+    for (let start = data[span + Span.Start], end = start; start < limit; start = end) {
+      end = endOfElement(slot, start, limit);
+      if (end < 0) return Result.Failed;
+      if (closedEnum !== undefined) {
+        const number = varint32At(input.bytes, start);
+        if (!closedEnum.all.has(number)) {
+          if (passUndefinedNumber(owner, slot, closedEnum, number, start)) continue;
+          return Result.Failed;
+        }
+      }
+      reserve(at, 1);
+      output.bytes[at] = Char.Comma;
+      at = printScalar(slot, start, end, at + 1);
+    }
+  }
+  return at;
+}

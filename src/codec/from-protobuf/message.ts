@@ -1,0 +1,109 @@
+/**
+ * Decode's second pass: prints a message's fields in the plan's order. Every printer takes the output position
+ * `at` and returns the next one, or a `Result`.
+ */
+import { output } from "../buffers.js";
+import { Char, Word } from "../chars.js";
+import { DUMMY_COLUMN } from "../dialects.js";
+import { failTooDeep, findings, prependStep, Result } from "../findings.js";
+import { Form, Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { isRemoved } from "../plan/recursion.js";
+import { printText, textOf } from "../plan/text.js";
+import { printAbsent, typePath } from "./absent.js";
+import { checkRequired, collectFields, failMissing } from "./collect.js";
+import { printList } from "./list.js";
+import { printMap } from "./map.js";
+import { isZero, printScalar } from "./scalar.js";
+import { endOfRun, MISSING, Span, spans } from "./spans.js";
+import { printWellKnown } from "./well-known.js";
+
+const DUMMY_ROW = textOf(`{"${DUMMY_COLUMN}":null}`);
+
+/** Prints the message whose parts lie in the spans from `first` to `past`. With none, it is empty. */
+export function printMessage(
+  plan: MessagePlan,
+  first: number,
+  past: number,
+  at: number,
+  depth: number,
+): number {
+  const offset = first < past ? spans.data[first + Span.Start] : 0;
+  if (depth > plan.rules.limits.depth) return failTooDeep(plan.rules.limits, offset);
+  typePath[depth] = plan.typeId;
+  const layout = layoutOf(plan);
+  const base = spans.top;
+  let end: number = Result.Failed;
+  if (collectFields(plan, layout, first, past, depth)) {
+    if (plan.form !== Form.Object) end = printWellKnown(plan, layout, base, offset, at, depth);
+    else if (layout.required.length === 0 || first === past || checkRequired(plan, layout, base, offset)) {
+      end = printObject(plan, layout, base, at, depth);
+    }
+  }
+  spans.top = base;
+  return end;
+}
+
+/** Prints the collected spans from `base` on. Each key brings its comma, and the first becomes the brace. */
+export function printObject(
+  plan: MessagePlan,
+  layout: Layout,
+  base: number,
+  at: number,
+  depth: number,
+): number {
+  const { slots, printsAbsent } = layout;
+  const { data, top } = spans;
+  const open = at;
+  let nextColumn = 0;
+  for (let first = base, past = base; first < top; first = past) {
+    past = endOfRun(data, first, top);
+    const slot = slots[data[first + Span.Slot]];
+    const start = data[first + Span.Start];
+    const end = data[first + Span.End];
+    if (slot.implicit && isZero(slot, start, end)) continue;
+    if (slot.removable !== undefined && isRemoved(slot.removable, typePath, depth)) continue;
+    if (printsAbsent && nextColumn < slot.index) {
+      at = printAbsent(slots, nextColumn, slot.index, at, depth);
+      nextColumn = slot.index;
+    }
+
+    const valueAt = printText(slot.key, at);
+    const firstFinding = findings.all.length;
+    let next: number;
+    if (start === MISSING) next = failMissing(slot, end);
+    else if (slot.shape === Shape.List) next = printList(plan, slot, first, past, valueAt, depth);
+    else if (slot.shape === Shape.Map) next = printMap(plan, slot, first, past, valueAt, depth);
+    else if (slot.kind !== Kind.Message) next = printScalar(slot, start, end, valueAt);
+    else next = printMessage(slot.message as MessagePlan, first, past, valueAt, depth + 1);
+
+    if (findings.all.length > firstFinding) prependStep(`.${slot.name}`, firstFinding);
+    if (next < 0) {
+      if (next === Result.Nothing) continue;
+      if (!plan.rules.salvages) return Result.Failed;
+      output.view.setInt32(valueAt, Word.Null, true);
+      next = valueAt + 4;
+    }
+    at = next;
+    nextColumn = slot.index + 1;
+  }
+  if (printsAbsent) at = printAbsent(slots, nextColumn, layout.columnCount, at, depth);
+  if (at === open && plan.hasDummy) return printText(DUMMY_ROW, at);
+  return enclose(Char.OpenBrace, open, at);
+}
+
+/** Prints one value of a slot: a scalar from the first span, or a message from all. */
+export function printValue(slot: Slot, first: number, past: number, at: number, depth: number): number {
+  if (slot.kind === Kind.Message)
+    return printMessage(slot.message as MessagePlan, first, past, at, depth + 1);
+  if (first === past) return printText(slot.zero, at);
+  return printScalar(slot, spans.data[first + Span.Start], spans.data[first + Span.End], at);
+}
+
+/** Puts brackets around members that each begin with a comma. A closing bracket is two past its opening one. */
+export function enclose(bracket: Char.OpenBrace | Char.OpenBracket, open: number, at: number): number {
+  const { bytes } = output;
+  bytes[open] = bracket;
+  if (at === open) at++;
+  bytes[at] = bracket + 2;
+  return at + 1;
+}

@@ -1,0 +1,137 @@
+/** Converts a request's records one by one into the output, under its `mode`, and counts them. */
+import { ProtoshiftError } from "../errors.js";
+import { limitExceeded } from "../limits.js";
+import { output } from "./buffers.js";
+import { DIALECTS } from "./dialects.js";
+import { errorOf, failMalformed, findings, pathOf } from "./findings.js";
+import { decodeRecord } from "./from-protobuf/record.js";
+import type { Options } from "./options.js";
+import { Form, type MessagePlan } from "./plan/plan.js";
+import { refuseUnboundedRecursion } from "./plan/recursion.js";
+import { printText, textOf } from "./plan/text.js";
+import { Encoded, encodeRecord, explainMalformed } from "./to-protobuf/record.js";
+
+/** A message's bytes; `null` for a null record; or, for a frame whose content cannot be had, the reason. */
+export type Frame = Uint8Array | null | string;
+
+export interface Counts {
+  records: number;
+  malformed: number;
+}
+
+/** Turns frames into JSON values. */
+export interface JsonPrinter extends Counts {
+  /** Adds the frame's JSON to the output. False if the record is dropped. */
+  print(frame: Frame): boolean;
+}
+
+const NULL = textOf("null");
+
+/** Whether the options put many records in one body. */
+export function hasManyRecords({ framing }: Options): boolean {
+  return framing !== "none" && framing !== "confluent";
+}
+
+/** Throws what decode would throw for any payload. */
+export function checkDecodable(plan: MessagePlan, { dialect }: Options): void {
+  if (DIALECTS[dialect].spark) refuseUnboundedRecursion(plan);
+}
+
+/** Adds the record's number to an error, if there are many records. */
+function numbered(error: unknown, record: number, options: Options): unknown {
+  if (error instanceof ProtoshiftError && hasManyRecords(options)) error.facts.record = record;
+  return error;
+}
+
+export class Decoder implements JsonPrinter {
+  records = 0;
+  malformed = 0;
+
+  constructor(
+    private readonly plan: MessagePlan,
+    private readonly options: Options,
+  ) {
+    checkDecodable(plan, options);
+  }
+
+  print(frame: Frame): boolean {
+    const record = this.records++;
+    const { mode, report } = this.options;
+    try {
+      if (report) output.writeText(`{"record":${record},"value":`);
+      const isPrinted = this.printValue(frame);
+      if (findings.faults.length > 0) {
+        if (mode === "FAILFAST") throw errorOf(findings.faults[0]);
+        this.malformed++;
+      }
+      if (!isPrinted) {
+        if (frame !== null && mode !== "PERMISSIVE" && !report) return false;
+        output.length = printText(NULL, output.length);
+      }
+      if (report) printFindings();
+      return true;
+    } catch (error) {
+      throw numbered(error, record, this.options);
+    }
+  }
+
+  private printValue(frame: Frame): boolean {
+    findings.clear();
+    if (frame === null) return false;
+    if (typeof frame === "string") {
+      failMalformed(frame, 0);
+      return false;
+    }
+    const { limits } = this.plan.rules;
+    if (frame.length > limits.messageBytes) throw limitExceeded("messageBytes", limits);
+    return decodeRecord(this.plan, frame);
+  }
+}
+
+/** The rest of a report, after its value. */
+function printFindings(): void {
+  if (findings.all.length === 0) {
+    output.writeText(',"errors":[],"unknownFields":[]}');
+    return;
+  }
+  const errors = findings.faults.map((fault) => {
+    const { code, detail, offset, hint } = fault;
+    return { code, detail, path: pathOf(fault) || undefined, offset, hint: hint?.() };
+  });
+  const unknownFields = findings.all.flatMap((found) =>
+    "number" in found ? [{ path: pathOf(found), number: found.number }] : [],
+  );
+  const truncated = findings.lostFault || findings.lostUnknownField || undefined;
+  output.writeText(`,${JSON.stringify({ errors, unknownFields, truncated }).slice(1)}`);
+}
+
+export class Encoder implements Counts {
+  records = 0;
+  malformed = 0;
+  private readonly takesNull: boolean;
+
+  constructor(
+    private readonly plan: MessagePlan,
+    private readonly options: Options,
+  ) {
+    this.takesNull = plan.rules.takesRows || (options.framing === "lines" && plan.form !== Form.Value);
+  }
+
+  /** Adds the message for one JSON value to the output. `null` is a null record in any dialect. */
+  write(json: Uint8Array | null): Encoded {
+    const record = this.records++;
+    if (json === null) return Encoded.Null;
+    const { limits } = this.plan.rules;
+    try {
+      if (json.length > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
+      const result = encodeRecord(this.plan, json, this.takesNull);
+      if (result === Encoded.Malformed) {
+        if (this.options.mode === "FAILFAST") throw explainMalformed(limits);
+        this.malformed++;
+      }
+      return result;
+    } catch (error) {
+      throw numbered(error, record, this.options);
+    }
+  }
+}

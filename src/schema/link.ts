@@ -1,0 +1,69 @@
+import { create, createFileRegistry, type FileRegistry } from "@bufbuild/protobuf";
+import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
+import { ProtoshiftError, reasonOf } from "../errors.js";
+import { BUILT_IN_FILES, BUILT_IN_TYPES } from "./built-in.js";
+import { inImportOrder } from "./imports.js";
+import { invalidPart, invalidSchema } from "./invalid.js";
+import { forEachMessage, Resolver } from "./resolve.js";
+import { Symbols } from "./symbols.js";
+import { Validator } from "./validate.js";
+
+/** Checks files of distinct names, completes them in place, and returns them in import order with the built-ins. */
+export function completeFiles(files: FileDescriptorProto[]): FileDescriptorProto[] {
+  for (const file of files) checkHeader(file);
+  addImpliedImports(files);
+  const ordered = inImportOrder(files);
+  const byName = new Map(ordered.map((file) => [file.name, file]));
+  const symbols = new Symbols();
+  for (const file of ordered) symbols.declareFile(file);
+  for (const file of files) new Resolver(file, symbols, byName).resolveFile();
+  const validator = new Validator(symbols);
+  for (const file of files) validator.validateFile(file);
+  return ordered;
+}
+
+export function link(files: FileDescriptorProto[]): FileRegistry {
+  const set = create(FileDescriptorSetSchema, { file: completeFiles(files) });
+  let registry: FileRegistry;
+  try {
+    registry = createFileRegistry(set);
+  } catch (error) {
+    throw new ProtoshiftError("INVALID_SCHEMA", `The schema does not link: ${reasonOf(error)}.`);
+  }
+  for (const type of registry) {
+    // Only linking tells whether an edition's enum is open.
+    if (type.kind === "enum" && type.open && type.values[0].number !== 0) {
+      throw invalidPart(
+        type.file.proto,
+        type.proto,
+        `The first value of the open enum ${type.typeName} must be 0.`,
+      );
+    }
+  }
+  return registry;
+}
+
+function checkHeader({ name, publicDependency, weakDependency, dependency }: FileDescriptorProto): void {
+  if (name === "") throw new ProtoshiftError("INVALID_SCHEMA", "A file in the descriptor set has no name.");
+  if ([...publicDependency, ...weakDependency].some((index) => dependency[index] === undefined)) {
+    throw invalidSchema(name, "A public or weak import refers to no import.");
+  }
+}
+
+/** Some tools write no imports at all. Where a well-known type is meant, there is no doubt which file that is. */
+function addImpliedImports(files: FileDescriptorProto[]): void {
+  const uploaded = new Set(files.map(({ name }) => name));
+  const isOwnCopy = (file: FileDescriptorProto): boolean =>
+    file.package === "google.protobuf" && !BUILT_IN_FILES.has(file.name);
+  if (files.some(isOwnCopy)) return;
+  for (const file of files) {
+    if (file.package.startsWith("google.protobuf")) continue;
+    forEachMessage(file, ({ field: fields }) => {
+      for (const { typeName } of fields) {
+        if (!typeName.includes("google.protobuf.")) continue;
+        const home = BUILT_IN_TYPES.get(typeName.replace(/^\./, ""))?.file.proto.name;
+        if (home && !uploaded.has(home) && !file.dependency.includes(home)) file.dependency.push(home);
+      }
+    });
+  }
+}

@@ -1,0 +1,105 @@
+/** Finds the message that a request means. */
+import type { DescFile, DescMessage } from "@bufbuild/protobuf";
+import { ProtoshiftError, quote } from "../errors.js";
+import { suggest } from "../suggest.js";
+import { BUILT_IN_FILES } from "./built-in.js";
+import { javaNamesIn } from "./java-names.js";
+import { messagesOf, type Schema } from "./schema.js";
+
+/** The names that a message goes by. */
+export interface MessageNames {
+  fullName: string;
+  javaNames: string[];
+}
+
+const MOST_CANDIDATES = 50;
+
+export function namesIn(file: DescFile): MessageNames[] {
+  const javaNamesOf = javaNamesIn(file);
+  return messagesOf(file).map((message) => ({ fullName: message.typeName, javaNames: javaNamesOf(message) }));
+}
+
+const BUILT_IN_NAMES = [...BUILT_IN_FILES.values()].flatMap(namesIn);
+
+/**
+ * The entries of the one message that `name` fits: by its full name, else its Java class, else a suffix of either.
+ * Google's own types come last, so that `Type` or `Value` means the user's. None means that one of those was meant.
+ */
+export function matchMessage<Entry extends MessageNames>(
+  entries: Entry[],
+  name: string,
+): { fullName: string; entries: Entry[] } {
+  const wanted = name.trim().replaceAll("$", ".");
+  const isAbsolute = wanted.startsWith(".");
+  const bare = isAbsolute ? wanted.slice(1) : wanted;
+  const endsRight = (known: string): boolean => !isAbsolute && known.endsWith(`.${bare}`);
+  const isGoogles = ({ fullName }: MessageNames): boolean => fullName.startsWith("google.protobuf.");
+  const rules: ((entry: MessageNames) => boolean)[] = [
+    ({ fullName }) => fullName === bare,
+    ({ javaNames }) => javaNames.includes(bare),
+    (entry) => endsRight(entry.fullName) && !isGoogles(entry),
+    (entry) => entry.javaNames.some(endsRight) && !isGoogles(entry),
+    ({ fullName }) => endsRight(fullName),
+  ];
+  for (const fits of rules) {
+    const own = entries.filter(fits);
+    const candidates = [
+      ...new Set([...own, ...BUILT_IN_NAMES.filter(fits)].map(({ fullName }) => fullName)),
+    ].sort();
+    if (candidates.length === 1) return { fullName: candidates[0], entries: own };
+    if (candidates.length > 1) throw ambiguous(name, candidates, "Give the full name.");
+  }
+  const known = (entries.length > 0 ? entries : BUILT_IN_NAMES).map(({ fullName }) => fullName);
+  const parts = bare.split(".").length;
+  const hint = suggest(bare, known, (fullName) => [fullName, fullName.split(".").slice(-parts).join(".")]);
+  throw new ProtoshiftError("MESSAGE_NOT_FOUND", `There is no message ${quote(name)}.`, { hint });
+}
+
+export function ambiguous(name: string, all: string[], hint: string): ProtoshiftError {
+  const candidates = all.slice(0, MOST_CANDIDATES);
+  const more = all.length > candidates.length ? `, and ${all.length - candidates.length} more` : "";
+  return new ProtoshiftError("AMBIGUOUS_MESSAGE", `${quote(name)} fits ${candidates.join(", ")}${more}.`, {
+    candidates,
+    hint,
+  });
+}
+
+export function findMessage(schema: Schema, name: string): DescMessage {
+  const fullName = schema.registry.getMessage(name)
+    ? name
+    : matchMessage(schema.files.flatMap(namesIn), name).fullName;
+  return schema.messageNamed(fullName) as DescMessage;
+}
+
+/** The message at Confluent's indexes, in the one file that no other imports. Map entries are not counted. */
+export function messageAtIndexes({ files }: Schema, indexes: number[]): DescMessage {
+  const imported = new Set(files.flatMap((file) => file.dependencies));
+  const roots = files.filter((file) => !imported.has(file));
+  if (roots.length !== 1) {
+    const names = roots.map(({ proto }) => proto.name);
+    const detail = `Message indexes need a schema with one root file, and this has ${roots.length}.`;
+    const facts = {
+      candidates: names.slice(0, MOST_CANDIDATES),
+      hint: "Name the message with the parameter message.",
+    };
+    throw new ProtoshiftError(roots.length === 0 ? "INVALID_REQUEST" : "AMBIGUOUS_MESSAGE", detail, facts);
+  }
+  const [first, ...rest] = indexes;
+  const message = rest.reduce<DescMessage | undefined>(
+    (outer, index) => outer?.nestedMessages[index],
+    roots[0].messages[first],
+  );
+  if (message) return message;
+  throw new ProtoshiftError(
+    "MESSAGE_NOT_FOUND",
+    `${roots[0].proto.name} has no message at the indexes [${indexes}].`,
+  );
+}
+
+/** The inverse of `messageAtIndexes`. */
+export function indexesOf(message: DescMessage): number[] {
+  const { parent, file } = message;
+  return parent
+    ? [...indexesOf(parent), parent.nestedMessages.indexOf(message)]
+    : [file.messages.indexOf(message)];
+}

@@ -1,0 +1,74 @@
+/** Decode's result as a list of columns in Spark's or Flink's SQL. `columns` reads it back. */
+import { sqlTypeOfForm, sqlTypeOfKind } from "../codec/columns/sql-types.js";
+import { Form, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
+import { refuseUnboundedRecursion } from "../codec/plan/recursion.js";
+import { ProtoshiftError } from "../errors.js";
+import { Unroller } from "./unroller.js";
+
+interface Spelling {
+  struct: string;
+  /** What stands between a name and its type inside a struct. */
+  separator: string;
+  renamed: ReadonlyMap<string, string>;
+}
+
+const SPELLINGS: Record<"spark" | "flink", Spelling> = {
+  spark: {
+    struct: "STRUCT",
+    separator: ": ",
+    renamed: new Map([
+      ["BYTES", "BINARY"],
+      ["INTERVAL", "INTERVAL DAY TO SECOND"],
+    ]),
+  },
+  flink: {
+    struct: "ROW",
+    separator: " ",
+    renamed: new Map([
+      ["TIMESTAMP", "TIMESTAMP_LTZ(6)"],
+      ["INTERVAL", "INTERVAL DAY TO SECOND(6)"],
+    ]),
+  },
+};
+
+export function ddlOf(root: MessagePlan, engine: keyof typeof SPELLINGS): string {
+  if (root.form !== Form.Object) {
+    throw new ProtoshiftError(
+      "NON_STRUCT_TYPE",
+      `${root.desc.typeName} is not printed as an object, so it has no columns.`,
+    );
+  }
+  refuseUnboundedRecursion(root);
+  const { struct, separator, renamed } = SPELLINGS[engine];
+  const unroller = new Unroller(root.rules.limits);
+  const scalar = (name: string): string => unroller.spend(renamed.get(name) ?? name);
+  const enclosed = (name: string, inner: string): string =>
+    `${unroller.spend(`${name}<`)}${inner}${unroller.spend(">")}`;
+
+  const listColumns = (plan: MessagePlan, between: string): string =>
+    unroller.within(plan, (columns, dummy) => {
+      const named = (name: string): string => unroller.spend(`\`${name.replaceAll("`", "``")}\`${between}`);
+      if (dummy) return named(dummy) + scalar("STRING");
+      return columns.reduce(
+        (list, slot) => list + unroller.spend(list && ", ") + named(slot.name) + typeOfField(slot),
+        "",
+      );
+    });
+
+  const typeOfField = (slot: Slot): string => {
+    if (slot.shape === Shape.Single) return typeOfValue(slot);
+    if (slot.shape === Shape.List) return enclosed("ARRAY", typeOfValue(slot));
+    const [key, value] = layoutOf(slot.message as MessagePlan).slots;
+    return enclosed("MAP", typeOfValue(key) + unroller.spend(", ") + typeOfValue(value));
+  };
+
+  const typeOfValue = ({ message, printedKind }: Slot): string => {
+    if (message === undefined) return scalar(sqlTypeOfKind(printedKind));
+    if (message.form === Form.Object) return enclosed(struct, listColumns(message, separator));
+    const [inner] = layoutOf(message).slots;
+    const isWrapper = message.form === Form.Unwrapped && inner.shape === Shape.Single;
+    return isWrapper ? typeOfValue(inner) : scalar(sqlTypeOfForm(message.form));
+  };
+
+  return listColumns(root, " ");
+}

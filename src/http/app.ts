@@ -1,0 +1,143 @@
+import cors from "@fastify/cors";
+import { type FastifyInstance, type FastifyRequest, fastify } from "fastify";
+import type { Logger } from "pino";
+import type { Registry as MetricsRegistry } from "prom-client";
+import { Budget } from "../budget.js";
+import { ProtoshiftError, quote } from "../errors.js";
+import { DirectoryStore } from "../registry/directory-store.js";
+import { SchemaFolder } from "../registry/folder.js";
+import { PostgresStore } from "../registry/postgres-store.js";
+import { Registry } from "../registry/registry.js";
+import type { Settings } from "../settings.js";
+import { suggest } from "../suggest.js";
+import { guardsFor } from "./auth.js";
+import { CONFLUENT_ID_HEADER, MALFORMED_HEADER, RECORDS_HEADER } from "./conversion.js";
+import type { Resources } from "./exchange.js";
+import { Lifecycle, REQUEST_ID_HEADER } from "./lifecycle.js";
+import { Metrics } from "./metrics.js";
+import { sendProblem } from "./problem.js";
+import { API_ROUTES } from "./routes/api.js";
+import { PAGE_ROUTES } from "./routes/pages.js";
+import { serverOptions } from "./server-options.js";
+import type { Services } from "./services.js";
+
+const ROUTES = [...API_ROUTES, ...PAGE_ROUTES];
+
+/** The whole service, not yet listening. `shareMetrics` joins its metrics with those of other processes. */
+export function buildApp(
+  settings: Settings,
+  log: Logger,
+  shareMetrics?: (own: MetricsRegistry) => () => Promise<string>,
+): FastifyInstance {
+  const { limits } = settings;
+  const registry = openRegistry(settings, log);
+  const resources = {
+    memory: new Budget("inFlightBytes", limits),
+    disk: new Budget("spoolBytes", limits),
+    spoolDirectory: settings.spoolDir,
+  };
+  const metrics = new Metrics();
+  const lifecycle = new Lifecycle(resources, metrics, log);
+  watch(metrics, registry, resources, lifecycle);
+  const renderMetrics = shareMetrics?.(metrics.registry) ?? (() => metrics.registry.metrics());
+  const services: Services = { limits, registry, renderMetrics, isStopping: () => lifecycle.isStopping };
+
+  const app = fastify({
+    ...serverOptions(settings),
+    frameworkErrors(error, request, reply) {
+      lifecycle.begin(request, reply);
+      sendProblem(error, request, reply, log);
+    },
+  });
+  // The routes read their own bodies, as streams and whatever the Content-Type says.
+  for (const method of ["POST", "PUT", "PATCH", "DELETE", "OPTIONS"])
+    app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
+  app.decorateRequest("exchange");
+  app.addHook("onRequest", (request, reply, done) => {
+    lifecycle.begin(request, reply);
+    done();
+  });
+  if (settings.corsOrigins.length > 0) allowOrigins(app, settings.corsOrigins);
+  app.setErrorHandler((error, request, reply) => sendProblem(error, request, reply, log));
+  app.setNotFoundHandler((request, reply) => sendProblem(noSuchRoute(request), request, reply, log));
+  for (const { method, url, access, handle } of ROUTES) {
+    app.route({
+      method,
+      url,
+      onRequest: guardsFor(access, settings),
+      handler: (request, reply) => handle(request, reply, services),
+    });
+  }
+  app.addHook("preClose", () => lifecycle.drain(app, settings.shutdownSeconds));
+  app.addHook("onClose", () => registry.close());
+  return app;
+}
+
+function openRegistry({ databaseUrl, dataDir, schemaDir, limits }: Settings, log: Logger): Registry {
+  const store = databaseUrl === "" ? new DirectoryStore(dataDir) : new PostgresStore(databaseUrl);
+  const folder = schemaDir === "" ? undefined : new SchemaFolder(schemaDir, limits);
+  return new Registry(store, folder, limits, (error) => {
+    if (error === undefined) log.info("the store is back");
+    else log.error({ err: error }, "the store failed");
+  });
+}
+
+function watch(
+  metrics: Metrics,
+  registry: Registry,
+  { memory, disk }: Resources,
+  lifecycle: Lifecycle,
+): void {
+  const { cache } = registry;
+  metrics.addProcessMetrics();
+  metrics.addGauge(
+    "protoshift_requests_in_flight",
+    "Requests that have not been answered in full.",
+    () => lifecycle.inFlight,
+  );
+  metrics.addGauge("protoshift_in_flight_bytes", "Bytes that requests hold in memory.", () => memory.used);
+  metrics.addGauge("protoshift_spool_bytes", "Bytes that requests hold in spool files.", () => disk.used);
+  metrics.addGauge(
+    "protoshift_cache_bytes",
+    "Estimated bytes of cached schemas and plans.",
+    () => cache.bytes,
+  );
+  metrics.addGauge(
+    "protoshift_store_up",
+    "1 if the store answered when last asked.",
+    () => Number(registry.isStoreUp),
+    "min",
+  );
+  metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", () => cache.counts.hits);
+  metrics.addCounter(
+    "protoshift_cache_loads_total",
+    "Schemas that had to be loaded.",
+    () => cache.counts.loads,
+  );
+}
+
+function allowOrigins(app: FastifyInstance, origins: string[]): void {
+  app.register(cors, {
+    origin: origins.includes("*") ? "*" : origins,
+    methods: ["GET", "POST", "DELETE"],
+    exposedHeaders: [
+      RECORDS_HEADER,
+      MALFORMED_HEADER,
+      CONFLUENT_ID_HEADER,
+      REQUEST_ID_HEADER,
+      "Retry-After",
+      "Location",
+    ],
+    strictPreflight: false,
+    maxAge: 3600,
+  });
+}
+
+function noSuchRoute({ method, url }: FastifyRequest): ProtoshiftError {
+  const route = `${method} ${url.split("?", 1)[0]}`;
+  const hint = suggest(
+    route,
+    API_ROUTES.map((known) => `${known.method} ${known.url}`),
+  );
+  return new ProtoshiftError("NOT_FOUND", `There is no route ${quote(route)}.`, { hint });
+}

@@ -1,0 +1,43 @@
+import { hash, timingSafeEqual } from "node:crypto";
+import type { onRequestHookHandler } from "fastify";
+import { ProtoshiftError } from "../errors.js";
+import type { Settings } from "../settings.js";
+
+/** Who may use a route: anybody, a holder of any key, or a holder of an admin key. */
+export type Access = "open" | "api" | "admin";
+
+/** Digests have one length, so comparing them tells nothing of a key's. */
+function digestOf(key: string): Buffer {
+  return hash("sha256", key, "buffer");
+}
+
+function isAmong(digest: Buffer, known: Buffer[]): boolean {
+  return known.reduce((isFound, candidate) => timingSafeEqual(digest, candidate) || isFound, false);
+}
+
+/** The hooks that guard a route, which run before its body is read. There are none where no key is needed. */
+export function guardsFor(access: Access, { apiKeys, adminKeys }: Settings): onRequestHookHandler[] {
+  const keysInForce = access === "open" ? [] : access === "api" ? apiKeys : [...apiKeys, ...adminKeys];
+  if (keysInForce.length === 0) return [];
+  const apiDigests = apiKeys.map(digestOf);
+  const adminDigests = adminKeys.map(digestOf);
+  return [
+    (request, _reply, done) => {
+      const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
+      const digest = digestOf(key ?? "");
+      const isAdmin = isAmong(digest, adminDigests);
+      const isUser = isAmong(digest, apiDigests);
+      if (isAdmin || (isUser && access === "api")) return done();
+      if (isUser)
+        return done(
+          new ProtoshiftError("FORBIDDEN", "Storing and deleting schemas need one of PROTOSHIFT_ADMIN_KEYS."),
+        );
+      const detail = key === undefined ? "The request has no key." : "The key is not known.";
+      return done(
+        new ProtoshiftError("UNAUTHENTICATED", detail, {
+          hint: "Send the header Authorization: Bearer KEY.",
+        }),
+      );
+    },
+  ];
+}

@@ -1,0 +1,163 @@
+/** A request's body, after its Content-Encoding and within a limit. */
+import type { IncomingMessage } from "node:http";
+import type { Transform } from "node:stream";
+import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
+import type { FastifyRequest } from "fastify";
+import type { Share } from "../budget.js";
+import { clientGone, ProtoshiftError, quote, reasonOf } from "../errors.js";
+import { KiB, type LimitName, type Limits, limitExceeded } from "../limits.js";
+
+/** The most bytes that may come, and the limit that says so. */
+export interface Allowance {
+  bytes: number;
+  name: LimitName;
+  limits: Limits;
+}
+
+export function allowanceOf(name: LimitName, limits: Limits, factor = 1): Allowance {
+  return { bytes: factor * limits[name], name, limits };
+}
+
+const CHUNKS = { chunkSize: 64 * KiB };
+
+const DECOMPRESSORS = new Map<string, () => Transform & Zlib>([
+  ["gzip", () => createGunzip(CHUNKS)],
+  ["x-gzip", () => createGunzip(CHUNKS)],
+  ["deflate", () => createInflate(CHUNKS)],
+  ["br", () => createBrotliDecompress(CHUNKS)],
+]);
+
+function compressionOf({ headers }: IncomingMessage): string | undefined {
+  const name = headers["content-encoding"]?.toLowerCase();
+  return name === "" || name === "identity" ? undefined : name;
+}
+
+/** The length that a body which is not compressed declares, which is refused at once if it is too great. */
+function checkDeclaredLength({ headers }: IncomingMessage, { bytes, name, limits }: Allowance): number {
+  const declared = Number(headers["content-length"] ?? 0);
+  if (declared > bytes) throw limitExceeded(name, limits);
+  return declared;
+}
+
+/** The body as it arrives. */
+export async function* streamBody({ raw }: FastifyRequest, allowance: Allowance): AsyncGenerator<Buffer> {
+  const compression = compressionOf(raw);
+  if (compression === undefined) checkDeclaredLength(raw, allowance);
+  let length = 0;
+  try {
+    // The request must outlive a refusal, or the client could not be told of it.
+    for await (const chunk of compression
+      ? decompress(raw, compression)
+      : raw.iterator({ destroyOnReturn: false })) {
+      length += chunk.length;
+      if (length > allowance.bytes) throw limitExceeded(allowance.name, allowance.limits);
+      yield chunk;
+    }
+  } catch (error) {
+    throw error instanceof ProtoshiftError ? error : clientGone();
+  }
+}
+
+async function* decompress(raw: IncomingMessage, compression: string): AsyncGenerator<Buffer> {
+  const decompressor = DECOMPRESSORS.get(compression)?.();
+  if (decompressor === undefined) {
+    throw new ProtoshiftError(
+      "INVALID_REQUEST",
+      `The Content-Encoding ${quote(compression)} is not gzip, deflate or br.`,
+    );
+  }
+  let received = 0;
+  const arrival = new Promise<void>((resolve) => {
+    const settle = (): void => {
+      if (!raw.complete) decompressor.destroy(clientGone());
+      resolve();
+    };
+    if (raw.destroyed) settle();
+    raw.on("data", (chunk) => {
+      received += chunk.length;
+    });
+    raw.once("end", settle).once("close", settle).pipe(decompressor);
+  });
+  try {
+    yield* decompressor;
+    raw.unpipe().resume();
+    await arrival;
+    // zlib stops at the end of its stream, and says nothing of what follows.
+    if (received > decompressor.bytesWritten) throw new Error("more bytes follow the compressed data");
+  } catch (error) {
+    if (error instanceof ProtoshiftError) throw error;
+    throw new ProtoshiftError("INVALID_REQUEST", `The body is not valid ${compression}: ${reasonOf(error)}.`);
+  } finally {
+    raw.unpipe();
+  }
+}
+
+/** Gathers chunks into one buffer, within an allowance and a share of memory. */
+export async function gather(
+  chunks: AsyncIterable<Buffer>,
+  allowance: Allowance,
+  memory: Share,
+): Promise<Buffer> {
+  const gatherer = new Gatherer(allowance, memory);
+  for await (const chunk of chunks) gatherer.add(chunk);
+  return gatherer.finish();
+}
+
+/** The whole body. */
+export function readBody(request: FastifyRequest, allowance: Allowance): Promise<Buffer> {
+  const { raw, exchange } = request;
+  if (compressionOf(raw) !== undefined)
+    return gather(streamBody(request, allowance), allowance, exchange.memory);
+  // By events, since an iterator would cost a small request as much as its conversion.
+  return new Promise((resolve, reject) => {
+    if (raw.destroyed) throw clientGone();
+    exchange.memory.checkRoom(checkDeclaredLength(raw, allowance));
+    const gatherer = new Gatherer(allowance, exchange.memory);
+    const onEnd = (): void => resolve(gatherer.finish());
+    const onData = (chunk: Buffer): void => {
+      try {
+        gatherer.add(chunk);
+      } catch (error) {
+        raw.off("data", onData).off("end", onEnd);
+        gatherer.discard();
+        reject(error);
+      }
+    };
+    raw
+      .on("data", onData)
+      .on("end", onEnd)
+      .on("error", () => reject(clientGone()));
+  });
+}
+
+/** Each chunk is an object of some size, however few its bytes, so very many are joined as they come. */
+const MOST_LOOSE_CHUNKS = 1024;
+
+class Gatherer {
+  private chunks: Buffer[] = [];
+  private joinedChunks = 0;
+  private length = 0;
+
+  constructor(
+    private readonly allowance: Allowance,
+    private readonly memory: Share,
+  ) {}
+
+  add(chunk: Buffer): void {
+    this.length += chunk.length;
+    if (this.length > this.allowance.bytes) throw limitExceeded(this.allowance.name, this.allowance.limits);
+    this.memory.take(chunk.length);
+    if (this.chunks.push(chunk) - this.joinedChunks < MOST_LOOSE_CHUNKS) return;
+    this.chunks.push(Buffer.concat(this.chunks.splice(this.joinedChunks++)));
+  }
+
+  finish(): Buffer {
+    const whole = this.chunks.length === 1 ? this.chunks[0] : Buffer.concat(this.chunks, this.length);
+    this.discard();
+    return whole;
+  }
+
+  discard(): void {
+    this.chunks = [];
+  }
+}

@@ -1,0 +1,125 @@
+/** What decode, encode and inspect share: reading one record or a stream of them, and replying. */
+import { Readable } from "node:stream";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { collectOutput } from "../codec/buffers.js";
+import type { Options } from "../codec/options.js";
+import type { Counts, Frame, JsonPrinter } from "../codec/records.js";
+import { type ErrorCode, ProtoshiftError } from "../errors.js";
+import { MOST_CHARACTERS_PER_BYTE } from "../framing/lines.js";
+import { type Sample, sniffProtobuf } from "../framing/sniff.js";
+import { unspell } from "../framing/spelling.js";
+import { Spool } from "../framing/spool.js";
+import { convertStream, decodePipeline, type Pipeline } from "../framing/stream.js";
+import { KiB, type Limits } from "../limits.js";
+import { transcodeLast } from "../transcoder.js";
+import { allowanceOf } from "./body.js";
+import type { Payload } from "./payload.js";
+
+export const JSON_TYPE = "application/json";
+export const NDJSON_TYPE = "application/x-ndjson";
+export const PROTOBUF_TYPE = "application/protobuf";
+export const TEXT_TYPE = "text/plain; charset=utf-8";
+
+export const RECORDS_HEADER = "Protoshift-Records";
+export const MALFORMED_HEADER = "Protoshift-Malformed";
+export const CONFLUENT_ID_HEADER = "Protoshift-Confluent-Id";
+
+type Sniff = (sample: Sample, options: Options) => string | undefined;
+
+/** The errors that a payload in another format would cause. */
+const SNIFFED_CODES: ErrorCode[] = [
+  "MALFORMED_PROTOBUF",
+  "MALFORMED_JSON",
+  "INVALID_REQUEST",
+  "LIMIT_EXCEEDED",
+  "UNKNOWN_FIELD",
+  "NON_STRUCT_TYPE",
+  "INVALID_VALUE",
+];
+
+/** Adds what the payload looks like to its error, unless records before the bad one were read well. */
+export function withHint(error: unknown, sniff: Sniff, sample: Sample, options: Options): unknown {
+  if (error instanceof ProtoshiftError && SNIFFED_CODES.includes(error.code) && !error.facts.record) {
+    error.facts.hint = sniff(sample, options) ?? error.facts.hint;
+  }
+  return error;
+}
+
+/** A body of undefined gives 204. */
+export function sendConverted(
+  reply: FastifyReply,
+  counts: Counts,
+  type: string,
+  body: Buffer | Spool | undefined,
+): FastifyReply {
+  const { exchange } = reply.request;
+  if (Buffer.isBuffer(body)) exchange.memory.take(body.length);
+  exchange.counts = counts;
+  reply.header(RECORDS_HEADER, counts.records).header(MALFORMED_HEADER, counts.malformed);
+  if (body === undefined) return reply.code(204).send();
+  reply.header("content-type", type);
+  if (!(body instanceof Spool)) return reply.send(body);
+  // With its length declared, a reply that breaks off cannot be taken for a whole one.
+  return reply
+    .header("content-length", body.length)
+    .send(body.inMemory() ?? Readable.from(body.read(), { objectMode: false }));
+}
+
+/** One message as it was sent, which may be spelled out and have a Confluent header. */
+export function readSingle(
+  payload: Payload,
+  { encoding, framing }: Options,
+  limits: Limits,
+): Buffer | Promise<Buffer> {
+  const allowance = allowanceOf("messageBytes", limits, encoding === "binary" ? 1 : MOST_CHARACTERS_PER_BYTE);
+  if (framing === "confluent" || encoding !== "binary") allowance.bytes += KiB;
+  return payload.whole(allowance);
+}
+
+export function unspellSingle(sent: Buffer, { encoding }: Options): Buffer {
+  return encoding === "binary" ? sent : transcodeLast(unspell(encoding), sent);
+}
+
+export function sendPrinted(reply: FastifyReply, printer: JsonPrinter, frame: Frame): FastifyReply {
+  const json = collectOutput(() => printer.print(frame));
+  return sendConverted(reply, printer, JSON_TYPE, json.length > 0 ? json : undefined);
+}
+
+export async function sendPrintedStream(
+  reply: FastifyReply,
+  printer: JsonPrinter,
+  payload: Payload,
+  options: Options,
+  limits: Limits,
+): Promise<FastifyReply> {
+  const { request } = reply;
+  const isNdjson = request.headers.accept?.toLowerCase().includes(NDJSON_TYPE) ?? false;
+  const pipeline = decodePipeline(printer, options, limits, isNdjson);
+  const spool = await spoolConverted(request, payload, pipeline, sniffProtobuf, options, limits);
+  return sendConverted(reply, printer, isNdjson ? NDJSON_TYPE : JSON_TYPE, spool);
+}
+
+/** Converts many records into a spool, so that the status can wait for the last. */
+export async function spoolConverted<Item>(
+  { exchange }: FastifyRequest,
+  payload: Payload,
+  pipeline: Pipeline<Item>,
+  sniff: Sniff,
+  options: Options,
+  limits: Limits,
+): Promise<Spool> {
+  let sample: Sample | undefined;
+  async function* sampled(): AsyncGenerator<Buffer> {
+    for await (const bytes of payload.chunks(allowanceOf("bodyBytes", limits))) {
+      sample = { bytes: sample?.bytes ?? bytes, isWhole: sample === undefined && bytes.length < 16 * KiB };
+      yield bytes;
+    }
+  }
+  const spool = exchange.createSpool();
+  try {
+    await convertStream(sampled(), pipeline, spool, exchange.memory);
+    return spool;
+  } catch (error) {
+    throw sample ? withHint(error, sniff, sample, options) : error;
+  }
+}

@@ -1,0 +1,50 @@
+import { type Budget, Share } from "../budget.js";
+import type { Counts } from "../codec/records.js";
+import type { ErrorCode } from "../errors.js";
+import { Spool } from "../framing/spool.js";
+
+/** What all requests draw on. */
+export interface Resources {
+  memory: Budget;
+  disk: Budget;
+  spoolDirectory: string;
+}
+
+/** What one request holds and what became of it. All is given back when the reply is sent or the client goes. */
+export class Exchange {
+  readonly startedAt = performance.now();
+  readonly memory: Share;
+  counts: Counts | undefined;
+  errorCode: ErrorCode | undefined;
+  hasEnded = false;
+  private disk: Share | undefined;
+  private spools: Spool[] | undefined;
+
+  constructor(private readonly resources: Resources) {
+    this.memory = new Share(resources.memory);
+  }
+
+  createSpool(): Spool {
+    this.disk ??= new Share(this.resources.disk);
+    const spool = new Spool({
+      directory: this.resources.spoolDirectory,
+      memory: this.memory,
+      disk: this.disk,
+    });
+    this.spools = [...(this.spools ?? []), spool];
+    return spool;
+  }
+
+  release(): void {
+    this.memory.release();
+    this.disk?.release();
+    if (this.spools === undefined) return;
+    for (const spool of this.spools.splice(0)) spool.close();
+  }
+}
+
+declare module "fastify" {
+  interface FastifyRequest {
+    exchange: Exchange;
+  }
+}

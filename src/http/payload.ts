@@ -1,0 +1,42 @@
+import type { FastifyRequest } from "fastify";
+import type { Share } from "../budget.js";
+import type { Spool } from "../framing/spool.js";
+import { limitExceeded } from "../limits.js";
+import { type Allowance, gather, readBody, streamBody } from "./body.js";
+
+/** The bytes to convert, wherever the request has them. They are read once, whole or as a stream. */
+export interface Payload {
+  whole(allowance: Allowance): Buffer | Promise<Buffer>;
+  chunks(allowance: Allowance): AsyncIterable<Buffer> | Iterable<Buffer>;
+}
+
+export class BodyPayload implements Payload {
+  constructor(private readonly request: FastifyRequest) {}
+
+  whole(allowance: Allowance): Promise<Buffer> {
+    return readBody(this.request, allowance);
+  }
+
+  chunks(allowance: Allowance): AsyncIterable<Buffer> {
+    return streamBody(this.request, allowance);
+  }
+}
+
+function within<Held extends { length: number }>(held: Held, { bytes, name, limits }: Allowance): Held {
+  if (held.length > bytes) throw limitExceeded(name, limits);
+  return held;
+}
+
+export function payloadInMemory(bytes: Buffer): Payload {
+  return {
+    whole: (allowance) => within(bytes, allowance),
+    chunks: (allowance) => [within(bytes, allowance)],
+  };
+}
+
+export function payloadInSpool(spool: Spool, memory: Share): Payload {
+  return {
+    whole: (allowance) => within(spool, allowance).inMemory() ?? gather(spool.read(), allowance, memory),
+    chunks: (allowance) => within(spool, allowance).read(),
+  };
+}

@@ -1,0 +1,103 @@
+/** Every failure as RFC 9457 problem details. */
+import { STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
+import { PassThrough, type Readable } from "node:stream";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Logger } from "pino";
+import { ERRORS, ProtoshiftError, systemCodeOf } from "../errors.js";
+
+export const PROBLEM_TYPE = "application/problem+json";
+
+const RETRY_AFTER_SECONDS = 1;
+
+/** How long the rest of a refused body is read and thrown away. */
+const LINGER_MILLISECONDS = 30_000;
+
+function problemOf({ code, message, facts }: ProtoshiftError, status: number = ERRORS[code].status): Buffer {
+  return Buffer.from(JSON.stringify({ status, title: ERRORS[code].title, detail: message, code, ...facts }));
+}
+
+function asProtoshiftError(error: unknown): ProtoshiftError {
+  if (error instanceof ProtoshiftError) return error;
+  const isRefusedByFastify =
+    error instanceof Error && "statusCode" in error && Number(error.statusCode) < 500;
+  if (isRefusedByFastify) return new ProtoshiftError("INVALID_REQUEST", error.message);
+  return new ProtoshiftError(
+    "INTERNAL",
+    "The service failed. Its log has the cause under this request's id.",
+    {},
+    error,
+  );
+}
+
+export function sendProblem(
+  thrown: unknown,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  log: Logger,
+): void {
+  const error = asProtoshiftError(thrown);
+  const { status } = ERRORS[error.code];
+  if (error.cause !== undefined && !request.exchange.hasEnded)
+    log.error({ reqId: request.id, err: error.cause }, error.message);
+  request.exchange.errorCode = error.code;
+  if (status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);
+  if (status === 401) reply.header("www-authenticate", "Bearer");
+  const body = problemOf(error);
+  reply
+    .code(status)
+    .type(PROBLEM_TYPE)
+    .header("content-length", body.length)
+    .send(afterDraining(body, request));
+}
+
+/**
+ * The reply goes out at once, but does not end until the request has. A client that sends all before it reads
+ * would otherwise find the connection reset, and never learn why.
+ */
+function afterDraining(body: Buffer, { raw, exchange }: FastifyRequest): Buffer | Readable {
+  const hasBody = raw.headers["transfer-encoding"] !== undefined || Number(raw.headers["content-length"]) > 0;
+  if (!hasBody || raw.complete || raw.destroyed) {
+    raw.resume();
+    return body;
+  }
+  exchange.release();
+  const reply = new PassThrough();
+  const timer = setTimeout(() => raw.destroy(), LINGER_MILLISECONDS).unref();
+  reply.write(body);
+  reply.once("close", () => clearTimeout(timer));
+  raw.unpipe().removeAllListeners("data").removeAllListeners("readable");
+  raw
+    .on("data", () => undefined)
+    .once("end", () => reply.end())
+    .resume();
+  return reply;
+}
+
+const CLIENT_ERRORS = new Map<unknown, [status: number, detail: string]>([
+  [
+    "ERR_HTTP_REQUEST_TIMEOUT",
+    [408, "The request took too long to arrive (PROTOSHIFT_REQUEST_TIMEOUT_SECONDS)."],
+  ],
+  [
+    "HPE_HEADER_OVERFLOW",
+    [431, "The URL and headers are too long. Send long parameters in a form or an envelope."],
+  ],
+]);
+
+/** Answers what is not HTTP, or came too slowly, and so has no reply object. */
+export function refuseConnection(
+  error: Error,
+  socket: Socket & { _httpMessage?: { headersSent: boolean } },
+): void {
+  if (socket.writable && !socket._httpMessage?.headersSent) {
+    const [status, detail] = CLIENT_ERRORS.get(systemCodeOf(error)) ?? [
+      400,
+      "The request is not valid HTTP.",
+    ];
+    const body = problemOf(new ProtoshiftError("INVALID_REQUEST", detail), status);
+    const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${body.length}\r\nX-Content-Type-Options: nosniff\r\nConnection: close`;
+    socket.write(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`);
+  }
+  socket.destroy();
+}

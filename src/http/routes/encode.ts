@@ -1,0 +1,100 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { collectOutput, output } from "../../codec/buffers.js";
+import type { Options } from "../../codec/options.js";
+import type { MessagePlan } from "../../codec/plan/plan.js";
+import { Encoder, hasManyRecords } from "../../codec/records.js";
+import { Encoded } from "../../codec/to-protobuf/record.js";
+import { ProtoshiftError } from "../../errors.js";
+import { confluentHeader } from "../../framing/confluent.js";
+import { sniffJson } from "../../framing/sniff.js";
+import { spell } from "../../framing/spelling.js";
+import { encodePipeline } from "../../framing/stream.js";
+import { indexesOf } from "../../schema/lookup.js";
+import { toUtf8 } from "../../text-encoding.js";
+import { transcodeLast } from "../../transcoder.js";
+import { allowanceOf } from "../body.js";
+import {
+  CONFLUENT_ID_HEADER,
+  NDJSON_TYPE,
+  PROTOBUF_TYPE,
+  sendConverted,
+  spoolConverted,
+  TEXT_TYPE,
+  withHint,
+} from "../conversion.js";
+import { readConversion } from "../forms.js";
+import { ENCODE } from "../openapi/conversions.js";
+import { planFor } from "../plans.js";
+import type { Services } from "../services.js";
+import type { Route } from "./route.js";
+
+async function encode(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  { limits, registry }: Services,
+): Promise<FastifyReply> {
+  const { parameters, payload } = await readConversion(request, "json", limits);
+  const { options } = parameters;
+  const plan = await planFor(parameters, registry);
+  const header = options.framing === "confluent" ? confluentHeaderFor(plan, options, reply) : undefined;
+  const encoder = new Encoder(plan, options);
+  const type = options.encoding === "binary" && options.framing !== "lines" ? PROTOBUF_TYPE : TEXT_TYPE;
+  if (payload === null)
+    return sendConverted(reply, encoder, type, encodeSingle(encoder, null, header, options));
+
+  if (hasManyRecords(options)) {
+    const isNdjson = request.headers["content-type"]?.toLowerCase().startsWith(NDJSON_TYPE) ?? false;
+    const pipeline = encodePipeline(encoder, options, limits, isNdjson);
+    return sendConverted(
+      reply,
+      encoder,
+      type,
+      await spoolConverted(request, payload, pipeline, sniffJson, options, limits),
+    );
+  }
+  const sent = await payload.whole(allowanceOf("jsonBytes", limits));
+  try {
+    return sendConverted(
+      reply,
+      encoder,
+      type,
+      encodeSingle(encoder, toUtf8(sent, "MALFORMED_JSON"), header, options),
+    );
+  } catch (error) {
+    throw withHint(error, sniffJson, { bytes: sent, isWhole: true }, options);
+  }
+}
+
+function confluentHeaderFor({ desc }: MessagePlan, { confluentId }: Options, reply: FastifyReply): Buffer {
+  if (confluentId === undefined) {
+    throw new ProtoshiftError(
+      "INVALID_OPTION",
+      "framing=confluent needs confluent.id, the schema's id in your registry.",
+    );
+  }
+  reply.header(CONFLUENT_ID_HEADER, confluentId);
+  return confluentHeader(confluentId, indexesOf(desc));
+}
+
+/** Undefined for a record that is null or dropped. */
+function encodeSingle(
+  encoder: Encoder,
+  json: Buffer | null,
+  header: Buffer | undefined,
+  { encoding }: Options,
+): Buffer | undefined {
+  let isMessage = false;
+  const bytes = collectOutput(() => {
+    if (header) output.writeBytes(header);
+    isMessage = encoder.write(json) === Encoded.Message;
+  });
+  return isMessage ? transcodeLast(spell(encoding), bytes) : undefined;
+}
+
+export const ENCODE_ROUTE: Route = {
+  method: "POST",
+  url: "/encode",
+  access: "api",
+  operation: ENCODE,
+  handle: encode,
+};

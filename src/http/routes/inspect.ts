@@ -1,0 +1,52 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { hasManyRecords } from "../../codec/records.js";
+import { Inspector } from "../../describe/inspect.js";
+import { readConfluentFrame } from "../../framing/confluent.js";
+import { sniffProtobuf } from "../../framing/sniff.js";
+import {
+  CONFLUENT_ID_HEADER,
+  readSingle,
+  sendPrinted,
+  sendPrintedStream,
+  unspellSingle,
+  withHint,
+} from "../conversion.js";
+import { readMultipartConversion } from "../forms.js";
+import { isMultipart } from "../multipart.js";
+import { INSPECT } from "../openapi/conversions.js";
+import { pairsOf, parseParameters, queryTextOf } from "../parameters.js";
+import { BodyPayload } from "../payload.js";
+import type { Services } from "../services.js";
+import type { Route } from "./route.js";
+
+async function inspect(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  { limits }: Services,
+): Promise<FastifyReply> {
+  const { parameters, payload } = isMultipart(request)
+    ? await readMultipartConversion(request, limits)
+    : { parameters: parseParameters(pairsOf(queryTextOf(request))), payload: new BodyPayload(request) };
+  const { options } = parameters;
+  if (hasManyRecords(options))
+    return sendPrintedStream(reply, new Inspector(limits), payload, options, limits);
+
+  const sample = { bytes: await readSingle(payload, options, limits), isWhole: true };
+  const inspector = new Inspector(limits, () => sniffProtobuf(sample, options));
+  try {
+    const bytes = unspellSingle(sample.bytes, options);
+    if (options.framing === "none") return sendPrinted(reply, inspector, bytes);
+    const { id, message } = readConfluentFrame(bytes);
+    return sendPrinted(reply.header(CONFLUENT_ID_HEADER, id), inspector, message);
+  } catch (error) {
+    throw withHint(error, sniffProtobuf, sample, options);
+  }
+}
+
+export const INSPECT_ROUTE: Route = {
+  method: "POST",
+  url: "/inspect",
+  access: "api",
+  operation: INSPECT,
+  handle: inspect,
+};

@@ -1,0 +1,94 @@
+/** The built service, and other programs, as processes. */
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { folderWith, ROOT } from "./files.js";
+
+export const MAIN = join(ROOT, "dist/main.js");
+
+const running = new Set<ChildProcess>();
+
+/** Starts a program in a process group of its own, so that what it starts is stopped with it. */
+export function startProcess(
+  command: string,
+  args: string[],
+  options: { env?: object; cwd?: string; uid?: number; gid?: number } = {},
+) {
+  const child = spawn(command, args, {
+    ...options,
+    env: { ...process.env, ...options.env },
+    stdio: ["ignore", "pipe", "pipe"],
+    detached: true,
+  });
+  running.add(child);
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on("data", (chunk) => {
+      if (output.length < 1 << 24) output += chunk;
+    });
+  }
+  const exited = once(child, "close").then(([code, signal]) => {
+    running.delete(child);
+    return code ?? signal;
+  });
+  const stop = (signal: NodeJS.Signals = "SIGTERM") => {
+    child.kill(signal);
+    return exited;
+  };
+  return { child, exited, stop, output: () => output };
+}
+
+export async function stopProcesses() {
+  for (const child of running) {
+    const closed = once(child, "close");
+    process.kill(-(child.pid as number), "SIGKILL");
+    await closed;
+  }
+}
+
+/** Retries until `check` gives something truthy without throwing. */
+export async function eventually<Value>(
+  check: () => Value | Promise<Value>,
+  seconds = 30,
+): Promise<NonNullable<Value>> {
+  const deadline = Date.now() + 1000 * seconds;
+  for (let failure: unknown; ; await sleep(25)) {
+    try {
+      const value = await check();
+      if (value) return value;
+    } catch (error) {
+      failure = error;
+    }
+    if (Date.now() > deadline)
+      throw new Error(`Still not so after ${seconds} s: ${check}`, { cause: failure });
+  }
+}
+
+export async function listeningAt(started: ReturnType<typeof startProcess>) {
+  const url = await eventually(
+    () =>
+      /listening at (http:[^"\s]+)/.exec(started.output())?.[1] ??
+      (started.child.exitCode !== null && "none"),
+    60,
+  );
+  if (url === "none") throw new Error(`The service did not start: ${started.output()}`);
+  return { ...started, url: url as string };
+}
+
+export function startCommand(env: Record<string, string | number> = {}, nodeFlags: string[] = []) {
+  return listeningAt(
+    startProcess(process.execPath, [...nodeFlags, MAIN], {
+      env: { PORT: 0, HOST: "127.0.0.1", PROTOSHIFT_DATA_DIR: folderWith(), ...env },
+    }),
+  );
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as { port: number };
+  await once(server.close(), "close");
+  return port;
+}

@@ -23,11 +23,12 @@ export function collectFields(
     if (scan === Scan.Failed) return false;
     if (scan === Scan.Untidy) isTidy = false;
   }
-  return isTidy || tidy(layout, base, depth);
+  return isTidy || tidy(plan, layout, base, depth);
 }
 
-function tidy(layout: Layout, base: number, depth: number): boolean {
-  if (layout.oneofCount > 0 && !dropDisplacedMembers(layout, base, depth)) return false;
+/** Under SALVAGE a bad value that is overwritten is noted, and the one that counts is printed all the same. */
+function tidy(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
+  if (layout.oneofCount > 0 && !dropDisplacedMembers(plan, layout, base, depth)) return false;
   sortSpans(base, layout.slots.length + 1);
 
   // Of a scalar that comes again the last counts. The parts of a message are merged when it is printed.
@@ -39,7 +40,7 @@ function tidy(layout: Layout, base: number, depth: number): boolean {
     const slot = layout.slots[slotIndex];
     const comesAgain = span + Span.Size < top && data[span + Span.Size + Span.Slot] === slotIndex;
     if (comesAgain && slot.shape === Shape.Single && slot.kind !== Kind.Message) {
-      if (!isValidValue(slot, span, depth)) return false;
+      if (!isValidValue(slot, span, depth) && !plan.rules.salvages) return false;
     } else {
       copySpan(data, span, kept);
       kept += Span.Size;
@@ -57,7 +58,7 @@ const enum Oneof {
 }
 
 /** Gives the spans of displaced members a slot past the columns, so that `tidy` leaves them out. */
-function dropDisplacedMembers(layout: Layout, base: number, depth: number): boolean {
+function dropDisplacedMembers(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
   const { top } = spans;
   const oneofs = spans.claim(layout.oneofCount);
   for (let index = 0; index < layout.oneofCount; index++) spans.data[oneofs + index] = Oneof.Open;
@@ -69,7 +70,8 @@ function dropDisplacedMembers(layout: Layout, base: number, depth: number): bool
       spans.data[oneofs + slot.oneof] = slot.index;
       continue;
     }
-    if (slot.index < layout.columnCount && !isValidValue(slot, span, depth)) return false;
+    if (slot.index < layout.columnCount && !isValidValue(slot, span, depth) && !plan.rules.salvages)
+      return false;
     spans.data[oneofs + slot.oneof] = Oneof.Closed;
     spans.data[span + Span.Slot] = layout.slots.length;
   }

@@ -1,0 +1,32 @@
+/** The codec without HTTP, for tests that run it many thousands of times. */
+import { collectOutput } from "../../src/codec/buffers.js";
+import { parseOptions } from "../../src/codec/parse-options.js";
+import { compilePlan } from "../../src/codec/plan/planner.js";
+import { Decoder, Encoder } from "../../src/codec/records.js";
+import { findMessage } from "../../src/schema/lookup.js";
+import { Schema } from "../../src/schema/schema.js";
+import { filesOf, readParts } from "../../src/schema/upload.js";
+import { readSettings } from "../../src/settings.js";
+
+export const LIMITS = readSettings({}).limits;
+
+export async function schemaOf(source: string | Uint8Array) {
+  return Schema.fromFiles(filesOf(await readParts([{ bytes: Buffer.from(source) }], LIMITS)));
+}
+
+export function codecOf(
+  schema: Schema,
+  message: string,
+  given: Record<string, unknown> = {},
+  limits = LIMITS,
+) {
+  const options = parseOptions(Object.entries(given).map(([key, value]) => [key, String(value)]));
+  const plan = compilePlan({ message: findMessage(schema, message), types: schema, options, limits });
+  return {
+    plan,
+    options,
+    decode: (bytes: Uint8Array) => collectOutput(() => new Decoder(plan, options).print(bytes)).toString(),
+    encode: (json: string | Uint8Array) =>
+      collectOutput(() => new Encoder(plan, options).write(Buffer.from(json))),
+  };
+}

@@ -1,0 +1,64 @@
+import { expect, test } from "vitest";
+import { hex } from "../support/files.js";
+import { startService } from "../support/service.js";
+import { concat, delimited, grpcFrame, nested, varint } from "../support/wire.js";
+
+const service = await startService();
+const inspect = async (payload: string | Uint8Array, query = {}) =>
+  (await service.post("/inspect", query, payload)).json;
+
+test("each field has its number, wire type, place and readings", async () => {
+  const payload = concat(
+    varint(1, -1),
+    delimited(2, "héllo"),
+    delimited(3, varint(1, 150)),
+    hex("25 cdcccc3d 29 000000000000f87f 33 0801 34 3a03 038e02"),
+  );
+  expect((await inspect(payload)).fields).toMatchObject([
+    {
+      number: 1,
+      wireType: 0,
+      offset: 0,
+      length: 11,
+      readings: { uint64: "18446744073709551615", int64: "-1", sint64: "-9223372036854775808" },
+    },
+    { number: 2, wireType: 2, offset: 11, valueOffset: 13, readings: { string: "héllo" } },
+    { number: 3, fields: [{ number: 1, offset: 21, readings: { int64: "150", sint64: "75" } }] },
+    { number: 4, wireType: 5, readings: { float: 0.1, fixed32: 0x3dcccccd } },
+    { number: 5, wireType: 1, readings: { double: "NaN" } },
+    { number: 6, wireType: 3, fields: [{ readings: { bool: true } }] },
+    { number: 7, readings: { hex: "038e02", packedVarints: ["3", "270"] } },
+  ]);
+});
+
+test("it takes encoding, framing and a form", async () => {
+  const tree = await inspect(varint(1, 1));
+  expect(await inspect("0801", { encoding: "hex" })).toEqual(tree);
+  expect(await inspect(concat(grpcFrame(varint(1, 1)), grpcFrame(hex(""))), { framing: "grpc" })).toEqual([
+    tree,
+    { length: 0, fields: [] },
+  ]);
+  expect(await inspect(hex("00 00000007 00 0801"), { framing: "confluent" })).toEqual(tree);
+  expect(
+    (
+      await service.form("/inspect", [
+        ["data", "CAE="],
+        ["encoding", "base64"],
+      ])
+    ).json,
+  ).toEqual(tree);
+});
+
+test("a malformed payload is shown as far as it goes", async () => {
+  expect(await inspect(hex("0801 1205 41"))).toMatchObject({
+    fields: [{ number: 1 }],
+    error: { code: "MALFORMED_PROTOBUF", offset: 2 },
+  });
+  expect((await inspect(grpcFrame(varint(1, 1)))).error.hint).toContain("framing=grpc");
+});
+
+test("a huge or deep tree is cut short", async () => {
+  const wide = await inspect(Buffer.alloc(400_000, hex("0801")));
+  expect([wide.fields.length, wide.truncated]).toEqual([100_000, true]);
+  expect(JSON.stringify(await inspect(nested(1, 5000))).match(/"number"/g)).toHaveLength(100);
+});

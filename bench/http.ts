@@ -1,0 +1,132 @@
+/** The service beside Fastify routes on the libraries, on loopback, with its default settings. It needs wrk. */
+import { join } from "node:path";
+import { protoc } from "../test/support/buf.js";
+import { clientOf } from "../test/support/client.js";
+import { listeningAt, startCommand, startProcess } from "../test/support/command.js";
+import { folderWith } from "../test/support/files.js";
+import { type Case, caseOf, event, KINDS_SOURCE, many } from "./cases.js";
+import { table, times } from "./measure.js";
+import { type Load, raceLoads } from "./wrk.js";
+
+const LARGE_BYTES = 30_000;
+const SMALL_BYTES = 228;
+
+function startPeers({ set, message }: Case): ReturnType<typeof listeningAt> {
+  const args = [
+    "--import",
+    "tsx",
+    join(import.meta.dirname, "servers.ts"),
+    join(folderWith({ set }), "set"),
+    message,
+  ];
+  return listeningAt(startProcess(process.execPath, args));
+}
+
+export async function benchHttp(cases: Case[], seconds: number): Promise<void> {
+  const { url } = await startCommand();
+  const small =
+    cases.find(({ payload }) => payload.length === SMALL_BYTES) ?? caseOf("one record", "Event", event(135));
+  await benchSmall(url, small, seconds);
+  await benchManySchemas(url, seconds);
+  await benchLarge(
+    url,
+    cases.filter(({ payload, isPretty, dialect }) => payload.length >= LARGE_BYTES && !isPretty && !dialect),
+    seconds,
+  );
+}
+
+async function benchSmall(origin: string, small: Case, seconds: number): Promise<void> {
+  const { set, message, payload } = small;
+  const peers = await startPeers(small);
+  const { schema, decode } = await clientOf(origin).converterOf(set, message);
+  const query = `?schema=${schema}&message=${message}`;
+  const envelope = JSON.stringify({
+    descriptor: set.toString("base64"),
+    message,
+    data: payload.toString("base64"),
+  });
+  const loads: [string, Load][] = [
+    ["decode", { origin, paths: [`/decode${query}`], body: payload }],
+    ["encode", { origin, paths: [`/encode${query}`], body: (await decode(payload)).bytes }],
+    [
+      `decode, with ${set.length} bytes of inline schema`,
+      { origin, paths: ["/decode"], body: Buffer.from(envelope) },
+    ],
+  ];
+  const print = table(
+    `A message of ${payload.length} bytes, beside a route that reads the same request and does nothing.`,
+    ["request", "requests/s", "nothing/s", "share"],
+  );
+  for (const [name, load] of loads) {
+    const [ours, nothing] = await raceLoads(
+      [load, { ...load, origin: peers.url, paths: [`/nothing${query}`] }],
+      seconds,
+    );
+    print(name, Math.round(ours), Math.round(nothing), `${Math.round((100 * ours) / nothing)}%`);
+  }
+  await peers.stop();
+}
+
+async function benchManySchemas(origin: string, seconds: number): Promise<void> {
+  const client = clientOf(origin);
+  const set = protoc({ "kinds.proto": KINDS_SOURCE });
+  const paths: string[] = [];
+  // Sets can be joined end to end, and each extra file makes another id.
+  const extra = protoc({ "extra0000.proto": "" }).toString("latin1");
+  for (const name of many(1000, (index) => `extra${String(index).padStart(4, "0")}`)) {
+    const schema = await client.upload(
+      Buffer.concat([set, Buffer.from(extra.replace("extra0000", name), "latin1")]),
+    );
+    paths.push(`/decode?schema=${schema}&message=Event`);
+  }
+  const body = caseOf("", "Event", event()).payload;
+  const [one, all] = await raceLoads(
+    [
+      { origin, paths: [paths[0]], body },
+      { origin, paths, body },
+    ],
+    seconds,
+  );
+  console.log(
+    `\nWith 1,000 schemas in turn: ${Math.round(all)} requests/s, ${Math.round((100 * all) / one)}% of the rate with one.`,
+  );
+}
+
+async function benchLarge(origin: string, cases: Case[], seconds: number): Promise<void> {
+  const headings = ["payload", "  bytes", "decode/s", "faster peer", "encode/s", "faster peer"];
+  const print = table(
+    "Requests a second, and how many times more that is than the faster peer's route.",
+    headings,
+  );
+  for (const benchCase of cases) {
+    const { name, set, message, payload } = benchCase;
+    const peers = await startPeers(benchCase);
+    const schema = await clientOf(origin).upload(set);
+    const targets = [
+      { origin, pathOf: (route: string) => `/${route}?schema=${schema}&message=${message}` },
+      ...["bufbuild", "protobufjs"].map((peer) => ({
+        origin: peers.url,
+        pathOf: (route: string) => `/${peer}/${route}`,
+      })),
+    ];
+    const headers = { "content-type": "application/octet-stream" };
+    const jsons = await Promise.all(
+      targets.map(
+        async (target) =>
+          (await clientOf(target.origin).post(target.pathOf("decode"), {}, payload, headers)).bytes,
+      ),
+    );
+    const cells: (string | number)[] = [];
+    for (const route of ["decode", "encode"]) {
+      const loads = targets.map((target, index) => ({
+        origin: target.origin,
+        paths: [target.pathOf(route)],
+        body: route === "decode" ? payload : jsons[index],
+      }));
+      const [ours, ...theirs] = await raceLoads(loads, seconds);
+      cells.push(Math.round(ours), times(ours / Math.max(...theirs)));
+    }
+    print(name.slice(0, 40), payload.length, ...cells);
+    await peers.stop();
+  }
+}

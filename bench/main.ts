@@ -1,0 +1,44 @@
+/** npm run bench -- [CORPUS_DIR] [--suite codec|http|stream|scaling|upload] [--only PATTERN] [--seconds N] */
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { stopProcesses } from "../test/support/command.js";
+import { removeFolders } from "../test/support/files.js";
+import { corpusCases, generatedCases } from "./cases.js";
+import { benchCodec } from "./codec.js";
+import { benchHttp } from "./http.js";
+import { machine } from "./measure.js";
+import { benchScaling } from "./scaling.js";
+import { benchStream } from "./stream.js";
+import { benchUpload } from "./upload.js";
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    suite: { type: "string", default: "codec" },
+    only: { type: "string", default: "" },
+    seconds: { type: "string", default: "0.35" },
+  },
+});
+const corpus = positionals[0] && resolve(process.env.INIT_CWD ?? "", positionals[0]);
+const cases = (corpus ? corpusCases(corpus) : generatedCases()).filter(({ name }) =>
+  new RegExp(values.only).test(name),
+);
+const seconds = Number(values.seconds);
+
+const SUITES = new Map<string, () => unknown>([
+  ["codec", () => benchCodec(cases, seconds)],
+  ["http", () => benchHttp(cases, seconds)],
+  ["stream", () => benchStream(seconds)],
+  ["scaling", () => benchScaling(seconds)],
+  ["upload", () => benchUpload(corpus)],
+]);
+
+const suite = SUITES.get(values.suite);
+if (suite === undefined) throw new Error(`The suites are ${[...SUITES.keys()].join(", ")}.`);
+console.log(machine());
+try {
+  await suite();
+} finally {
+  await stopProcesses();
+  removeFolders();
+}

@@ -1,0 +1,53 @@
+import { cpus } from "node:os";
+
+const ROUNDS = 7;
+
+/** The nanoseconds of each task: its best of several rounds, which take turns so that all see the same machine. */
+export function race(tasks: (() => unknown)[], secondsEach: number): number[] {
+  const best = tasks.map(() => Infinity);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, task] of tasks.entries()) {
+      const batch = Math.ceil(100_000 / Math.min(best[index], 100_000));
+      const start = performance.now();
+      let count = 0;
+      do for (const end = count + batch; count < end; count++) task();
+      while (performance.now() - start < (1000 * secondsEach) / ROUNDS);
+      best[index] = Math.min(best[index], (1e6 * (performance.now() - start)) / count);
+    }
+  }
+  return best;
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export function times(ratio: number): string {
+  return `${ratio.toFixed(1)}×`;
+}
+
+/** Starts a Markdown table, and returns the function that prints a row of it. */
+export function table(
+  title: string,
+  headings: string[],
+  firstWidth = 40,
+): (...cells: (string | number)[]) => void {
+  const print = (...cells: (string | number)[]): void => {
+    const padded = cells.map((cell, index) =>
+      index === 0 ? `${cell}`.padEnd(firstWidth) : `${cell}`.padStart(headings[index].length),
+    );
+    console.log(`| ${padded.join(" | ")} |`);
+  };
+  console.log(`\n${title}\n`);
+  print(...headings);
+  print(
+    ...headings.map((heading, index) =>
+      index === 0 ? "-".repeat(firstWidth) : `${"-".repeat(heading.length - 1)}:`,
+    ),
+  );
+  return print;
+}
+
+export function machine(): string {
+  return `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}`;
+}

@@ -1,0 +1,118 @@
+/** Large bodies of small records through the built service: time, peak memory, and what other requests feel. */
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { type IncomingMessage, request } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { registryOf } from "../test/support/buf.js";
+import { clientOf } from "../test/support/client.js";
+import { startCommand } from "../test/support/command.js";
+import { lengthPrefixed } from "../test/support/wire.js";
+import { protoshift } from "./built.js";
+import { caseOf, event, KINDS, many } from "./cases.js";
+import { race, table } from "./measure.js";
+import { bufbuild } from "./peers.js";
+
+const MESSAGE = "kinds.Event";
+
+interface Run {
+  name: string;
+  route: string;
+  /** The body is this, repeated. */
+  block: Buffer;
+  bytes: number;
+}
+
+/** Sends the whole body before it reads, as the least helpful client would. Returns the count of records. */
+async function send(url: string, block: Buffer, bytes: number): Promise<number> {
+  const outgoing = request(url, { method: "POST" });
+  const answered = once(outgoing, "response");
+  for (let sent = 0; sent + block.length <= bytes; sent += block.length)
+    if (!outgoing.write(block)) await once(outgoing, "drain");
+  outgoing.end();
+  const [response] = (await answered) as [IncomingMessage];
+  await once(response.resume(), "end");
+  if (response.statusCode !== 200) throw new Error(`${url} gave ${response.statusCode}`);
+  return Number(response.headers["protoshift-records"]);
+}
+
+/** The 99th percentile of small requests' milliseconds, until `work` is done. */
+async function latencyDuring(work: Promise<unknown>, url: string, body: Buffer): Promise<number> {
+  let isDone = false;
+  const stop = (): void => {
+    isDone = true;
+  };
+  work.then(stop, stop);
+  const latencies: number[] = [];
+  for (; !isDone; await sleep(5)) {
+    const start = performance.now();
+    await send(url, body, body.length);
+    latencies.push(performance.now() - start);
+  }
+  return latencies.sort((a, b) => a - b)[Math.floor(0.99 * latencies.length)];
+}
+
+export async function benchStream(seconds: number): Promise<void> {
+  const records = many(2000, () => caseOf("", "Event", event()).payload);
+  const { decode } = protoshift(KINDS, MESSAGE);
+  const jsons = records.map((record) => Buffer.from(decode(record)).toString());
+  const good = lengthPrefixed(...records);
+  // The fault is in the last field to be printed, so that all of each record is converted in vain.
+  const bad = lengthPrefixed(
+    ...records.map((record) => Buffer.concat([record.subarray(0, -1), Buffer.of(0x80)])),
+  );
+  const lines = Buffer.from(`${jsons.join("\n")}\n`);
+  const badLines = Buffer.from(
+    `${jsons.map((json) => json.replace(/"position"/, '"positron"')).join("\n")}\n`,
+  );
+  const runs: Run[] = [
+    { name: "decode 100 MB", route: "decode?", block: good, bytes: 1e8 },
+    { name: "decode 1 GB", route: "decode?", block: good, bytes: 1e9 },
+    { name: "decode 100 MB, all malformed", route: "decode?mode=PERMISSIVE&", block: bad, bytes: 1e8 },
+    { name: "encode 100 MB of NDJSON", route: "encode?", block: lines, bytes: 1e8 },
+    { name: "encode 1 GB of NDJSON", route: "encode?", block: lines, bytes: 1e9 },
+    {
+      name: "encode 100 MB, all malformed",
+      route: "encode?mode=DROPMALFORMED&",
+      block: badLines,
+      bytes: 1e8,
+    },
+  ];
+
+  const peer = bufbuild(registryOf(KINDS), MESSAGE);
+  const buffers = jsons.map((json) => Buffer.from(json));
+  const [decodeLoop, encodeLoop] = race(
+    [() => records.map(peer.decode), () => buffers.map(peer.encode)],
+    4 * seconds,
+  ).map((nanoseconds) => (1e9 * records.length) / nanoseconds);
+  const title = `Delimited records of ${Math.round(good.length / records.length)} bytes, each body through a new process.`;
+  const print = table(
+    title,
+    ["body", "seconds", "records/s", "bufbuild loop", "peak MB", "p99 ms of small requests"],
+    30,
+  );
+  for (const { name, route, block, bytes } of runs) {
+    const service = await startCommand();
+    const query = `schema=${await clientOf(service.url).upload(KINDS)}&message=${MESSAGE}`;
+    const url = `${service.url}/${route}framing=delimited&${query}`;
+    await send(url, block, 2e7);
+    const start = performance.now();
+    const work = send(url, block, bytes).then((count) => ({
+      count,
+      elapsed: (performance.now() - start) / 1000,
+    }));
+    const latency = await latencyDuring(work, `${service.url}/decode?${query}`, records[0]);
+    const { count, elapsed } = await work;
+    const peak =
+      Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${service.child.pid}/status`, "utf8"))?.[1]) * 1024;
+    const ratio = count / elapsed / (route.startsWith("decode") ? decodeLoop : encodeLoop);
+    print(
+      name,
+      elapsed.toFixed(1),
+      Math.round(count / elapsed),
+      `${ratio.toFixed(1)}×`,
+      Math.round(peak / 1e6),
+      latency.toFixed(0),
+    );
+    await service.stop();
+  }
+}

@@ -1,0 +1,46 @@
+/** Storing a schema over HTTP, beside what @bufbuild/protobuf takes only to parse and link it. */
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { registryOf } from "../test/support/buf.js";
+import { clientOf } from "../test/support/client.js";
+import { startCommand } from "../test/support/command.js";
+import { KINDS } from "./cases.js";
+import { table, times } from "./measure.js";
+
+const ROUNDS = 15;
+
+function median(values: number[]): number {
+  return values.sort((a, b) => a - b)[values.length >> 1];
+}
+
+export async function benchUpload(corpus: string | undefined): Promise<void> {
+  const folder = join(corpus ?? "", "schemas");
+  const names =
+    corpus && existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".binpb")) : [];
+  const sets =
+    names.length > 0
+      ? names.map((name) => [name, readFileSync(join(folder, name))] as const)
+      : [["generated", KINDS] as const];
+  const client = clientOf((await startCommand()).url);
+  const print = table("Median milliseconds.", ["schema", "  bytes", "upload", "parse and link", "ratio"], 24);
+  for (const [name, set] of sets) {
+    const uploads: number[] = [];
+    const links: number[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      const start = performance.now();
+      const id = await client.upload(set);
+      const uploaded = performance.now();
+      registryOf(set);
+      uploads.push(uploaded - start);
+      links.push(performance.now() - uploaded);
+      await client.send("delete", `/schemas/${id}`);
+    }
+    print(
+      name,
+      set.length,
+      median(uploads).toFixed(1),
+      median(links).toFixed(1),
+      times(median(uploads) / median(links)),
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { folderWith } from "../test/support/files.js";
+
+export interface Load {
+  origin: string;
+  /** Taken in turn. */
+  paths: string[];
+  body: Uint8Array;
+}
+
+const SCRIPT = `
+local requests, last = {}, 0
+function init()
+  local body = io.open("body", "rb"):read("*a")
+  for path in io.lines("paths") do
+    requests[#requests + 1] = wrk.format("POST", path, { ["Content-Type"] = "application/octet-stream" }, body)
+  end
+end
+function request()
+  last = last % #requests + 1
+  return requests[last]
+end`;
+
+const ROUNDS = 4;
+
+async function runWrk({ origin, paths, body }: Load, seconds: number): Promise<number> {
+  const cwd = folderWith({ "load.lua": SCRIPT, body, paths: paths.join("\n") });
+  const { stdout } = await promisify(execFile)(
+    "wrk",
+    ["-t1", "-c16", `-d${seconds}s`, "--timeout", "30s", "-s", join(cwd, "load.lua"), origin],
+    { cwd },
+  );
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`${origin}${paths[0]} failed:\n${stdout}`);
+  return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]);
+}
+
+/** The requests a second of each load: its best of several rounds, which take turns. */
+export async function raceLoads(loads: Load[], seconds: number): Promise<number[]> {
+  const best = loads.map(() => 0);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, load] of loads.entries())
+      best[index] = Math.max(best[index], await runWrk(load, Math.ceil(seconds)));
+  }
+  return best;
+}

@@ -9,8 +9,9 @@ import {
   toJson,
 } from "@bufbuild/protobuf";
 import { registryOf } from "../test/support/buf.js";
-import { type Converter, protoshift } from "./built.js";
+import { protoshift } from "./built.js";
 import type { Case } from "./cases.js";
+import type { Converter } from "./codec-entry.js";
 import { geometricMean, race, table, times } from "./measure.js";
 import { bufbuild, protobufjs } from "./peers.js";
 import { hasUpb, timeUpb } from "./upb.js";
@@ -58,6 +59,13 @@ export function benchCodec(cases: Case[], seconds: number): void {
       protobufjs(registry, message, asRows),
     ];
     check(benchCase, converters[0], registry);
+    for (const { decode, encode } of converters) {
+      // A peer that was set up wrongly would skip fields, and seem fast.
+      assert(
+        encode(Buffer.from(decode(payload))).length > 0.9 * payload.length,
+        `${name}: a peer loses data`,
+      );
+    }
 
     const jsons = converters
       .map(({ decode }) => Buffer.from(decode(payload)))

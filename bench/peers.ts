@@ -9,8 +9,9 @@ import {
   toBinary,
   toJsonString,
 } from "@bufbuild/protobuf";
+import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import protobuf from "protobufjs";
-import type { Converter } from "./built.js";
+import type { Converter } from "./codec-entry.js";
 
 /** With `asRows`, they print declared names and absent fields, which is as near as they come to a row. */
 export function bufbuild(registry: Registry, message: string, asRows = false): Converter {
@@ -23,9 +24,9 @@ export function bufbuild(registry: Registry, message: string, asRows = false): C
   };
 }
 
-/** Its generated code and its own JSON, which leaves out work: an Any stays packed, a Timestamp stays two numbers. */
+/** Its generated code and its own JSON, which leaves out work: a Timestamp stays two numbers, and a Struct its fields. */
 export function protobufjs(registry: Registry, message: string, asRows = false): Converter {
-  const type = rootOf(registry, asRows).lookupType(flatName(message));
+  const type = rootOf(registry, asRows).lookupType(message);
   const options = { longs: String, enums: String, bytes: String, json: true, defaults: asRows };
   return {
     decode: (bytes) => Buffer.from(JSON.stringify(type.toObject(type.decode(bytes), options))),
@@ -33,39 +34,33 @@ export function protobufjs(registry: Registry, message: string, asRows = false):
   };
 }
 
-function flatName(typeName: string): string {
-  return typeName.replaceAll(".", "_");
-}
-
 function rootOf(registry: Registry, asRows: boolean): protobuf.Root {
-  const groups = new Set(
-    [...registry].flatMap((type) =>
-      type.kind === "message" ? type.fields.filter(isGroup).map((field) => field.message) : [],
-    ),
-  );
   const root = new protobuf.Root();
-  for (const desc of registry) {
+  // Outer types come first.
+  for (const desc of [...registry].sort((a, b) => a.typeName.length - b.typeName.length)) {
+    if (desc.kind !== "enum" && desc.kind !== "message") continue;
+    const parent = desc.parent
+      ? root.lookupType(`.${desc.parent.typeName}`)
+      : root.define(desc.file.proto.package || []);
     if (desc.kind === "enum") {
       const values = Object.fromEntries(desc.values.map(({ name, number }) => [name, number]));
-      root.add(new protobuf.Enum(flatName(desc.typeName), values, { allow_alias: true }));
-    } else if (desc.kind === "message") {
-      const type = Object.assign(new protobuf.Type(flatName(desc.typeName)), { group: groups.has(desc) });
-      for (const field of desc.fields) type.add(fieldOf(field, asRows ? field.name : field.jsonName));
-      root.add(type);
+      parent.add(new protobuf.Enum(desc.name, values, { allow_alias: true }));
+    } else {
+      const type = protobuf.Type.fromJSON(desc.name, { fields: {}, edition: "2023" } as protobuf.IType);
+      // Its code for Any expects the declared names.
+      const keepsNames = asRows || desc.typeName === "google.protobuf.Any";
+      for (const field of desc.fields) type.add(fieldOf(field, keepsNames ? field.name : field.jsonName));
+      parent.add(type);
     }
   }
   root.resolveAll();
   return root;
 }
 
-function isGroup(field: DescField): boolean {
-  return "delimitedEncoding" in field && field.delimitedEncoding;
-}
-
 function fieldOf(field: DescField, name: string): protobuf.Field {
   const scalarName = (scalar: ScalarType): string => ScalarType[scalar].toLowerCase();
   const named = field.message ?? field.enum;
-  const type = named ? flatName(named.typeName) : scalarName(field.scalar as ScalarType);
+  const type = named ? `.${named.typeName}` : scalarName(field.scalar as ScalarType);
   if (field.fieldKind === "map")
     return new protobuf.MapField(
       name,
@@ -73,13 +68,19 @@ function fieldOf(field: DescField, name: string): protobuf.Field {
       scalarName(field.mapKey),
       type,
     ) as unknown as protobuf.Field;
-  const isList = field.fieldKind === "list";
+  const options = {
+    features: {
+      repeated_field_encoding: field.fieldKind === "list" && field.packed ? "PACKED" : "EXPANDED",
+      field_presence: field.presence === FeatureSet_FieldPresence.IMPLICIT ? "IMPLICIT" : "EXPLICIT",
+      message_encoding: field.delimitedEncoding ? "DELIMITED" : "LENGTH_PREFIXED",
+    },
+  };
   return new protobuf.Field(
     name,
     field.number,
     type,
-    isList ? "repeated" : undefined,
+    field.fieldKind === "list" ? "repeated" : undefined,
     undefined,
-    isList ? { packed: field.packed } : undefined,
+    options,
   );
 }

@@ -1,0 +1,25 @@
+import { collectOutput } from "../src/codec/buffers.js";
+import { parseOptions } from "../src/codec/parse-options.js";
+import { compilePlan } from "../src/codec/plan/planner.js";
+import { Decoder, Encoder } from "../src/codec/records.js";
+import { findMessage } from "../src/schema/lookup.js";
+import { Schema } from "../src/schema/schema.js";
+import { readSettings } from "../src/settings.js";
+
+/** Bytes in, bytes out, in both directions. */
+export interface Converter {
+  decode(message: Buffer): Uint8Array;
+  encode(json: Buffer): Uint8Array;
+}
+
+const { limits } = readSettings({});
+
+export function protoshift(set: Buffer, message: string, dialect = "protojson"): Converter {
+  const schema = Schema.fromStored(set);
+  const options = parseOptions([["dialect", dialect]]);
+  const plan = compilePlan({ message: findMessage(schema, message), types: schema, options, limits });
+  return {
+    decode: (bytes) => collectOutput(() => new Decoder(plan, options).print(bytes)),
+    encode: (json) => collectOutput(() => new Encoder(plan, options).write(json)),
+  };
+}

@@ -5,7 +5,7 @@
 import { KiB, type LimitName, type Limits, limitExceeded, MiB } from "../limits.js";
 
 /** Zeros after the input. They let a loop read a word past the end, and they end every JSON token. */
-const INPUT_PADDING = 16;
+const INPUT_PADDING = 32;
 
 /**
  * Spare bytes past the output's capacity. After one `reserve`, they hold any write of a small fixed size (a
@@ -13,20 +13,25 @@ const INPUT_PADDING = 16;
  */
 const OUTPUT_SLACK = 4 * KiB;
 
-const INITIAL_BYTES = 64 * KiB;
-const INITIAL_STACK = 4 * KiB;
+/**
+ * The usual size of each buffer and stack. Pages that are never touched cost nothing, and V8 compiles a buffer
+ * that is never replaced into the loops as a constant. A larger one lasts only as long as its conversion.
+ */
+const USUAL_BYTES = 8 * MiB;
 
-/** Memory above this is given back after the conversion that needed it. */
-const RETAINED_BYTES = 8 * MiB;
+/** The least that the output grows by. */
+const GROWTH_BYTES = 64 * KiB;
 
 class Memory {
-  bytes = Buffer.allocUnsafeSlow(INITIAL_BYTES);
-  view = new DataView(this.bytes.buffer);
+  bytes = Buffer.allocUnsafeSlow(USUAL_BYTES);
+  buffer = this.bytes.buffer;
+  view = new DataView(this.buffer);
 
   protected replace(size: number, keptBytes: number): void {
     const bytes = Buffer.allocUnsafeSlow(size);
     this.bytes.copy(bytes, 0, 0, keptBytes);
     this.bytes = bytes;
+    this.buffer = bytes.buffer;
     this.view = new DataView(bytes.buffer);
   }
 }
@@ -47,15 +52,14 @@ class Input extends Memory {
   }
 
   release(): void {
-    if (this.bytes.length > RETAINED_BYTES) this.replace(INITIAL_BYTES, 0);
+    if (this.bytes.length > USUAL_BYTES) this.replace(USUAL_BYTES, 0);
   }
 
   private place(text: Uint8Array, start: number): void {
     const end = start + text.length;
-    if (end + INPUT_PADDING > this.bytes.length) this.replace(end + (end >> 2) + INITIAL_BYTES, start);
+    if (end + INPUT_PADDING > this.bytes.length) this.replace(end + (end >> 2) + GROWTH_BYTES, start);
     this.bytes.set(text, start);
-    this.view.setFloat64(end, 0);
-    this.view.setFloat64(end + 8, 0);
+    for (let pos = 0; pos < INPUT_PADDING; pos += 8) this.view.setFloat64(end + pos, 0);
     this.end = end;
   }
 }
@@ -63,27 +67,31 @@ class Input extends Memory {
 class Output extends Memory {
   /** How much is written. Decode's loops pass their position along instead, and store it at the end. */
   length = 0;
-  capacity = INITIAL_BYTES - OUTPUT_SLACK;
-  private bound: { start: number; name: LimitName; limits: Limits } | undefined;
+  capacity = USUAL_BYTES - OUTPUT_SLACK;
+  private boundedFrom = 0;
+  private boundName: LimitName = "jsonBytes";
+  private bounds: Limits | undefined = undefined;
 
   /** Stops the output from growing once what is written from here on has passed the limit. */
   limitTo(name: LimitName, limits: Limits): void {
-    this.bound = { start: this.length, name, limits };
+    this.boundedFrom = this.length;
+    this.boundName = name;
+    this.bounds = limits;
   }
 
   /** Lifts the limit for the framing that follows a record. */
   liftLimit(): void {
-    this.bound = undefined;
+    this.bounds = undefined;
   }
 
   grow(at: number, extra: number): void {
     let size = 2 * this.capacity;
-    if (this.bound) {
-      const { start, name, limits } = this.bound;
+    const { boundedFrom: start, boundName: name, bounds: limits } = this;
+    if (limits) {
       if (at - start > limits[name]) throw limitExceeded(name, limits);
       size = Math.min(size, start + limits[name] + extra);
     }
-    this.capacity = Math.max(size, at + extra + INITIAL_BYTES);
+    this.capacity = Math.max(size, at + extra + GROWTH_BYTES);
     this.replace(this.capacity + OUTPUT_SLACK, at);
   }
 
@@ -105,18 +113,18 @@ class Output extends Memory {
 
   /** What is written, in memory that the caller may keep. */
   take(): Buffer {
-    if (this.bytes.length > RETAINED_BYTES) return this.bytes.subarray(0, this.length);
+    if (this.bytes.length > USUAL_BYTES) return this.bytes.subarray(0, this.length);
     const copy = Buffer.allocUnsafe(this.length);
-    copy.set(new Uint8Array(this.bytes.buffer, 0, this.length));
+    copy.set(new Uint8Array(this.buffer, 0, this.length));
     return copy;
   }
 
   release(): void {
     this.length = 0;
-    this.bound = undefined;
-    if (this.bytes.length <= RETAINED_BYTES) return;
-    this.replace(INITIAL_BYTES, 0);
-    this.capacity = INITIAL_BYTES - OUTPUT_SLACK;
+    this.bounds = undefined;
+    if (this.bytes.length <= USUAL_BYTES) return;
+    this.replace(USUAL_BYTES, 0);
+    this.capacity = USUAL_BYTES - OUTPUT_SLACK;
   }
 }
 
@@ -124,19 +132,18 @@ const stacks: IntStack[] = [];
 
 /** A reused stack of integers. Growing replaces `data`, but an earlier `data` still holds what it held. */
 export class IntStack {
-  data = new Int32Array(INITIAL_STACK);
+  data = new Int32Array(USUAL_BYTES / 4);
   top = 0;
 
   constructor() {
     stacks.push(this);
   }
 
-  /** Makes room up to `size` entries and returns the array to write to. */
-  grow(size: number): Int32Array<ArrayBuffer> {
+  /** Makes room for `size` entries. */
+  grow(size: number): void {
     const data = new Int32Array(2 * size);
     data.set(this.data);
     this.data = data;
-    return data;
   }
 
   /** Pushes `count` entries, which hold whatever was there, and returns the index of the first. */
@@ -149,7 +156,7 @@ export class IntStack {
 
   release(): void {
     this.top = 0;
-    if (this.data.byteLength > RETAINED_BYTES) this.data = new Int32Array(INITIAL_STACK);
+    if (this.data.length > USUAL_BYTES / 4) this.data = new Int32Array(USUAL_BYTES / 4);
   }
 }
 

@@ -36,6 +36,8 @@ export const enum Word {
   /** "alse", which follows the f. */
   FalseTail = 0x65736c61,
   Spaces = 0x20202020,
+  Zeros = 0x30303030,
+  TopBits = 0x80808080 | 0,
 }
 
 /** The value of each hex digit, and -1 for every other byte. */
@@ -61,15 +63,33 @@ export function isSpace(byte: number): boolean {
  * character, a quote, a backslash or non-ASCII. Only a flagged byte borrows, so the lowest flag is exact.
  */
 export function flagSpecialBytes(word: number): number {
-  const control = word - 0x20202020;
-  const quote = (word ^ 0x22222222) - 0x01010101;
+  // Flipping one bit makes the quote the next byte after the control characters.
+  const controlOrQuote = (word ^ 0x02020202) - 0x21212121;
   const backslash = (word ^ 0x5c5c5c5c) - 0x01010101;
-  return (word | control | quote | backslash) & 0x80808080;
+  // A byte that is not ASCII keeps its top bit through at least one of the two.
+  return (controlOrQuote | backslash) & Word.TopBits;
 }
 
-/** How many bytes of the word stand before its lowest flag. */
+/** The same without non-ASCII, for text that is known to be UTF-8. */
+export function flagEscapedBytes(word: number): number {
+  return flagSpecialBytes(word) & ~word;
+}
+
+/** How many digits, 0 to 4, start a little-endian word. */
+export function countDigits(word: number): number {
+  return bytesBeforeFlag(((word + 0x46464646) | (word - Word.Zeros)) & Word.TopBits);
+}
+
+/** The value of the 1 to 4 digits that start a little-endian word. */
+export function valueOfDigits(word: number, count: number): number {
+  const digits = (word << (32 - 8 * count)) & 0x0f0f0f0f;
+  const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
+  return (Math.imul(pairs, 100) + (pairs >>> 16)) & 0xffff;
+}
+
+/** How many bytes of the word stand before its lowest flag: 4 if it has none. */
 export function bytesBeforeFlag(flags: number): number {
-  return (31 - Math.clz32(flags & -flags)) >> 3;
+  return (32 - Math.clz32(~flags & (flags - 1))) >> 3;
 }
 
 /**

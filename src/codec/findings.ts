@@ -33,12 +33,15 @@ const MOST_UNKNOWN_FIELDS = 1000;
 class Findings {
   /** Faults and unknown fields in the order met, so that a level can tell which were met below it. */
   all: (Fault | UnknownField)[] = [];
+  /** The length of `all`, which the loops read often. */
+  count = 0;
   faults: Fault[] = [];
   lostFault = false;
   lostUnknownField = false;
 
   clear(): void {
-    if (this.all.length === 0) return;
+    if (this.count === 0) return;
+    this.count = 0;
     this.all = [];
     this.faults = [];
     this.lostFault = false;
@@ -54,7 +57,7 @@ export function fail(code: ErrorCode, detail: string, offset: number, hint?: Fau
     findings.lostFault = true;
   } else {
     const fault = { code, detail, offset, path: "", hint };
-    findings.all.push(fault);
+    findings.count = findings.all.push(fault);
     findings.faults.push(fault);
   }
   return Result.Failed;
@@ -69,8 +72,8 @@ export function failTooDeep(limits: Limits, offset: number): Result.Failed {
 }
 
 export function noteUnknownField(number: number): void {
-  if (findings.all.length - findings.faults.length === MOST_UNKNOWN_FIELDS) findings.lostUnknownField = true;
-  else findings.all.push({ number, path: "" });
+  if (findings.count - findings.faults.length === MOST_UNKNOWN_FIELDS) findings.lostUnknownField = true;
+  else findings.count = findings.all.push({ number, path: "" });
 }
 
 /** Puts `step` (`.name`, `[2]` or `["key"]`) before the paths of the findings from `first` on. */
@@ -82,7 +85,7 @@ export function prependStep(step: string, first: number): Result.Failed {
 
 /** Puts `step` before the path of the fault just noted. */
 export function placeFault(step: string): Result.Failed {
-  return findings.lostFault ? Result.Failed : prependStep(step, findings.all.length - 1);
+  return findings.lostFault ? Result.Failed : prependStep(step, findings.count - 1);
 }
 
 /** A finding's path as users see it: `orders[2].sku`. */

@@ -90,7 +90,7 @@ export class Decoder implements JsonPrinter {
 
 /** The rest of a report, after its value. */
 function printFindings(): void {
-  if (findings.all.length === 0) {
+  if (findings.count === 0) {
     output.writeText(',"errors":[],"unknownFields":[]}');
     return;
   }

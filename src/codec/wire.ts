@@ -1,6 +1,7 @@
 /** The Protobuf wire format: varints, and stepping over values. Positions are offsets in the input. */
 import type { Limits } from "../limits.js";
 import { input } from "./buffers.js";
+import { Word } from "./chars.js";
 import { failMalformed, failTooDeep, Result } from "./findings.js";
 
 export const enum Wire {
@@ -39,28 +40,27 @@ export function tagOf(number: number, wire: Wire): number {
   return (number << 3) | wire;
 }
 
+/** The 28 bits of the varint that starts a little-endian word, or of as much of it as the word holds. */
+export function gatherVarint(word: number): number {
+  const lastBytes = ~word & Word.TopBits;
+  const own = word & (lastBytes ^ (lastBytes - 1));
+  return (own & 0x7f) | ((own >> 1) & 0x3f80) | ((own >> 2) & 0x1fc000) | ((own >> 3) & 0xfe00000);
+}
+
 /** The low 32 bits of a varint that is known to be whole. */
-export function varint32At(bytes: Uint8Array, pos: number): number {
-  let byte = bytes[pos];
-  let value = byte & Varint.Payload;
-  for (let shift = 7; byte > Varint.Payload && shift < 32; shift += 7) {
-    byte = bytes[++pos];
-    value |= (byte & Varint.Payload) << shift;
-  }
-  return value;
+export function varint32At(pos: number): number {
+  const word = input.view.getInt32(pos, true);
+  const low = gatherVarint(word);
+  return (~word & Word.TopBits) === 0 ? low | (input.bytes[pos + 4] << 28) : low;
 }
 
 /** Reads the whole varint between two positions into `int64`. */
-export function loadVarint(bytes: Uint8Array, start: number, end: number): void {
-  int64.low = varint32At(bytes, start);
-  let high = 0;
-  if (end - start > 4) {
-    high = (bytes[start + 4] & Varint.Payload) >> 4;
-    for (let pos = start + 5, shift = 3; pos < end; pos++, shift += 7) {
-      high |= (bytes[pos] & Varint.Payload) << shift;
-    }
-  }
-  int64.high = high;
+export function loadVarint(start: number, end: number): void {
+  const { view } = input;
+  const second = end - start > 4 ? gatherVarint(view.getInt32(start + 4, true)) : 0;
+  const third = end - start > 8 ? gatherVarint(view.getInt32(start + 8, true)) : 0;
+  int64.low = gatherVarint(view.getInt32(start, true)) | (second << 28);
+  int64.high = (second >> 4) | (third << 24);
 }
 
 /** The position after the varint at `start`, which must end by `limit` and fit 64 bits. */
@@ -78,7 +78,7 @@ export function skipVarint(start: number, limit: number): number {
 export function readTag(start: number, limit: number): number {
   const end = skipVarint(start, limit);
   if (end < 0) return end;
-  loadVarint(input.bytes, start, end);
+  loadVarint(start, end);
   if (end - start > 5 || int64.high !== 0) return failMalformed("A tag is longer than 32 bits.", start);
   return int64.low >>> 3 === 0 ? failMalformed("A tag has the field number 0.", start) : end;
 }
@@ -107,7 +107,7 @@ export function skipField(
     case Wire.Length: {
       const start = skipVarint(pos, limit);
       if (start < 0) return start;
-      loadVarint(input.bytes, pos, start);
+      loadVarint(pos, start);
       size = int64.high === 0 ? int64.low >>> 0 : (int64.high >>> 0) * 2 ** 32 + (int64.low >>> 0);
       pos = start;
       break;
@@ -162,16 +162,6 @@ export function putVarint32(bytes: Uint8Array, at: number, value: number): numbe
   }
   bytes[at] = value;
   return at + 1;
-}
-
-/** Writes a 64-bit varint from its halves and returns the position after it. */
-export function putVarint64(bytes: Uint8Array, at: number, low: number, high: number): number {
-  while (high !== 0) {
-    bytes[at++] = low | Varint.Continues;
-    low = (low >>> 7) | (high << 25);
-    high >>>= 7;
-  }
-  return putVarint32(bytes, at, low);
 }
 
 /** How many bytes `putVarint32` writes. */

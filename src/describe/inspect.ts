@@ -4,7 +4,7 @@ import { input, output } from "../codec/buffers.js";
 import { floatJson } from "../codec/decimal.js";
 import { failMalformed, findings } from "../codec/findings.js";
 import type { Frame, JsonPrinter } from "../codec/records.js";
-import { content, int64, loadVarint, readTag, skipField, Wire } from "../codec/wire.js";
+import { content, int64, loadVarint, readTag, skipField, skipVarint, Wire } from "../codec/wire.js";
 import { type Limits, limitExceeded } from "../limits.js";
 
 interface InspectedField {
@@ -102,7 +102,7 @@ export class Inspector implements JsonPrinter {
     const isMessage = end > start && depth < this.limits.depth && this.isMessage(start, end, depth + 1);
     // Text seldom starts with a line feed or a tab; a message whose first field is 1 always does.
     const isText = text !== undefined && !(isMessage && /^[\n\t\r]/.test(text));
-    const readings = isText ? { string: text } : isMessage ? {} : readBytes(bytes);
+    const readings = isText ? { string: text } : isMessage ? {} : readBytes(start, end);
     const truncated = (bytes.length > MOST_SHOWN_BYTES && (isText || !isMessage)) || undefined;
     return { readings, truncated, fields: isMessage ? this.readFields(start, end, depth + 1) : undefined };
   }
@@ -123,7 +123,7 @@ function readNumber(wire: Wire, start: number, end: number): Record<string, unkn
       double,
     };
   }
-  const bits = varintBetween(input.bytes, start, end);
+  const bits = varintBetween(start, end);
   const bool = bits <= 1n ? bits === 1n : undefined;
   return {
     uint64: `${bits}`,
@@ -133,8 +133,8 @@ function readNumber(wire: Wire, start: number, end: number): Record<string, unkn
   };
 }
 
-function varintBetween(bytes: Uint8Array, start: number, end: number): bigint {
-  loadVarint(bytes, start, end);
+function varintBetween(start: number, end: number): bigint {
+  loadVarint(start, end);
   return (BigInt(int64.high >>> 0) << 32n) | BigInt(int64.low >>> 0);
 }
 
@@ -143,18 +143,17 @@ function readText(bytes: Buffer): string | undefined {
   return /[^\P{Cc}\t\r\n]/u.test(text) || !isUtf8(bytes) ? undefined : text;
 }
 
-function readBytes(bytes: Buffer): Record<string, unknown> {
-  return { hex: bytes.toString("hex", 0, MOST_SHOWN_BYTES), packedVarints: readPacked(bytes) };
+function readBytes(start: number, end: number): Record<string, unknown> {
+  const hex = input.bytes.toString("hex", start, Math.min(end, start + MOST_SHOWN_BYTES));
+  return { hex, packedVarints: end - start > MOST_PACKED_BYTES ? undefined : readPacked(start, end) };
 }
 
-function readPacked(bytes: Buffer): string[] | undefined {
-  if (bytes.length > MOST_PACKED_BYTES) return undefined;
+function readPacked(start: number, limit: number): string[] | undefined {
   const values: string[] = [];
-  let start = 0;
-  for (let pos = 0; pos < bytes.length && pos - start < 10; pos++) {
-    if (bytes[pos] > 0x7f) continue;
-    values.push(`${BigInt.asIntN(64, varintBetween(bytes, start, pos + 1))}`);
-    start = pos + 1;
+  for (let pos = start, end = start; pos < limit; pos = end) {
+    end = skipVarint(pos, limit);
+    if (end < 0) return undefined;
+    values.push(`${BigInt.asIntN(64, varintBetween(pos, end))}`);
   }
-  return start === bytes.length ? values : undefined;
+  return values;
 }

@@ -1,4 +1,4 @@
-import { planOfTypeUrl } from "../any-type.js";
+import { planOfKnownUrl, planOfTypeUrl } from "../any-type.js";
 import { input, output } from "../buffers.js";
 import { Char } from "../chars.js";
 import { failMalformed, findings, prependStep, Result } from "../findings.js";
@@ -30,12 +30,19 @@ export function printAny(plan: MessagePlan, base: number, offset: number, at: nu
 
   at = printString(urlStart, urlEnd, printText(TYPE_KEY, at));
   if (at < 0) return at;
-  const url = input.bytes.toString("utf8", urlStart, urlEnd);
-  const held = planOfTypeUrl(plan.rules, url, "MALFORMED_PROTOBUF", urlStart);
+  const held =
+    planOfKnownUrl(plan.rules, urlStart, urlEnd) ??
+    planOfTypeUrl(
+      plan.rules,
+      input.bytes.toString("utf8", urlStart, urlEnd),
+      urlStart,
+      urlEnd,
+      "MALFORMED_PROTOBUF",
+    );
   if (held === undefined) return Result.Failed;
 
   const isObject = held.form === Form.Object;
-  const firstFinding = findings.all.length;
+  const firstFinding = findings.count;
   const end = printMessage(
     held,
     valueSpan,

@@ -83,7 +83,7 @@ function dropDisplacedMembers(plan: MessagePlan, layout: Layout, base: number, d
 function isValidValue(slot: Slot, span: number, depth: number): boolean {
   const start = spans.data[span + Span.Start];
   const end = spans.data[span + Span.End];
-  const firstFinding = findings.all.length;
+  const firstFinding = findings.count;
   let isValid = true;
   if (slot.message) {
     isValid = isValidMessage(slot.message, start, end, slot.shape === Shape.Map ? depth : depth + 1);
@@ -95,7 +95,7 @@ function isValidValue(slot: Slot, span: number, depth: number): boolean {
     while (pos >= 0 && pos < end) pos = endOfElement(slot, pos, end);
     isValid = pos >= 0;
   }
-  if (findings.all.length > firstFinding) prependStep(`.${slot.name}`, firstFinding);
+  if (findings.count > firstFinding) prependStep(`.${slot.name}`, firstFinding);
   return isValid;
 }
 

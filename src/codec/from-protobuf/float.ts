@@ -6,9 +6,9 @@
  * Where a candidate is too near the interval's edge for the arithmetic to tell, exact and slow code decides.
  */
 import { input, output } from "../buffers.js";
-import { Char } from "../chars.js";
+import { Char, Word } from "../chars.js";
 import { floatJson, Power, productError, TEN_HIGH, TEN_LOW } from "../decimal.js";
-import { printEightDigits, printInt32, printUint32 } from "./integer.js";
+import { printEightDigits, printInt32, printNineDigits } from "./integer.js";
 
 /** Half the gap between doubles, by their biased exponent. */
 const HALF_GAPS = Float64Array.from({ length: 2048 }, (_, exponent) => 2 ** (exponent - 1023 - 53));
@@ -19,8 +19,8 @@ const FLOAT_GAPS = 1023 - 127 + (53 - 24);
 /** More than the error of a scaled value, in units of its last digit. */
 const DOUBT = 1e-6;
 
-/** The scaled value and how far its interval reaches on each side. Fields, because double arguments are boxed. */
-const scaled = { value: 0.5, below: 0.5, above: 0.5 };
+/** The scaled value and how far its interval reaches. Fields, because double arguments are boxed. */
+const scaled = { value: 0.5, reach: 0.5 };
 
 /** floor(exponent * log10(2)) */
 function decimalExponentOf(binaryExponent: number): number {
@@ -39,14 +39,12 @@ export function printFloat(pos: number, at: number): number {
   if (magnitude >= TEN_HIGH[Power.Reach + power + 1]) power++;
   const scale = TEN_HIGH[Power.Reach + 8 - power];
   scaled.value = magnitude * scale;
-  scaled.above = HALF_GAPS[exponent + FLOAT_GAPS] * scale;
-  scaled.below = bits << 9 === 0 ? scaled.above / 2 : scaled.above;
-  const digits = roundestInInterval(1000);
+  scaled.reach = HALF_GAPS[exponent + FLOAT_GAPS] * scale;
+  const digits = roundestInInterval(3, bits << 9 === 0);
   if (digits < 1e8 || digits >= 1e9) return printSlowly(value, false, at);
 
-  if (bits < 0) output.bytes[at++] = Char.Minus;
-  const first = placeOfDigits(power, at);
-  return layOut(power, at, first, printUint32(digits, first));
+  const first = printLeadingZeros(power, printSign(bits, at));
+  return layOut(power, first, printNineDigits(digits, first));
 }
 
 export function printDouble(pos: number, at: number): number {
@@ -68,39 +66,32 @@ export function printDouble(pos: number, at: number): number {
   let upper = Math.floor(product * 1e-8) - 1;
   scaled.value =
     product - upper * 1e8 + (productError(magnitude, scale, product) + magnitude * TEN_LOW[index]);
-  scaled.above = HALF_GAPS[exponent] * scale;
-  scaled.below = high << 12 === 0 && view.getInt32(pos, true) === 0 ? scaled.above / 2 : scaled.above;
-  const digits = roundestInInterval(100);
+  scaled.reach = HALF_GAPS[exponent] * scale;
+  const digits = roundestInInterval(2, high << 12 === 0 && view.getInt32(pos, true) === 0);
   const carry = (digits / 1e8) | 0;
   upper += carry;
   if (digits < 0 || upper < 1e8 || upper >= 1e9) return printSlowly(value, true, at);
 
-  if (high < 0) output.bytes[at++] = Char.Minus;
-  const first = placeOfDigits(power, at);
-  const middle = printUint32(upper | 0, first);
+  const first = printLeadingZeros(power, printSign(high, at));
+  const middle = printNineDigits(upper | 0, first);
   const lower = digits - carry * 1e8;
-  return layOut(power, at, first, lower === 0 ? middle : printEightDigits(lower, middle));
+  return layOut(power, first, lower === 0 ? middle : printEightDigits(lower, middle));
 }
 
 /**
  * The integer in the interval with the most zeros at its end and, of those, the nearest; -1 if that is in doubt.
- * `widestStep` is wider than any interval, so a multiple of it that fits is the only one, and the roundest.
+ * Ten to the `mostZeros` is wider than any interval, so a multiple of it that fits is the only one, and the
+ * roundest. Below a power of two the interval is half as long, which is left to the slow code unless that fits.
  */
-function roundestInInterval(widestStep: number): number {
-  const { value, below, above } = scaled;
-  const whole = value | 0;
-  for (let step = widestStep; step > 0; step = (step / 10) | 0) {
-    const down = whole - (whole % step);
-    const distanceDown = value - down;
-    const distanceUp = step - distanceDown;
-    const marginDown = below - distanceDown;
-    const marginUp = above - distanceUp;
-    if (marginDown < -DOUBT && marginUp < -DOUBT) continue;
-    if (Math.abs(marginDown) <= DOUBT || Math.abs(marginUp) <= DOUBT) break;
-    if (marginUp < 0) return down;
-    if (marginDown < 0) return down + step;
-    if (Math.abs(distanceDown - distanceUp) <= DOUBT) break;
-    return distanceDown < distanceUp ? down : down + step;
+function roundestInInterval(mostZeros: number, isPowerOfTwo: boolean): number {
+  const { value } = scaled;
+  const reach = isPowerOfTwo ? scaled.reach / 2 : scaled.reach;
+  for (let zeros = mostZeros; zeros >= 0; zeros--) {
+    const step = TEN_HIGH[Power.Reach + zeros];
+    const nearest = Math.floor(value * TEN_HIGH[Power.Reach - zeros] + 0.5) * step;
+    const distance = Math.abs(value - nearest);
+    if (distance < reach - DOUBT) return distance < step / 2 - DOUBT ? nearest | 0 : -1;
+    if (distance < reach + DOUBT || isPowerOfTwo) break;
   }
   return -1;
 }
@@ -111,28 +102,49 @@ const enum Plain {
   Largest = 20,
 }
 
-/** Where the digits go: after "0.00", or one place on, to leave room for the point. */
-function placeOfDigits(power: number, at: number): number {
-  return power < 0 && power >= Plain.Smallest ? at + 1 - power : at + 1;
+const EIGHT_ZEROS = Buffer.from("00000000").readDoubleLE();
+const POINT_AND_ZEROS = Buffer.from("0.000000").readDoubleLE();
+
+function printSign(signBit: number, at: number): number {
+  output.view.setUint8(at, Char.Minus);
+  return at + (signBit >>> 31);
 }
 
-/** Trims the digits between `first` and `end`, and adds the point, zeros or exponent. */
-function layOut(power: number, at: number, first: number, end: number): number {
-  const { bytes } = output;
-  while (bytes[end - 1] === Char.Zero) end--;
-  if (power < 0 && power >= Plain.Smallest) {
-    for (let pos = at; pos < first; pos++) bytes[pos] = Char.Zero;
-    bytes[at + 1] = Char.Dot;
-    return end;
+/** The "0.00" of a small number. */
+function printLeadingZeros(power: number, at: number): number {
+  if (power >= 0 || power < Plain.Smallest) return at;
+  output.view.setFloat64(at, POINT_AND_ZEROS, true);
+  return at + 1 - power;
+}
+
+/** Trims the digits from `first` to `past`, and adds the point, zeros or exponent. */
+function layOut(power: number, first: number, past: number): number {
+  const { view } = output;
+  let end = past;
+  let differing = view.getInt32(end - 4, true) ^ Word.Zeros;
+  // The first digit is no zero, and the digits come in fours after it.
+  while (differing === 0 && end - 5 > first) {
+    end -= 4;
+    differing = view.getInt32(end - 4, true) ^ Word.Zeros;
   }
+  end -= Math.clz32(differing) >> 3;
+  if (power < 0 && power >= Plain.Smallest) return end;
+
   const isPlain = power >= 0 && power <= Plain.Largest;
-  const point = at + 1 + (isPlain ? power : 0);
-  for (let pos = at; pos < point; pos++) bytes[pos] = pos + 1 < end ? bytes[pos + 1] : Char.Zero;
-  if (end > point + 1) bytes[point] = Char.Dot;
-  else end = point;
+  const point = first + 1 + (isPlain ? power : 0);
+  if (end > point) {
+    // The fraction moves up a word at a time, the last word first.
+    for (let pos = point + ((end - point - 1) & ~3); pos >= point; pos -= 4)
+      view.setInt32(pos + 1, view.getInt32(pos, true), true);
+    view.setUint8(point, Char.Dot);
+    end++;
+  } else {
+    for (; end < point; end += 8) view.setFloat64(end, EIGHT_ZEROS, true);
+    end = point;
+  }
   if (isPlain) return end;
-  bytes[end++] = Char.LowerE;
-  if (power > 0) bytes[end++] = Char.Plus;
+  view.setUint8(end++, Char.LowerE);
+  if (power > 0) view.setUint8(end++, Char.Plus);
   return printInt32(power, end);
 }
 

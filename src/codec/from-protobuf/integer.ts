@@ -29,9 +29,19 @@ export function printEightDigits(value: number, at: number): number {
   return at + 8;
 }
 
+/** A value below 10^9, padded with zeros. */
+export function printNineDigits(value: number, at: number): number {
+  const first = (value / 1e8) | 0;
+  output.view.setUint8(at, Char.Zero + first);
+  return printEightDigits(value - first * 1e8, at + 1);
+}
+
 /** The 32 bits as an unsigned number. */
 export function printUint32(bits: number, at: number): number {
-  if (bits >>> 0 < 10_000) return printGroup(bits, at);
+  return bits >>> 0 < 10_000 ? printGroup(bits, at) : printLargeUint32(bits, at);
+}
+
+function printLargeUint32(bits: number, at: number): number {
   if (bits >>> 0 < 1e8) {
     const upper = (bits / 10_000) | 0;
     at = printGroup(upper, at);
@@ -43,11 +53,9 @@ export function printUint32(bits: number, at: number): number {
 }
 
 export function printInt32(value: number, at: number): number {
-  if (value < 0) {
-    output.bytes[at++] = Char.Minus;
-    value = -value | 0;
-  }
-  return printUint32(value, at);
+  const sign = value >> 31;
+  output.view.setUint8(at, Char.Minus);
+  return printUint32(((value ^ sign) - sign) | 0, at - sign);
 }
 
 export function printUint64(low: number, high: number, at: number): number {

@@ -1,11 +1,11 @@
 import { input, output, reserve } from "../buffers.js";
-import { Char } from "../chars.js";
+import { bytesBeforeFlag, Char, Word } from "../chars.js";
 import { findings, prependStep, Result } from "../findings.js";
 import { Kind, type MessagePlan, type Slot } from "../plan/plan.js";
 import { varint32At } from "../wire.js";
 import { enclose, printMessage } from "./message.js";
 import { endOfElement } from "./packed.js";
-import { printScalar } from "./scalar.js";
+import { printScalar, printShortVarint } from "./scalar.js";
 import { passUndefinedNumber } from "./scan.js";
 import { Span, spans } from "./spans.js";
 
@@ -33,36 +33,39 @@ function printDelimited(slot: Slot, first: number, past: number, at: number, dep
   for (let span = first; span < past; span += Span.Size) {
     reserve(at, 1);
     output.bytes[at++] = Char.Comma;
-    const firstFinding = findings.all.length;
+    const firstFinding = findings.count;
     at =
       message === undefined
         ? printScalar(slot, data[span + Span.Start], data[span + Span.End], at)
         : printMessage(message, span, span + Span.Size, at, depth + 1);
-    if (findings.all.length > firstFinding) prependStep(`[${(span - first) / Span.Size}]`, firstFinding);
+    if (findings.count > firstFinding) prependStep(`[${(span - first) / Span.Size}]`, firstFinding);
     if (at < 0) break;
   }
   return at;
 }
 
 /** Numbers, bools or enums: any number to a span. */
-function printNumbers(owner: MessagePlan, slot: Slot, first: number, past: number, at: number): number {
+function printNumbers(owner: MessagePlan, slot: Slot, first: number, past: number, open: number): number {
   const { data } = spans;
   const closedEnum = slot.enum?.closed ? slot.enum : undefined;
+  const isPlainVarint = slot.printedKind <= Kind.Uint64 && closedEnum === undefined;
+  let at = open | 0;
   for (let span = first; span < past; span += Span.Size) {
     const limit = data[span + Span.End];
     for (let start = data[span + Span.Start], end = start; start < limit; start = end) {
-      end = endOfElement(slot, start, limit);
-      if (end < 0) return Result.Failed;
-      if (closedEnum !== undefined) {
-        const number = varint32At(input.bytes, start);
-        if (!closedEnum.all.has(number)) {
-          if (passUndefinedNumber(owner, slot, closedEnum, number, start)) continue;
-          return Result.Failed;
-        }
-      }
       reserve(at, 1);
-      output.bytes[at] = Char.Comma;
-      at = printScalar(slot, start, end, at + 1);
+      output.view.setUint8(at, Char.Comma);
+      const word = input.view.getInt32(start, true);
+      end = start + 1 + bytesBeforeFlag(~word & Word.TopBits);
+      if (isPlainVarint && end - start <= 4 && end <= limit) {
+        at = printShortVarint(slot, word, at + 1) | 0;
+        continue;
+      }
+      end = endOfElement(slot, start, limit) | 0;
+      if (end < 0) return Result.Failed;
+      if (closedEnum === undefined || closedEnum.all.has(varint32At(start)))
+        at = printScalar(slot, start, end, at + 1) | 0;
+      else if (!passUndefinedNumber(owner, slot, closedEnum, varint32At(start), start)) return Result.Failed;
     }
   }
   return at;

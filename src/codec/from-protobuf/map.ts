@@ -1,4 +1,4 @@
-import { input, output, reserve } from "../buffers.js";
+import { output, reserve } from "../buffers.js";
 import { Char } from "../chars.js";
 import { findings, prependStep, Result } from "../findings.js";
 import { MapKey, mapKeys, markRepeatedKeys, pushMapKey } from "../map-keys.js";
@@ -47,7 +47,7 @@ function printEntry(owner: MessagePlan, slot: Slot, span: number, at: number, de
 
   if (value.enum?.closed && valueSpan < top) {
     const start = data[valueSpan + Span.Start];
-    const number = varint32At(input.bytes, start);
+    const number = varint32At(start);
     if (!value.enum.all.has(number)) {
       return passUndefinedNumber(owner, slot, value.enum, number, start) ? at : Result.Failed;
     }
@@ -63,9 +63,9 @@ function printEntry(owner: MessagePlan, slot: Slot, span: number, at: number, de
   output.bytes[at] = Char.Colon;
   pushMapKey(keyStart, at, 0);
 
-  const firstFinding = findings.all.length;
+  const firstFinding = findings.count;
   const end = printValue(value, valueSpan, top, at + 1, depth);
-  if (findings.all.length > firstFinding) prependStep(stepOfKey(keyStart, at), firstFinding);
+  if (findings.count > firstFinding) prependStep(stepOfKey(keyStart, at), firstFinding);
   return end;
 }
 

@@ -6,7 +6,7 @@ import { output } from "../buffers.js";
 import { Char, Word } from "../chars.js";
 import { DUMMY_COLUMN } from "../dialects.js";
 import { failTooDeep, findings, prependStep, Result } from "../findings.js";
-import { Form, Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { Form, Kind, type Layout, layoutOf, type MessagePlan, Role, type Slot } from "../plan/plan.js";
 import { isRemoved } from "../plan/recursion.js";
 import { printText, textOf } from "../plan/text.js";
 import { printAbsent, typePath } from "./absent.js";
@@ -28,14 +28,14 @@ export function printMessage(
   depth: number,
 ): number {
   const offset = first < past ? spans.data[first + Span.Start] : 0;
-  if (depth > plan.rules.limits.depth) return failTooDeep(plan.rules.limits, offset);
+  if (depth > plan.maxDepth) return failTooDeep(plan.rules.limits, offset);
   typePath[depth] = plan.typeId;
   const layout = layoutOf(plan);
   const base = spans.top;
   let end: number = Result.Failed;
   if (collectFields(plan, layout, first, past, depth)) {
     if (plan.form !== Form.Object) end = printWellKnown(plan, layout, base, offset, at, depth);
-    else if (layout.required.length === 0 || first === past || checkRequired(plan, layout, base, offset)) {
+    else if (layout.requiredCount === 0 || first === past || checkRequired(plan, layout, base, offset)) {
       end = printObject(plan, layout, base, at, depth);
     }
   }
@@ -44,49 +44,52 @@ export function printMessage(
 }
 
 /** Prints the collected spans from `base` on. Each key brings its comma, and the first becomes the brace. */
-export function printObject(
-  plan: MessagePlan,
-  layout: Layout,
-  base: number,
-  at: number,
-  depth: number,
-): number {
-  const { slots, printsAbsent } = layout;
+function printObject(plan: MessagePlan, layout: Layout, base: number, open: number, depth: number): number {
+  const { slots } = layout;
+  const printsAbsent = layout.printsAbsent === true;
   const { data, top } = spans;
-  const open = at;
+  let at = open | 0;
   let nextColumn = 0;
-  for (let first = base, past = base; first < top; first = past) {
-    past = endOfRun(data, first, top);
-    const slot = slots[data[first + Span.Slot]];
+  for (let first = base | 0, past = first; first < top; first = past) {
+    const column = data[first + Span.Slot];
     const start = data[first + Span.Start];
     const end = data[first + Span.End];
-    if (slot.implicit && isZero(slot, start, end)) continue;
-    if (slot.removable !== undefined && isRemoved(slot.removable, typePath, depth)) continue;
-    if (printsAbsent && nextColumn < slot.index) {
-      at = printAbsent(slots, nextColumn, slot.index, at, depth);
-      nextColumn = slot.index;
+    const slot = slots[column];
+    const isScalar = slot.role <= Role.ImplicitScalar;
+    if (isScalar) {
+      past = first + Span.Size;
+      if (slot.role === Role.ImplicitScalar && isZero(slot, start, end)) continue;
+    } else {
+      past = endOfRun(data, first, top);
+      if (slot.removable !== undefined && isRemoved(slot.removable, typePath, depth)) continue;
+    }
+    if (printsAbsent && nextColumn < column) {
+      at = printAbsent(slots, nextColumn, column, at, depth) | 0;
+      nextColumn = column;
     }
 
     const valueAt = printText(slot.key, at);
-    const firstFinding = findings.all.length;
+    const firstFinding = findings.count;
     let next: number;
     if (start === MISSING) next = failMissing(slot, end);
-    else if (slot.shape === Shape.List) next = printList(plan, slot, first, past, valueAt, depth);
-    else if (slot.shape === Shape.Map) next = printMap(plan, slot, first, past, valueAt, depth);
-    else if (slot.kind !== Kind.Message) next = printScalar(slot, start, end, valueAt);
-    else next = printMessage(slot.message as MessagePlan, first, past, valueAt, depth + 1);
+    else if (isScalar) next = printScalar(slot, start, end, valueAt);
+    else if (slot.role === Role.Message)
+      next = printMessage(slot.message as MessagePlan, first, past, valueAt, depth + 1);
+    else if (slot.role === Role.List) next = printList(plan, slot, first, past, valueAt, depth);
+    else next = printMap(plan, slot, first, past, valueAt, depth);
 
-    if (findings.all.length > firstFinding) prependStep(`.${slot.name}`, firstFinding);
+    if (findings.count > firstFinding) prependStep(`.${slot.name}`, firstFinding);
     if (next < 0) {
       if (next === Result.Nothing) continue;
       if (!plan.rules.salvages) return Result.Failed;
       output.view.setInt32(valueAt, Word.Null, true);
       next = valueAt + 4;
     }
-    at = next;
-    nextColumn = slot.index + 1;
+    at = next | 0;
+    nextColumn = column + 1;
   }
-  if (printsAbsent) at = printAbsent(slots, nextColumn, layout.columnCount, at, depth);
+  if (printsAbsent && nextColumn < layout.columnCount)
+    at = printAbsent(slots, nextColumn, layout.columnCount, at, depth);
   if (at === open && plan.hasDummy) return printText(DUMMY_ROW, at);
   return enclose(Char.OpenBrace, open, at);
 }

@@ -3,23 +3,39 @@ import { Char, Word } from "../chars.js";
 import { is64Bit } from "../plan/kinds.js";
 import { type EnumPlan, Kind, type Slot } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
-import { int64, loadVarint, Varint, varint32At, Wire } from "../wire.js";
+import { gatherVarint, int64, loadVarint, Varint, varint32At, Wire } from "../wire.js";
 import { printBytes } from "./bytes.js";
 import { printDouble, printFloat } from "./float.js";
 import { printInt32, printInt64, printUint32, printUint64 } from "./integer.js";
 import { printString } from "./string.js";
 
-/** Prints the value between two positions, which is not a message. */
+/** Prints the value between two positions, which is not a message. The commonest kinds are kept small, to inline. */
 export function printScalar(slot: Slot, start: number, end: number, at: number): number {
+  const kind = slot.printedKind;
+  if (kind === Kind.String) return printString(start, end, at);
+  if (kind <= Kind.Uint64 && end - start <= 4)
+    return printShortVarint(slot, input.view.getInt32(start, true), at);
+  return printOtherScalar(slot, start, end, at);
+}
+
+/** A varint of up to four bytes, which reads the same in 32 or 64 bits, signed or not. */
+export function printShortVarint(slot: Slot, word: number, at: number): number {
+  const quotes = slot.quoted === true ? 1 : 0;
+  const { view } = output;
+  view.setUint8(at, Char.Quote);
+  const end = printUint32(gatherVarint(word), at + quotes);
+  view.setUint8(end, Char.Quote);
+  return end + quotes;
+}
+
+function printOtherScalar(slot: Slot, start: number, end: number, at: number): number {
   switch (slot.printedKind) {
-    case Kind.String:
-      return printString(start, end, at);
     case Kind.Int32:
-      return printInt32(varint32At(input.bytes, start), at);
+      return printInt32(varint32At(start), at);
     case Kind.Uint32:
-      return printUint32(varint32At(input.bytes, start), at);
+      return printUint32(varint32At(start), at);
     case Kind.Sint32: {
-      const zigzag = varint32At(input.bytes, start);
+      const zigzag = varint32At(start);
       return printInt32((zigzag >>> 1) ^ -(zigzag & 1), at);
     }
     case Kind.Fixed32:
@@ -33,7 +49,7 @@ export function printScalar(slot: Slot, start: number, end: number, at: number):
     case Kind.Bool:
       return printBool(!isZeroVarint(start, end), at);
     case Kind.Enum:
-      return printEnum(slot.enum as EnumPlan, varint32At(input.bytes, start), at);
+      return printEnum(slot.enum as EnumPlan, varint32At(start), at);
     case Kind.Bytes:
       return printBytes(start, end, at);
     default:
@@ -45,7 +61,7 @@ function printLong({ printedKind, wire, quoted }: Slot, start: number, end: numb
   let low: number;
   let high: number;
   if (wire === Wire.Varint) {
-    loadVarint(input.bytes, start, end);
+    loadVarint(start, end);
     ({ low, high } = int64);
   } else {
     low = input.view.getInt32(start, true);
@@ -78,13 +94,14 @@ function printEnum({ near, all, undefinedName }: EnumPlan, number: number, at: n
 }
 
 /** Whether a scalar is its type's zero. -0 is not, and a 32-bit varint counts by its low bits alone. */
-export function isZero({ wire, kind }: Slot, start: number, end: number): boolean {
-  if (wire === Wire.Length) return start === end;
-  if ((input.bytes[start] & Varint.Payload) !== 0) return false;
+export function isZero(slot: Slot, start: number, end: number): boolean {
+  if (slot.wire === Wire.Length) return start === end;
+  return (input.bytes[start] & Varint.Payload) === 0 && isZeroNumber(slot, start, end);
+}
+
+function isZeroNumber({ wire, kind }: Slot, start: number, end: number): boolean {
   if (wire !== Wire.Varint) return (input.view.getInt32(start) | input.view.getInt32(end - 4)) === 0;
-  return is64Bit(kind) || kind === Kind.Bool
-    ? isZeroVarint(start, end)
-    : varint32At(input.bytes, start) === 0;
+  return is64Bit(kind) || kind === Kind.Bool ? isZeroVarint(start, end) : varint32At(start) === 0;
 }
 
 function isZeroVarint(start: number, end: number): boolean {

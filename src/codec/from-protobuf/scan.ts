@@ -23,19 +23,20 @@ export function scanFields(
 ): Scan {
   const { bytes } = input;
   const { near } = layout.tags;
-  let { data, top } = spans;
+  // A typed array's length is a 53-bit number to V8, which would make `tag` a double.
+  const nearTags = near.length | 0;
+  let top = spans.top | 0;
   let lowestRank = 0;
   let disorder = 0;
   let oneofsSeen = 0;
   let oneofsRepeated = 0;
 
-  for (let pos = start; pos < end; ) {
+  for (let pos = start | 0; pos < end; ) {
     const tagStart = pos;
     let tag = bytes[pos++];
     // A tag of three bytes or more comes out as a number past the end of `near`.
-    if (tag > Varint.Payload)
-      tag = bytes[pos] > Varint.Payload ? near.length : tag + (bytes[pos++] << 7) - 0x80;
-    let entry = tag < near.length ? near[tag] : 0;
+    if (tag > Varint.Payload) tag = bytes[pos] > Varint.Payload ? nearTags : tag + (bytes[pos++] << 7) - 0x80;
+    let entry = tag < nearTags ? near[tag] : 0;
 
     let valueStart = pos;
     const wire = tag & 7;
@@ -57,7 +58,7 @@ export function scanFields(
 
     let valueEnd = pos;
     if ((entry & Entry.Plain) === 0 || pos > end) {
-      pos = scanUncommonField(plan, layout, tagStart, end, depth);
+      pos = scanUncommonField(plan, layout, tagStart, end, depth) | 0;
       if (pos < 0) return Scan.Failed;
       entry = kept.entry;
       if (entry === 0) continue;
@@ -66,7 +67,8 @@ export function scanFields(
       valueEnd = content.end;
     }
 
-    if (top + Span.Size > data.length) data = spans.grow(top + Span.Size);
+    if (top + Span.Size > spans.data.length) spans.grow(top + Span.Size);
+    const { data } = spans;
     const slotIndex = entry >> Entry.IndexShift;
     data[top + Span.Slot] = slotIndex;
     data[top + Span.Start] = valueStart;
@@ -123,7 +125,7 @@ function scanUncommonField(
   if (!isColumn && slot.oneof < 0) return end;
   // The elements of a list and the values of a map are checked as they are printed.
   if (slot.enum?.closed && slot.shape === Shape.Single && slot.field.fieldKind !== "map") {
-    const number = varint32At(input.bytes, content.start);
+    const number = varint32At(content.start);
     if (!slot.enum.all.has(number)) {
       if (!isColumn || passUndefinedNumber(plan, slot, slot.enum, number, start)) return end;
       return placeFault(`.${slot.name}`);
@@ -182,7 +184,7 @@ function scanMessageSetItem(plan: MessagePlan, layout: Layout, itemStart: number
     const valueStart = readTag(pos, end);
     const tag = int64.low;
     pos = skipField(tag, pos, valueStart, end, depth, plan.rules.limits);
-    if (tag === MessageSetTag.TypeId && typeId === 0) typeId = varint32At(input.bytes, valueStart);
+    if (tag === MessageSetTag.TypeId && typeId === 0) typeId = varint32At(valueStart);
     if (tag === MessageSetTag.Message && messageStart === end) {
       messageStart = content.start;
       messageEnd = content.end;

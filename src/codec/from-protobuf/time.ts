@@ -1,11 +1,11 @@
 /** Prints a Timestamp or a Duration from its collected spans, in ProtoJSON's spelling or in Spark's. */
-import { input, output } from "../buffers.js";
+import { output } from "../buffers.js";
 import { dateOfDays, Time } from "../calendar.js";
 import { Char } from "../chars.js";
 import { failMalformed } from "../findings.js";
 import { Form } from "../plan/plan.js";
 import { int64, loadVarint, varint32At } from "../wire.js";
-import { fourDigits, printEightDigits, printUint64 } from "./integer.js";
+import { fourDigits, printNineDigits, printUint64 } from "./integer.js";
 import { Span, spans } from "./spans.js";
 
 const SECONDS_SLOT = 0;
@@ -16,10 +16,10 @@ export function printTime(form: Form, base: number, offset: number, at: number):
   let nanos = 0;
   for (let span = base; span < top; span += Span.Size) {
     if (data[span + Span.Slot] === SECONDS_SLOT) {
-      loadVarint(input.bytes, data[span + Span.Start], data[span + Span.End]);
+      loadVarint(data[span + Span.Start], data[span + Span.End]);
       seconds = int64.high * 2 ** 32 + (int64.low >>> 0);
     } else {
-      nanos = varint32At(input.bytes, data[span + Span.Start]);
+      nanos = varint32At(data[span + Span.Start]);
     }
   }
 
@@ -80,10 +80,8 @@ function printDuration(seconds: number, nanos: number, at: number): number {
 function printFraction(nanos: number, unit: Char, at: number): number {
   const { bytes } = output;
   if (nanos !== 0) {
-    const tenths = (nanos / 1e8) | 0;
     bytes[at] = Char.Dot;
-    bytes[at + 1] = Char.Zero + tenths;
-    printEightDigits(nanos - tenths * 1e8, at + 2);
+    printNineDigits(nanos, at + 1);
     at += nanos % 1000 !== 0 ? 10 : nanos % 1e6 !== 0 ? 7 : 4;
   }
   bytes[at] = unit;

@@ -43,6 +43,7 @@ export function layOut(
   isMessageSet: boolean,
 ): Layout {
   const columns = slots.slice(0, columnCount);
+  const required = slots.filter((slot) => slot.required);
   const keys = [
     ...columns.map((slot) => [slot.name, slot] as const),
     ...columns.flatMap((slot) => otherNamesOf(slot).map((name) => [name, slot] as const)),
@@ -51,7 +52,9 @@ export function layOut(
     slots,
     columnCount,
     oneofCount,
-    required: slots.filter((slot) => slot.required),
+    bitWords: (slots.length + 31) >> 5,
+    required,
+    requiredCount: required.length,
     printsAbsent: columns.some((slot) => slot.absence !== "omitted"),
     tags: compileTags(slots, columnCount, isMessageSet),
     keys: new NameTable(keys, ":"),

@@ -1,34 +1,59 @@
 import { input } from "../buffers.js";
 import { Char } from "../chars.js";
 
-/** A name in the form that encode compares with its input. */
+/** Bytes that are quick to compare with the input: at least four of them. */
 export class Name<Value> {
-  /** The bytes of `"name"` and its suffix, four to a word. The last word overlaps the one before. */
-  readonly words: number[] = [];
   readonly length: number;
-  /** The name that followed this one last time. Keys mostly come in the same order again. */
-  next: Name<Value> | undefined;
+  /** The names that followed this one the last two times. Keys mostly come in the same order again. */
+  next: Name<Value> = this;
+  otherNext: Name<Value> = this;
+  /** The first and the last four bytes, which may overlap. They are all of a short name. */
+  private readonly head: number;
+  private readonly tail: number;
+  /** What lies between them, eight bytes to a double. The last overlaps the tail if need be. */
+  private readonly second: number;
+  private readonly third: number;
+  private readonly rest: number[] = [];
 
   constructor(
     bytes: Buffer,
     readonly value: Value,
     readonly sameBucket: Name<Value> | undefined,
   ) {
-    this.length = bytes.length;
-    for (let pos = 0; pos < bytes.length; pos += 4) {
-      this.words.push(bytes.readInt32LE(Math.min(pos, bytes.length - 4)));
-    }
+    const { length } = bytes;
+    const doubleAt = (offset: number): number =>
+      length > 8 ? bytes.readDoubleLE(Math.min(offset, length - 8)) : 0.5;
+    this.length = length;
+    this.head = bytes.readInt32LE(0);
+    this.tail = bytes.readInt32LE(length - 4);
+    this.second = doubleAt(4);
+    this.third = doubleAt(12);
+    for (let offset = 20; offset < length - 4; offset += 8) this.rest.push(doubleAt(offset));
   }
 
-  /** Whether the input holds this name at `pos`. The input's padding ends a comparison before it overruns. */
+  /** Whether the input holds this name at `pos`. Text makes no NaN and no -0, so equal doubles are equal bytes. */
   standsAt(pos: number): boolean {
     const { view } = input;
-    const { words } = this;
-    const last = words.length - 1;
-    for (let index = 0; index < last; index++) {
-      if (view.getInt32(pos + 4 * index, true) !== words[index]) return false;
+    const { length } = this;
+    if (view.getInt32(pos, true) !== this.head) return false;
+    // The input's padding is as long as any name that needs no check of its end.
+    if (length > 24 && !this.hasRestAt(pos)) return false;
+    if (view.getInt32(pos + length - 4, true) !== this.tail) return false;
+    return (
+      length <= 8 ||
+      (view.getFloat64(pos + Math.min(4, length - 8), true) === this.second &&
+        view.getFloat64(pos + Math.min(12, length - 8), true) === this.third)
+    );
+  }
+
+  private hasRestAt(pos: number): boolean {
+    const { length, rest } = this;
+    if (pos + length > input.end) return false;
+    for (let index = 0; index < rest.length; index++) {
+      if (input.view.getFloat64(pos + Math.min(20 + 8 * index, length - 8), true) !== rest[index])
+        return false;
     }
-    return view.getInt32(pos + this.length - 4, true) === words[last];
+    return true;
   }
 }
 
@@ -39,10 +64,10 @@ const LONGEST_CHAIN = 8;
 export class NameTable<Value> {
   /** For spellings that the bytes do not match: escapes, a space before the colon. */
   readonly byText = new Map<string, Value>();
-  /** The name that came first last time. */
-  first: Name<Value> | undefined;
-  private byLowerCase: Map<string, Value[]> | undefined;
-  private buckets: (Name<Value> | undefined)[] | undefined;
+  /** Stands before the first key of an object. No JSON has its bytes. */
+  readonly opening = new Name(Buffer.alloc(4, 0xff), undefined as Value, undefined);
+  private byLowerCase: Map<string, Value[]> | undefined = undefined;
+  private buckets: (Name<Value> | undefined)[] | undefined = undefined;
 
   /** Of two equal names the earlier counts. `suffix` is what must follow the closing quote. */
   constructor(
@@ -57,6 +82,16 @@ export class NameTable<Value> {
     const buckets = this.buckets ?? this.index();
     let name = buckets[hashOfQuoted(input.bytes, pos) & (buckets.length - 1)];
     while (name !== undefined && !name.standsAt(pos)) name = name.sameBucket;
+    return name;
+  }
+
+  /** The same, for a name that is not the one expected after `previous`. It is expected there from now on. */
+  findAfter(previous: Name<Value>, pos: number): Name<Value> | undefined {
+    const name = previous.otherNext.standsAt(pos) ? previous.otherNext : this.find(pos);
+    if (name !== undefined) {
+      previous.otherNext = previous.next;
+      previous.next = name;
+    }
     return name;
   }
 

@@ -4,22 +4,22 @@ import type { Limits } from "../../limits.js";
 import type { Absence } from "../dialects.js";
 import type { Options } from "../options.js";
 import type { Wire } from "../wire.js";
-import type { NameTable } from "./name-table.js";
+import type { Name, NameTable } from "./name-table.js";
 import type { TagTable } from "./tag-table.js";
 import type { Text } from "./text.js";
 
-/** The type of one value. */
+/** The type of one value. The order matters: plain varints come first, and what has a length comes last. */
 export const enum Kind {
   Int32,
   Uint32,
-  Sint32,
-  Fixed32,
-  Sfixed32,
   Int64,
   Uint64,
   Sint64,
   Fixed64,
   Sfixed64,
+  Sint32,
+  Fixed32,
+  Sfixed32,
   Float,
   Double,
   Bool,
@@ -32,6 +32,16 @@ export const enum Kind {
 /** How many values a field holds. */
 export const enum Shape {
   Single,
+  List,
+  Map,
+}
+
+/** What a loop does with a field: its shape and kind in one number, to branch on once. */
+export const enum Role {
+  Scalar,
+  /** A scalar without presence, whose zero is the same as its absence. */
+  ImplicitScalar,
+  Message,
   List,
   Map,
 }
@@ -73,6 +83,8 @@ export interface Rules {
   readonly fillsRequired: boolean;
   /** The plan for what an Any holds, by its full name. */
   readonly planOfAny: (typeName: string) => MessagePlan | undefined;
+  /** The type URLs met last, so that they need not be made into strings again. */
+  readonly knownUrls: Name<MessagePlan>[];
 }
 
 export interface EnumPlan {
@@ -98,6 +110,7 @@ export interface Slot {
   /** `,"name":` */
   readonly key: Text;
   readonly shape: Shape;
+  readonly role: Role;
   readonly kind: Kind;
   /** The kind that decode prints: signed where unsigned wraps, `Int32` for an enum as a number. */
   readonly printedKind: Kind;
@@ -109,8 +122,6 @@ export interface Slot {
   /** Encode: an unsigned field also takes the signed spelling of its bits. */
   readonly takesNegative: boolean;
   readonly required: boolean;
-  /** The field has no presence, so that its zero is the same as its absence. */
-  readonly implicit: boolean;
   readonly omitsZero: boolean;
   /** The index of its oneof, or -1. */
   readonly oneof: number;
@@ -137,7 +148,10 @@ export interface Layout {
   readonly slots: readonly Slot[];
   readonly columnCount: number;
   readonly oneofCount: number;
+  /** How many 32-bit words hold a bit for each slot. */
+  readonly bitWords: number;
   readonly required: readonly Slot[];
+  readonly requiredCount: number;
   readonly printsAbsent: boolean;
   readonly tags: TagTable;
   readonly keys: NameTable<Slot>;
@@ -148,6 +162,7 @@ export interface MessagePlan {
   /** The same for every plan of one type, to count the type's appearances on a path. */
   readonly typeId: number;
   readonly rules: Rules;
+  readonly maxDepth: number;
   readonly form: Form;
   /** Encode: the form that a JSON value other than an object is read in. */
   readonly scalarForm: Form;

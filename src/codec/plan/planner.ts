@@ -68,6 +68,7 @@ class Planner implements SlotContext {
       takesRows: rows,
       fillsRequired: spark,
       planOfAny: (typeName) => this.planOfAny(typeName),
+      knownUrls: [],
     };
   }
 
@@ -150,6 +151,7 @@ class Planner implements SlotContext {
       form,
       typeId: typeIds.get(desc) as number,
       rules: this.rules,
+      maxDepth: this.rules.limits.depth,
       takesObject,
       scalarForm,
       strict,

@@ -7,7 +7,7 @@ import type { Options } from "../options.js";
 import { tagOf, Wire } from "../wire.js";
 import { absenceOf, defaultJson } from "./absence.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
-import { type EnumPlan, Form, Kind, type MessagePlan, Shape, type Slot } from "./plan.js";
+import { type EnumPlan, Form, Kind, type MessagePlan, Role, Shape, type Slot } from "./plan.js";
 import { textOf } from "./text.js";
 
 /** What compiling a slot needs from its planner. */
@@ -50,6 +50,7 @@ export function compileSlot(placement: Placement, context: SlotContext): Slot {
     return slotOf({
       ...common,
       shape: Shape.Map,
+      role: Role.Map,
       kind: Kind.Message,
       wire: Wire.Length,
       tag: tagOf(field.number, Wire.Length),
@@ -61,13 +62,20 @@ export function compileSlot(placement: Placement, context: SlotContext): Slot {
   }
   if (field.fieldKind === "list") {
     const tag = field.packed ? tagOf(field.number, Wire.Length) : value.tag;
-    return slotOf({ ...common, shape: Shape.List, packed: field.packed, tag, absent: absent("[]") });
+    return slotOf({
+      ...common,
+      shape: Shape.List,
+      role: Role.List,
+      packed: field.packed,
+      tag,
+      absent: absent("[]"),
+    });
   }
   const implicit = field.presence === FeatureSet_FieldPresence.IMPLICIT;
   return slotOf({
     ...common,
     required: field.presence === FeatureSet_FieldPresence.LEGACY_REQUIRED,
-    implicit,
+    role: implicit ? Role.ImplicitScalar : value.role,
     omitsZero: implicit && !options.emitDefaults,
     inMessageSet: field.kind === "extension" && field.extendee.proto.options?.messageSetWireFormat === true,
     absent: absent(value.standIn),
@@ -110,7 +118,7 @@ function compileValue(
     quoted,
     takesNegative: DIALECTS[options.dialect].rows,
     required: false,
-    implicit: false,
+    role: message ? Role.Message : Role.Scalar,
     omitsZero: false,
     oneof,
     inMessageSet: false,
@@ -132,7 +140,7 @@ function slotOf(slot: Slot): Slot {
     shape: slot.shape,
     kind: slot.kind,
     printedKind: slot.printedKind,
-    implicit: slot.implicit,
+    role: slot.role,
     removable: slot.removable,
     message: slot.message,
     index: slot.index,

@@ -1,8 +1,9 @@
-import { planOfTypeUrl } from "../any-type.js";
+import { planOfKnownUrl, planOfTypeUrl } from "../any-type.js";
 import { input, output } from "../buffers.js";
 import { Char } from "../chars.js";
 import { fail, failTooDeep, prependStep, Result } from "../findings.js";
-import { Form, layoutOf, type MessagePlan } from "../plan/plan.js";
+import { Name } from "../plan/name-table.js";
+import { Form, layoutOf, type MessagePlan, type Rules } from "../plan/plan.js";
 import { readAside } from "./aside.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
 import { writeValue } from "./field.js";
@@ -15,39 +16,55 @@ import {
   skipValue,
   textBetween,
 } from "./json-syntax.js";
-import { writeMessage, writeObject } from "./message.js";
+import { writeMembers, writeMessage } from "./message.js";
 import { failLoneSurrogate } from "./string.js";
-import { closeLength, openLength, rewindTo, writeTag } from "./writer.js";
+import { closeLength, openLength, pending, rewindTo, writeTag } from "./writer.js";
+
+const TYPE_KEY = new Name(Buffer.from('"@type":'), undefined, undefined);
 
 export function writeAny(plan: MessagePlan, start: number, depth: number): number {
   const { bytes } = input;
   const { rules } = plan;
   if (bytes[start] !== Char.OpenBrace) return failExpected("an object with @type", start);
   if (bytes[firstMember(start)] === Char.CloseBrace) return firstMember(start) + 1;
-  const typeKey = findKey("@type", plan, start);
+  const isTypeFirst = TYPE_KEY.standsAt(firstMember(start));
+  const typeKey = isTypeFirst ? firstMember(start) : findKey("@type", plan, start);
   if (typeKey < 0)
     return typeKey === Result.Nothing ? failInvalid("An Any needs the key @type.", start) : typeKey;
 
   const urlPos = skipKey(typeKey);
-  const [urlSlot, valueSlot] = layoutOf(plan).slots;
-  const urlEnd = writeValue(urlSlot, rules, urlPos, depth);
-  const held =
-    urlEnd < 0 ? undefined : planOfTypeUrl(rules, textBetween(urlPos, urlEnd), "INVALID_VALUE", urlPos);
+  const { slots } = layoutOf(plan);
+  const urlEnd = writeValue(slots[0], rules, urlPos, depth);
+  const held = urlEnd < 0 ? undefined : planOfUrl(rules, urlPos, urlEnd);
   if (held === undefined) return prependStep(".@type", 0);
   if (depth >= rules.limits.depth) return failTooDeep(rules.limits, start);
 
   const fieldStart = output.length;
-  writeTag(valueSlot.tag);
-  const length = openLength();
+  writeTag(slots[1].tag);
+  const lengthPlace = openLength();
+  const pendingBefore = pending.bytes;
   const contentStart = output.length;
   // Some libraries wrap Empty in "value", as if it had a JSON form of its own.
   const isWrapped = held.form !== Form.Object || held.desc.typeName === "google.protobuf.Empty";
   const end = isWrapped
     ? writeWrapped(held, start, typeKey, depth + 1)
-    : writeObject(held, start, depth + 1, typeKey);
-  closeLength(length);
+    : writeMembers(
+        held,
+        start,
+        isTypeFirst ? nextMember(urlEnd, Char.CloseBrace) : firstMember(start),
+        depth + 1,
+        typeKey,
+      );
+  closeLength(lengthPlace, pendingBefore);
   if (output.length === contentStart) rewindTo(fieldStart);
   return end;
+}
+
+function planOfUrl(rules: Rules, start: number, end: number): MessagePlan | undefined {
+  return (
+    planOfKnownUrl(rules, start + 1, end - 1) ??
+    planOfTypeUrl(rules, textBetween(start, end), start + 1, end - 1, "INVALID_VALUE")
+  );
 }
 
 /** The position of a key in the object at `start`, or `Nothing`. */

@@ -3,18 +3,18 @@
  * position after it, or `Result.Failed`.
  */
 import { output } from "../buffers.js";
-import { Kind, type MessagePlan, type Rules, Shape, type Slot } from "../plan/plan.js";
+import { Kind, type MessagePlan, Role, type Rules, type Slot } from "../plan/plan.js";
 import { MessageSetTag, Wire } from "../wire.js";
 import { readAside } from "./aside.js";
 import { writeList } from "./list.js";
 import { writeMap } from "./map.js";
 import { writeMessage } from "./message.js";
 import { isZeroFrom, writeScalar } from "./scalar.js";
-import { closeLength, openLength, writeTag, writeVarint } from "./writer.js";
+import { closeLength, openLength, pending, writeTag, writeVarint } from "./writer.js";
 
 export function writeField(slot: Slot, rules: Rules, pos: number, depth: number): number {
-  if (slot.shape === Shape.Single) return writeValue(slot, rules, pos, depth);
-  return slot.shape === Shape.List ? writeList(slot, rules, pos, depth) : writeMap(slot, rules, pos, depth);
+  if (slot.role <= Role.Message) return writeValue(slot, rules, pos, depth);
+  return slot.role === Role.List ? writeList(slot, rules, pos, depth) : writeMap(slot, rules, pos, depth);
 }
 
 /** Writes a tag and one value. It writes nothing for a zero that is left out, or an ignored enum name. */
@@ -24,7 +24,9 @@ export function writeValue(slot: Slot, rules: Rules, pos: number, depth: number)
   writeTag(slot.tag);
   const valueStart = output.length;
   const end = writeScalar(slot, rules, pos);
-  if (slot.omitsZero ? isZeroFrom(valueStart) : output.length === valueStart) output.length = fieldStart;
+  const isEmpty = output.length === valueStart;
+  if (isEmpty || (output.bytes[valueStart] === 0 && slot.omitsZero && isZeroFrom(valueStart)))
+    output.length = fieldStart;
   return end;
 }
 
@@ -44,7 +46,7 @@ export function writeStandIn(slot: Slot, rules: Rules, pos: number, depth: numbe
 
 function writeSubmessage(slot: Slot, pos: number, depth: number): number {
   const plan = slot.message as MessagePlan;
-  if (slot.inMessageSet) return writeMessageSetItem(slot.number, plan, pos, depth);
+  if (slot.inMessageSet === true) return writeMessageSetItem(slot.number, plan, pos, depth);
   writeTag(slot.tag);
   if (slot.wire === Wire.Length) return writeDelimited(plan, pos, depth);
   const end = writeMessage(plan, pos, depth);
@@ -53,9 +55,10 @@ function writeSubmessage(slot: Slot, pos: number, depth: number): number {
 }
 
 function writeDelimited(plan: MessagePlan, pos: number, depth: number): number {
-  const length = openLength();
+  const lengthPlace = openLength();
+  const pendingBefore = pending.bytes;
   const end = writeMessage(plan, pos, depth);
-  closeLength(length);
+  closeLength(lengthPlace, pendingBefore);
   return end;
 }
 

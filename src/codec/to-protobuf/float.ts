@@ -1,10 +1,10 @@
 /** Reads JSON numbers as the nearest float or double. */
 import { input, output } from "../buffers.js";
-import { Char, isDigit, lowerCase } from "../chars.js";
+import { Char, countDigits, isDigit, lowerCase, valueOfDigits } from "../chars.js";
 import { nearestFloat, Power, parseDecimal, productError, TEN_HIGH, TEN_LOW } from "../decimal.js";
 import { Result } from "../findings.js";
 import { failExpected } from "./faults.js";
-import { failOutOfRange, readNumberText } from "./integer.js";
+import { failOutOfRange, readNumberText, SMALL_POWERS } from "./integer.js";
 
 /** A double holds any integer of this many digits exactly, and ten to this power. */
 const enum Exact {
@@ -13,7 +13,7 @@ const enum Exact {
 }
 
 /** The digits past the exact ones that the quick way still takes. */
-const EXTRA_DIGITS = 4;
+const EXTRA_DIGITS = 9;
 
 /** The low 29 bits of a double that lies halfway between two normal floats. */
 const enum Halfway {
@@ -27,8 +27,8 @@ const LARGEST_FLOAT = (2 - 2 ** -23) * 2 ** 127;
 /** Writes the number at `start` and returns the position after it. Anything unusual goes the slow way. */
 export function writeFloat(start: number, isDouble: boolean): number {
   const { bytes } = input;
-  let pos = bytes[start] === Char.Minus ? start + 1 : start;
-  const negative = pos > start;
+  const signLength = Number(bytes[start] === Char.Minus);
+  let pos = (start + signLength) | 0;
   if (!isDigit(bytes[pos]) || (bytes[pos] === Char.Zero && isDigit(bytes[pos + 1]))) {
     return writeUncommonFloat(start, isDouble);
   }
@@ -38,16 +38,22 @@ export function writeFloat(start: number, isDouble: boolean): number {
   let extra = 0;
   let extraDigits = 0;
   let point = -1;
-  for (let byte = bytes[pos]; ; byte = bytes[++pos]) {
-    if (!isDigit(byte)) {
-      if (byte !== Char.Dot || point >= 0 || !isDigit(bytes[pos + 1])) break;
-      point = pos;
-    } else if (leading < 10 ** (Exact.Digits - 1)) {
-      leading = leading * 10 + (byte - Char.Zero);
-    } else {
-      extra = (Math.imul(extra, 10) + byte - Char.Zero) | 0;
-      extraDigits++;
+  for (;;) {
+    const word = input.view.getInt32(pos, true);
+    const count = countDigits(word);
+    if (count > 0) {
+      const value = valueOfDigits(word, count);
+      if (leading < 10 ** (Exact.Digits - 4)) {
+        leading = leading * SMALL_POWERS[count] + value;
+      } else {
+        extra = (Math.imul(extra, SMALL_POWERS[count]) + value) | 0;
+        extraDigits += count;
+      }
+      pos += count;
+      if (count === 4) continue;
     }
+    if (bytes[pos] !== Char.Dot || point >= 0 || !isDigit(bytes[pos + 1])) break;
+    point = pos++;
   }
   let exponent = point < 0 ? 0 : point + 1 - pos;
   if (lowerCase(bytes[pos]) === Char.LowerE) {
@@ -76,18 +82,18 @@ export function writeFloat(start: number, isDouble: boolean): number {
     const rest =
       productError(digits, scale, product) + digitsRest * scale + digits * TEN_LOW[Power.Reach + exponent];
     // `rest` is a little off. If the sum rounds the same way from both sides of it, that does not matter.
-    const doubt = product * 1e-26;
+    const doubt = product * 1e-25;
     value = product + (rest - doubt);
     if (value !== product + (rest + doubt)) return writeUncommonFloat(start, isDouble);
   }
 
   const { view, length } = output;
-  view.setFloat64(length, negative ? -value : value, true);
+  view.setFloat64(length, value * (1 - 2 * signLength), true);
   if (!isDouble) {
     const isHalfway = (view.getInt32(length, true) & Halfway.Mask) === Halfway.Bits;
     const isNormal = value >= SMALLEST_NORMAL_FLOAT && value <= LARGEST_FLOAT;
     if (isHalfway || (!isNormal && value !== 0)) return writeUncommonFloat(start, false);
-    view.setFloat32(length, negative ? -value : value, true);
+    view.setFloat32(length, value * (1 - 2 * signLength), true);
   }
   output.length = length + (isDouble ? 8 : 4);
   return pos;

@@ -1,6 +1,6 @@
 /** Reads JSON integers, quoted or bare, with every digit. */
 import { input } from "../buffers.js";
-import { Char, isDigit, lowerCase } from "../chars.js";
+import { Char, countDigits, isDigit, lowerCase, valueOfDigits } from "../chars.js";
 import { parseDecimal } from "../decimal.js";
 import { Result } from "../findings.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
@@ -12,19 +12,29 @@ export const integer = { negative: false, low: 0, high: 0 };
 /** Any number of this many digits fits 64 bits. */
 const SAFE_DIGITS = 19;
 
+export const SMALL_POWERS = Int32Array.of(1, 10, 100, 1000, 10_000);
+
 /** Reads the integer at `start` into `integer` and returns the position after it. */
 export function readInteger(start: number): number {
-  const { bytes } = input;
+  const { bytes, view } = input;
   const isQuoted = bytes[start] === Char.Quote;
-  let pos = isQuoted ? start + 1 : start;
+  let pos = (isQuoted ? start + 1 : start) | 0;
   const negative = bytes[pos] === Char.Minus;
   if (negative) pos++;
 
   const firstDigit = pos;
   let low = 0;
-  let byte = bytes[pos];
-  for (; isDigit(byte); byte = bytes[++pos]) low = (Math.imul(low, 10) + byte - Char.Zero) | 0;
+  let rounded = 0;
+  for (let count = 4; count === 4; pos += count) {
+    const word = view.getInt32(pos, true);
+    count = countDigits(word);
+    if (count === 0) break;
+    const value = valueOfDigits(word, count);
+    low = (Math.imul(low, SMALL_POWERS[count]) + value) | 0;
+    rounded = rounded * SMALL_POWERS[count] + value;
+  }
   const digits = pos - firstDigit;
+  const byte = bytes[pos];
   const isWhole = isQuoted ? byte === Char.Quote : byte !== Char.Dot && lowerCase(byte) !== Char.LowerE;
   if (
     !isWhole ||
@@ -35,19 +45,12 @@ export function readInteger(start: number): number {
     return readUncommonInteger(start);
   }
 
-  let high = 0;
-  if (digits > 9) {
-    // `low` is exact modulo 2^32, so the leading digits tell the other half: the last eight change it by little.
-    let leading = 0;
-    for (let digit = firstDigit; digit < pos - 8; digit++)
-      leading = leading * 10 + (bytes[digit] - Char.Zero);
-    const upper = Math.floor((leading * 1e8 - (low >>> 0)) / 2 ** 32 + 0.5);
-    if (upper >= 2 ** 32) return failOutOfRange(start);
-    high = upper | 0;
-  }
-  integer.negative = negative && (low | high) !== 0;
+  // `low` is exact modulo 2^32, and `rounded` is off by far less than that, so together they give the other half.
+  const high = Math.floor((rounded - (low >>> 0)) * 2 ** -32 + 0.5);
+  if (high >= 2 ** 32) return failOutOfRange(start);
+  integer.negative = negative && rounded !== 0;
   integer.low = low;
-  integer.high = high;
+  integer.high = high | 0;
   return isQuoted ? pos + 1 : pos;
 }
 

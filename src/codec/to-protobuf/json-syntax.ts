@@ -19,8 +19,9 @@ export function skipSpace(pos: number): number {
   return input.bytes[pos] > Char.Space ? pos : skipSomeSpace(pos);
 }
 
-function skipSomeSpace(pos: number): number {
+function skipSomeSpace(start: number): number {
   const { bytes, view } = input;
+  let pos = start | 0;
   while (isSpace(bytes[pos])) {
     pos++;
     // Indentation goes a word at a time.
@@ -54,7 +55,7 @@ export function failSyntax(expected: string, pos: number): Result.Failed {
   return fail("MALFORMED_JSON", `Expected ${expected}, found ${found}.`, pos);
 }
 
-export function failInvalidUtf8(pos: number): Result.Failed {
+function failInvalidUtf8(pos: number): Result.Failed {
   return fail("MALFORMED_JSON", "The JSON is not valid UTF-8.", pos, () => "Save it as UTF-8 or UTF-16.");
 }
 
@@ -133,12 +134,18 @@ export function firstMember(pos: number): number {
 export function nextMember(pos: number, closer: Char.CloseBrace | Char.CloseBracket): number {
   if (pos < 0) return pos;
   const { bytes } = input;
-  pos = skipSpace(pos);
-  if (bytes[pos] === Char.Comma) {
-    pos = skipSpace(pos + 1);
-    return bytes[pos] === closer ? failSyntax("something after the comma", pos) : pos;
-  }
-  return bytes[pos] === closer ? pos : failAfterMember(closer, pos);
+  // Compact JSON first, in few enough lines to be inlined.
+  if (bytes[pos] === closer) return pos;
+  const isCompact = bytes[pos] === Char.Comma && bytes[pos + 1] > Char.Space && bytes[pos + 1] !== closer;
+  return isCompact ? pos + 1 : nextSpacedMember(pos, closer);
+}
+
+function nextSpacedMember(start: number, closer: number): number {
+  const { bytes } = input;
+  const pos = skipSpace(start);
+  if (bytes[pos] !== Char.Comma) return bytes[pos] === closer ? pos : failAfterMember(closer, pos);
+  const next = skipSpace(pos + 1);
+  return bytes[next] === closer ? failSyntax("something after the comma", next) : next;
 }
 
 function failAfterMember(closer: number, pos: number): Result.Failed {

@@ -11,7 +11,7 @@ import { closeLeaf, writeTag } from "./writer.js";
 export function writeList(slot: Slot, rules: Rules, pos: number, depth: number): number {
   const { bytes } = input;
   if (bytes[pos] !== Char.OpenBracket) return failExpected("an array", pos);
-  const { packed } = slot;
+  const packed = slot.packed === true;
   const fieldStart = output.length;
   if (packed) writeTag(slot.tag);
   const lengthPlace = packed ? output.length++ : 0;

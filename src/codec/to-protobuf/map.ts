@@ -7,7 +7,7 @@ import { readAside } from "./aside.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
 import { writeStandIn, writeValue } from "./field.js";
 import { firstMember, isNullAt, nextMember, skipColon, skipString, textBetween } from "./json-syntax.js";
-import { closeLength, openLength, rewindTo, writeTag } from "./writer.js";
+import { closeLength, openLength, pending, rewindTo, writeTag } from "./writer.js";
 
 export function writeMap(slot: Slot, rules: Rules, pos: number, depth: number): number {
   const { bytes } = input;
@@ -37,7 +37,8 @@ function writeEntry(
 ): number {
   const entryStart = output.length;
   writeTag(tag);
-  const length = openLength();
+  const lengthPlace = openLength();
+  const pendingBefore = pending.bytes;
   const keyStart = output.length;
   let pos = input.bytes[keyPos] === Char.Quote ? writeKey(key, rules, keyPos, depth) : skipString(keyPos);
   if (pos >= 0) pos = skipColon(pos);
@@ -45,7 +46,7 @@ function writeEntry(
   const keyEnd = output.length;
   pos = writePart(value, rules, pos, depth);
   const isIgnored = output.length === keyEnd;
-  closeLength(length);
+  closeLength(lengthPlace, pendingBefore);
   if (isIgnored) rewindTo(entryStart);
   else pushMapKey(keyStart, keyEnd, keyPos);
   return pos;
@@ -92,7 +93,8 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
   const missing = new Set(slots);
   const entryStart = output.length;
   writeTag(slot.tag);
-  const length = openLength();
+  const lengthPlace = openLength();
+  const pendingBefore = pending.bytes;
   let isIgnored = false;
   let pos = firstMember(start);
   while (bytes[pos] !== Char.CloseBrace) {
@@ -111,7 +113,7 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
     if (pos < 0) return pos;
   }
   for (const part of missing) writeStandIn(part, rules, start, depth);
-  closeLength(length);
+  closeLength(lengthPlace, pendingBefore);
   if (isIgnored) rewindTo(entryStart);
   return pos + 1;
 }

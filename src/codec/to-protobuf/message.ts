@@ -2,7 +2,6 @@
 import { IntStack, input, output } from "../buffers.js";
 import { Char } from "../chars.js";
 import { failTooDeep, prependStep, Result } from "../findings.js";
-import type { Name } from "../plan/name-table.js";
 import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
 import { failExpected, failInvalid } from "./faults.js";
 import { writeField, writeStandIn } from "./field.js";
@@ -15,64 +14,72 @@ import { writeWellKnown } from "./well-known.js";
 export const frames = new IntStack();
 
 export function writeMessage(plan: MessagePlan, pos: number, depth: number): number {
-  if (depth > plan.rules.limits.depth) return failTooDeep(plan.rules.limits, pos);
-  if (plan.takesObject && input.bytes[pos] === Char.OpenBrace) return writeObject(plan, pos, depth, -1);
-  return writeWellKnown(plan, pos, depth);
+  if (depth > plan.maxDepth) return failTooDeep(plan.rules.limits, pos);
+  const isObject = plan.takesObject === true && input.bytes[pos] === Char.OpenBrace;
+  return isObject ? writeMembers(plan, pos, firstMember(pos), depth, -1) : writeWellKnown(plan, pos, depth);
 }
 
-/** `passedKey` is the position of a key that is not the message's own: the `@type` of the Any that holds it. */
-export function writeObject(plan: MessagePlan, start: number, depth: number, passedKey: number): number {
+/**
+ * Writes the members, from `first` on, of the object that opens at `start`.
+ * `passedKey` is the position of a key that is not the message's own: the `@type` of the Any that holds it.
+ */
+export function writeMembers(
+  plan: MessagePlan,
+  start: number,
+  first: number,
+  depth: number,
+  passedKey: number,
+): number {
   const { bytes } = input;
-  if (bytes[start] !== Char.OpenBrace) return failExpected("an object", start);
   const layout = layoutOf(plan);
-  const { keys } = layout;
+  const { keys, bitWords } = layout;
   const { rules } = plan;
-  const bitWords = (layout.slots.length >> 5) + 1;
   const frame = frames.claim(bitWords + Member.Size * layout.oneofCount);
   for (let index = frame, { data, top } = frames; index < top; index++) data[index] = 0;
 
-  let previous: Name<Slot> | undefined;
-  let pos = firstMember(start);
-  while (bytes[pos] !== Char.CloseBrace) {
+  let previous = keys.opening;
+  let pos = first | 0;
+  for (; pos >= 0 && bytes[pos] !== Char.CloseBrace; pos = nextMember(pos, Char.CloseBrace) | 0) {
     const keyPos = pos;
-    let name = previous === undefined ? keys.first : previous.next;
-    if (name === undefined || !name.standsAt(pos)) {
-      name = keys.find(pos);
-      if (previous === undefined) keys.first = name;
-      else previous.next = name;
-    }
-
-    let slot: Slot | undefined;
+    const name = previous.next.standsAt(pos) ? previous.next : keys.findAfter(previous, pos);
+    let slot: Slot;
     if (name !== undefined) {
       previous = name;
       slot = name.value;
-      pos = skipSpace(pos + name.length);
+      pos = skipSpace(pos + name.length) | 0;
     } else {
-      pos = readUncommonKey(plan, layout, pos, passedKey);
-      if (pos < 0) return pos;
+      pos = readUncommonKey(plan, layout, pos, passedKey) | 0;
+      if (pos < 0 || uncommonKey.slot === undefined) continue;
       slot = uncommonKey.slot;
     }
 
-    if (slot !== undefined) {
-      const { data } = frames;
-      const word = frame + (slot.index >> 5);
-      const bit = 1 << slot.index;
-      const isNull =
-        bytes[pos] === Char.LowerN && isNullAt(pos) && !(slot.takesNull && slot.shape === Shape.Single);
-      const named = data[word];
-      data[word] = named | bit;
-      if (named & bit) pos = failInvalid(`The field ${slot.name} is given twice.`, keyPos);
-      else if (isNull) pos = slot.required ? writeRequiredNull(plan, slot, pos, depth) : pos + 4;
-      else if (slot.oneof >= 0) pos = writeOneofMember(plan, slot, frame + bitWords, pos, depth);
-      else if (slot.required) pos = writeRequired(plan, slot, pos, depth);
-      else pos = writeField(slot, rules, pos, depth);
-      if (pos < 0) return prependStep(`.${slot.name}`, 0);
-    }
-    pos = nextMember(pos, Char.CloseBrace);
-    if (pos < 0) return pos;
+    const word = frame + (slot.index >> 5);
+    const named = frames.data[word];
+    frames.data[word] = named | (1 << slot.index);
+    if (named & (1 << slot.index)) pos = failTwice(slot, keyPos);
+    else if (bytes[pos] === Char.LowerN && isAbsence(slot, pos))
+      pos = slot.required ? writeRequiredNull(plan, slot, pos, depth) : pos + 4;
+    else if (slot.oneof >= 0) pos = writeOneofMember(plan, slot, frame + bitWords, pos, depth);
+    else if (slot.required === true) pos = writeRequired(plan, slot, pos, depth);
+    else pos = writeField(slot, rules, pos, depth);
+    if (pos < 0) return failIn(slot);
   }
   frames.top = frame;
-  return layout.required.length === 0 || hasRequired(layout, frame, start) ? pos + 1 : Result.Failed;
+  return pos >= 0 && (layout.requiredCount === 0 || hasRequired(layout, frame, start))
+    ? pos + 1
+    : Result.Failed;
+}
+
+function isAbsence(slot: Slot, pos: number): boolean {
+  return isNullAt(pos) && !(slot.takesNull && slot.shape === Shape.Single);
+}
+
+function failTwice({ name }: Slot, keyPos: number): Result.Failed {
+  return failInvalid(`The field ${name} is given twice.`, keyPos);
+}
+
+function failIn({ name }: Slot): Result.Failed {
+  return prependStep(`.${name}`, 0);
 }
 
 function writeRequired(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {

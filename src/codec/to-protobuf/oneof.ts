@@ -49,7 +49,7 @@ export function writeOneofMember(
   depth: number,
 ): number {
   const { rules } = plan;
-  if (displaced.isKnown && rules.takesRows && isDisplaced(pos)) return skipValue(pos, rules.limits);
+  if (displaced.isKnown === true && rules.takesRows && isDisplaced(pos)) return skipValue(pos, rules.limits);
   const start = output.length;
   const end = writeValue(slot, rules, pos, depth);
   if (end < 0 || output.length === start) return end;

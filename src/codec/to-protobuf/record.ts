@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { ProtoshiftError } from "../../errors.js";
 import { type Limits, limitExceeded } from "../../limits.js";
 import { input, output, reserve } from "../buffers.js";
@@ -24,6 +25,11 @@ export function encodeRecord(plan: MessagePlan, json: Uint8Array, takesNull: boo
   findings.clear();
   input.load(json);
   const pos = skipSpace(0);
+  if (!isUtf8(json)) {
+    // This finds the bad byte, unless it finds other bad syntax first.
+    expectEnd(skipValue(pos, limits));
+    return Encoded.Malformed;
+  }
   if (takesNull && isNullAt(pos)) return expectEnd(pos + 4) < 0 ? Encoded.Malformed : Encoded.Null;
   if (takesRows && input.bytes[pos] !== Char.OpenBrace) {
     fail("NON_STRUCT_TYPE", `A row is an object, not ${excerptAt(pos)}.`, pos);

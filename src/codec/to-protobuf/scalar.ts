@@ -1,5 +1,6 @@
 import { ScalarType } from "@bufbuild/protobuf";
-import { output } from "../buffers.js";
+import { input, output } from "../buffers.js";
+import { Char, countDigits, valueOfDigits } from "../chars.js";
 import { is64Bit, isUnsigned } from "../plan/kinds.js";
 import { type EnumPlan, Kind, type Rules, type Slot } from "../plan/plan.js";
 import { Wire } from "../wire.js";
@@ -7,16 +8,48 @@ import { writeBytes } from "./bytes.js";
 import { writeEnum } from "./enum.js";
 import { failExpected } from "./faults.js";
 import { writeFloat } from "./float.js";
-import { failOutOfRange, integer, readInteger } from "./integer.js";
+import { failOutOfRange, integer, readInteger, SMALL_POWERS } from "./integer.js";
 import { isFalseAt, isTrueAt } from "./json-syntax.js";
 import { writeString } from "./string.js";
-import { writeVarint } from "./writer.js";
+import { writeShortVarint, writeVarint } from "./writer.js";
 
 /** Writes the value at `pos` without a tag. An enum name that is ignored writes nothing. */
 export function writeScalar(slot: Slot, rules: Rules, pos: number): number {
+  const { kind } = slot;
+  if (kind === Kind.String) return writeString(pos);
+  return kind <= Kind.Uint64 ? writePlainVarint(slot, pos) : writeOtherScalar(slot, rules, pos);
+}
+
+/** Takes a positive integer of up to eight digits itself, since it is the same varint in any of these types. */
+function writePlainVarint(slot: Slot, start: number): number {
+  const { view } = input;
+  const quotes = view.getUint8(start) === Char.Quote ? 1 : 0;
+  const first = start + quotes;
+  const word = view.getInt32(first, true);
+  let count = countDigits(word);
+  if (count === 0 || (count > 1 && (word & 0xff) === Char.Zero)) return writeInteger(slot, start);
+  let value = valueOfDigits(word, count);
+  if (count === 4) {
+    const nextWord = view.getInt32(first + 4, true);
+    const more = countDigits(nextWord);
+    if (more > 0) value = value * SMALL_POWERS[more] + valueOfDigits(nextWord, more);
+    count += more;
+  }
+  const after = view.getUint8(first + count);
+  const isWhole =
+    quotes === 1
+      ? after === Char.Quote
+      : after === Char.Comma ||
+        after === Char.CloseBrace ||
+        after === Char.CloseBracket ||
+        after <= Char.Space;
+  if (!isWhole) return writeInteger(slot, start);
+  writeShortVarint(value);
+  return first + count + quotes;
+}
+
+function writeOtherScalar(slot: Slot, rules: Rules, pos: number): number {
   switch (slot.kind) {
-    case Kind.String:
-      return writeString(pos);
     case Kind.Float:
       return writeFloat(pos, false);
     case Kind.Double:
@@ -32,7 +65,7 @@ export function writeScalar(slot: Slot, rules: Rules, pos: number): number {
   }
 }
 
-export function writeBool(pos: number): number {
+function writeBool(pos: number): number {
   const value = isTrueAt(pos);
   if (!value && !isFalseAt(pos)) return failExpected("true or false", pos);
   output.bytes[output.length++] = value ? 1 : 0;

@@ -1,10 +1,13 @@
 import { input, output, reserve } from "../buffers.js";
-import { bytesBeforeFlag, Char, flagSpecialBytes, utf8SequenceLength } from "../chars.js";
+import { bytesBeforeFlag, Char, flagEscapedBytes } from "../chars.js";
 import { failExpected, failInvalid } from "./faults.js";
-import { failInvalidUtf8, failSyntax, UNESCAPED, unicodeEscapeAt } from "./json-syntax.js";
+import { failSyntax, UNESCAPED, unicodeEscapeAt } from "./json-syntax.js";
 import { closeLeaf } from "./writer.js";
 
-/** Writes the JSON string at `start` as UTF-8 after its length, and returns the position after it. */
+/**
+ * Writes the JSON string at `start` after its length, and returns the position after it. The whole input is
+ * known to be UTF-8. Words are copied before they are looked at.
+ */
 export function writeString(start: number): number {
   const source = input.view;
   if (source.getUint8(start) !== Char.Quote) return failExpected("a string", start);
@@ -12,36 +15,28 @@ export function writeString(start: number): number {
   // Unescaping never makes a string longer, so the rest of the input is room enough.
   reserve(place, input.end - start);
   const target = output.view;
-  let pos = start + 1;
-  let at = place + 1;
-  for (;;) {
+  let shift = (place - start) | 0;
+  for (let pos = (start + 1) | 0; ; ) {
     const word = source.getInt32(pos, true);
-    target.setInt32(at, word, true);
-    const flags = flagSpecialBytes(word);
-    if (flags === 0) {
-      pos += 4;
-      at += 4;
+    const nextWord = source.getInt32(pos + 4, true);
+    target.setInt32((pos + shift) | 0, word, true);
+    target.setInt32((pos + shift + 4) | 0, nextWord, true);
+    const flags = flagEscapedBytes(word);
+    const nextFlags = flagEscapedBytes(nextWord);
+    if ((flags | nextFlags) === 0) {
+      pos = (pos + 8) | 0;
       continue;
     }
-    const clean = bytesBeforeFlag(flags);
-    const byte = (word >> (8 * clean)) & 0xff;
-    pos += clean;
-    at += clean;
-    if (byte === Char.Quote) break;
-    if (byte <= Char.LastAscii) {
-      output.length = at;
-      pos = writeEscape(pos);
-      if (pos < 0) return pos;
-      at = output.length;
-    } else if (clean === 0) {
-      const length = utf8SequenceLength(word);
-      if (length === 0) return failInvalidUtf8(pos);
-      pos += length;
-      at += length;
+    pos += flags !== 0 ? bytesBeforeFlag(flags) : 4 + bytesBeforeFlag(nextFlags);
+    if (source.getUint8(pos) === Char.Quote) {
+      closeLeaf(place, pos + shift);
+      return pos + 1;
     }
+    output.length = pos + shift;
+    pos = writeEscape(pos) | 0;
+    if (pos < 0) return pos;
+    shift = (output.length - pos) | 0;
   }
-  closeLeaf(place, at);
-  return pos + 1;
 }
 
 const enum Surrogate {

@@ -7,7 +7,7 @@ import { failExpected } from "./faults.js";
 import { writeField } from "./field.js";
 import { skipString, textBetween } from "./json-syntax.js";
 import { writeDuration, writeInterval, writeTimestamp } from "./time.js";
-import { closeLength, openLength, writeTag } from "./writer.js";
+import { closeLength, openLength, pending, writeTag } from "./writer.js";
 
 export function writeWellKnown(plan: MessagePlan, pos: number, depth: number): number {
   switch (plan.scalarForm) {
@@ -71,9 +71,10 @@ function writeFieldMask(plan: MessagePlan, start: number): number {
   for (const [, path] of textBetween(start, end).matchAll(/(?:^(?!$)|,)([^,]*)/g)) {
     if (!CAMEL_CASE_PATH.test(path)) return failExpected(expected, start);
     writeTag(layoutOf(plan).slots[0].tag);
-    const length = openLength();
+    const lengthPlace = openLength();
+    const pendingBefore = pending.bytes;
     output.writeText(path.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
-    closeLength(length);
+    closeLength(lengthPlace, pendingBefore);
   }
   return end;
 }

@@ -5,12 +5,16 @@ import { Decoder, Encoder } from "../src/codec/records.js";
 import { findMessage } from "../src/schema/lookup.js";
 import { Schema } from "../src/schema/schema.js";
 import { readSettings } from "../src/settings.js";
+import { tuneV8 } from "../src/tune-v8.js";
 
 /** Bytes in, bytes out, in both directions. */
 export interface Converter {
   decode(message: Buffer): Uint8Array;
   encode(json: Buffer): Uint8Array;
 }
+
+// The peers run in this process, and so get the same.
+tuneV8();
 
 const { limits } = readSettings({});
 

@@ -1,4 +1,5 @@
 /** Whether ten times the payload costs ten times the time, in the shapes that would make it cost more. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { concat, delimited, nested, varint } from "../test/support/wire.js";
 import { protoshift } from "./built.js";
 import { caseOf, event, KINDS, many } from "./cases.js";
@@ -36,7 +37,7 @@ const SHAPES: [name: string, type: string, payloadOf: (bytes: number) => Buffer]
   ],
 ];
 
-export function benchScaling(seconds: number): void {
+export async function benchScaling(seconds: number): Promise<void> {
   const print = table("The time for 10 MB over the time for 1 MB.", ["shape", "decode", "encode"]);
   for (const [name, type, payloadOf] of SHAPES) {
     const { decode, encode } = protoshift(KINDS, `kinds.${type}`);
@@ -55,14 +56,16 @@ export function benchScaling(seconds: number): void {
     print(name, growth(payloads, decode), growth(jsons, encode));
   }
 
-  const held = (): number => {
-    for (let pass = 0; pass < 3; pass++) gc?.();
+  const held = async (): Promise<number> => {
+    for (let pass = 0; pass < 3; pass++) await sleep(50, gc?.());
     return process.memoryUsage().arrayBuffers / 1e6;
   };
-  const before = held();
   const { decode, encode } = protoshift(KINDS, "kinds.Integers");
-  encode(Buffer.from(decode(Buffer.alloc(30_000_000, concat(varint(2, 1), varint(1, 1))))));
+  const convertHuge = (): void =>
+    void encode(Buffer.from(decode(Buffer.alloc(30_000_000, concat(varint(2, 1), varint(1, 1))))));
+  const before = await held();
+  convertHuge();
   console.log(
-    `\nBuffers still held after a 30 MB message, both ways: ${Math.max(0, held() - before).toFixed(0)} MB`,
+    `\nBuffers still held after a 30 MB message, both ways: ${Math.max(0, (await held()) - before).toFixed(0)} MB`,
   );
 }

@@ -9,7 +9,7 @@ import { startCommand } from "../test/support/command.js";
 import { lengthPrefixed } from "../test/support/wire.js";
 import { protoshift } from "./built.js";
 import { caseOf, event, KINDS, many } from "./cases.js";
-import { race, table } from "./measure.js";
+import { race, table, times } from "./measure.js";
 import { bufbuild } from "./peers.js";
 
 const MESSAGE = "kinds.Event";
@@ -22,17 +22,27 @@ interface Run {
   bytes: number;
 }
 
-/** Sends the whole body before it reads, as the least helpful client would. Returns the count of records. */
-async function send(url: string, block: Buffer, bytes: number): Promise<number> {
+/** Sends the whole body before it reads, as the least helpful client would. */
+async function send(
+  url: string,
+  block: Buffer,
+  bytes: number,
+): Promise<{ records: number; converting: number; total: number }> {
+  const start = performance.now();
   const outgoing = request(url, { method: "POST" });
   const answered = once(outgoing, "response");
   for (let sent = 0; sent + block.length <= bytes; sent += block.length)
     if (!outgoing.write(block)) await once(outgoing, "drain");
   outgoing.end();
   const [response] = (await answered) as [IncomingMessage];
+  const converting = (performance.now() - start) / 1000;
   await once(response.resume(), "end");
   if (response.statusCode !== 200) throw new Error(`${url} gave ${response.statusCode}`);
-  return Number(response.headers["protoshift-records"]);
+  return {
+    records: Number(response.headers["protoshift-records"]),
+    converting,
+    total: (performance.now() - start) / 1000,
+  };
 }
 
 /** The 99th percentile of small requests' milliseconds, until `work` is done. */
@@ -44,9 +54,7 @@ async function latencyDuring(work: Promise<unknown>, url: string, body: Buffer):
   work.then(stop, stop);
   const latencies: number[] = [];
   for (; !isDone; await sleep(5)) {
-    const start = performance.now();
-    await send(url, body, body.length);
-    latencies.push(performance.now() - start);
+    latencies.push(1000 * (await send(url, body, body.length)).total);
   }
   return latencies.sort((a, b) => a - b)[Math.floor(0.99 * latencies.length)];
 }
@@ -85,31 +93,32 @@ export async function benchStream(seconds: number): Promise<void> {
     4 * seconds,
   ).map((nanoseconds) => (1e9 * records.length) / nanoseconds);
   const title = `Delimited records of ${Math.round(good.length / records.length)} bytes, each body through a new process.`;
-  const print = table(
-    title,
-    ["body", "seconds", "records/s", "bufbuild loop", "peak MB", "p99 ms of small requests"],
-    30,
-  );
+  const headings = [
+    "body",
+    "s to status",
+    "records/s",
+    "bufbuild loop",
+    "s to last byte",
+    "peak MB",
+    "p99 ms of small requests",
+  ];
+  const print = table(title, headings, 30);
   for (const { name, route, block, bytes } of runs) {
     const service = await startCommand();
     const query = `schema=${await clientOf(service.url).upload(KINDS)}&message=${MESSAGE}`;
     const url = `${service.url}/${route}framing=delimited&${query}`;
     await send(url, block, 2e7);
-    const start = performance.now();
-    const work = send(url, block, bytes).then((count) => ({
-      count,
-      elapsed: (performance.now() - start) / 1000,
-    }));
-    const latency = await latencyDuring(work, `${service.url}/decode?${query}`, records[0]);
-    const { count, elapsed } = await work;
+    const { records: count, converting, total } = await send(url, block, bytes);
+    const latency = await latencyDuring(send(url, block, 2e8), `${service.url}/decode?${query}`, records[0]);
     const peak =
       Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${service.child.pid}/status`, "utf8"))?.[1]) * 1024;
-    const ratio = count / elapsed / (route.startsWith("decode") ? decodeLoop : encodeLoop);
+    const ratio = count / converting / (route.startsWith("decode") ? decodeLoop : encodeLoop);
     print(
       name,
-      elapsed.toFixed(1),
-      Math.round(count / elapsed),
-      `${ratio.toFixed(1)}×`,
+      converting.toFixed(2),
+      Math.round(count / converting),
+      times(ratio),
+      total.toFixed(2),
       Math.round(peak / 1e6),
       latency.toFixed(0),
     );

@@ -5,13 +5,9 @@ import { registryOf } from "../test/support/buf.js";
 import { clientOf } from "../test/support/client.js";
 import { startCommand } from "../test/support/command.js";
 import { KINDS } from "./cases.js";
-import { table, times } from "./measure.js";
+import { median, table, times } from "./measure.js";
 
 const ROUNDS = 15;
-
-function median(values: number[]): number {
-  return values.sort((a, b) => a - b)[values.length >> 1];
-}
 
 export async function benchUpload(corpus: string | undefined): Promise<void> {
   const folder = join(corpus ?? "", "schemas");

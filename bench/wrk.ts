@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { folderWith } from "../test/support/files.js";
+import { median } from "./measure.js";
 
 export interface Load {
   origin: string;
@@ -23,7 +24,7 @@ function request()
   return requests[last]
 end`;
 
-const ROUNDS = 4;
+const ROUNDS = 5;
 
 async function runWrk({ origin, paths, body }: Load, seconds: number): Promise<number> {
   const cwd = folderWith({ "load.lua": SCRIPT, body, paths: paths.join("\n") });
@@ -36,12 +37,11 @@ async function runWrk({ origin, paths, body }: Load, seconds: number): Promise<n
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]);
 }
 
-/** The requests a second of each load: its best of several rounds, which take turns. */
+/** The requests a second of each load: its median of several rounds, which take turns after one to warm up. */
 export async function raceLoads(loads: Load[], seconds: number): Promise<number[]> {
-  const best = loads.map(() => 0);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, load] of loads.entries())
-      best[index] = Math.max(best[index], await runWrk(load, Math.ceil(seconds)));
+  const rates = loads.map((): number[] => []);
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const [index, load] of loads.entries()) rates[index].push(await runWrk(load, Math.ceil(seconds)));
   }
-  return best;
+  return rates.map((own) => median(own.slice(1)));
 }

@@ -3,6 +3,7 @@ import { stat } from "node:fs/promises";
 import { buildApp } from "./http/app.js";
 import { createLog } from "./log.js";
 import { SettingError, type Settings } from "./settings.js";
+import { tuneV8 } from "./tune-v8.js";
 import { shareMetrics } from "./workers.js";
 
 /** Serves in this process until SIGTERM or SIGINT, then lets the requests in flight finish. */
@@ -13,6 +14,7 @@ export async function serve(settings: Settings): Promise<void> {
       `PROTOSHIFT_SCHEMA_DIR (--schema-dir) must be a folder, which ${schemaDir} is not.`,
     );
   }
+  tuneV8();
   const log = createLog(settings.logLevel);
   const app = buildApp(settings, log, cluster.isWorker ? shareMetrics : undefined);
   const address = await app.listen({ host, port });

@@ -111,9 +111,14 @@ class Output extends Memory {
     this.length += this.bytes.write(text, this.length);
   }
 
+  /** What is written, which is good until the next conversion. */
+  written(): Buffer {
+    return this.bytes.subarray(0, this.length);
+  }
+
   /** What is written, in memory that the caller may keep. */
   take(): Buffer {
-    if (this.bytes.length > USUAL_BYTES) return this.bytes.subarray(0, this.length);
+    if (this.bytes.length > USUAL_BYTES) return this.written();
     const copy = Buffer.allocUnsafe(this.length);
     copy.set(new Uint8Array(this.buffer, 0, this.length));
     return copy;
@@ -168,14 +173,21 @@ export function reserve(at: number, extra: number): void {
   if (at + extra > output.capacity) output.grow(at, extra);
 }
 
-/** Runs `write` on an empty output and returns what it wrote. Oversized memory is let go, whatever happens. */
-export function collectOutput(write: () => void): Buffer {
+/** Runs `convert` on an empty output, and lets oversized memory go afterwards, whatever happens. */
+export function withBuffers<Result>(convert: () => Result): Result {
   try {
-    write();
-    return output.take();
+    return convert();
   } finally {
     input.release();
     output.release();
     for (const stack of stacks) stack.release();
   }
+}
+
+/** Runs `write` on an empty output and returns what it wrote. */
+export function collectOutput(write: () => void): Buffer {
+  return withBuffers(() => {
+    write();
+    return output.take();
+  });
 }

@@ -5,6 +5,9 @@ export const enum Power {
   Reach = 280,
 }
 
+/** Up to this power of ten, a double holds it exactly. */
+export const LAST_EXACT_POWER = 22;
+
 /** 10^k at index k + Power.Reach is the sum of these two, to about 106 bits. */
 export const TEN_HIGH = new Float64Array(2 * Power.Reach + 1);
 export const TEN_LOW = new Float64Array(2 * Power.Reach + 1);

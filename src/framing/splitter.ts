@@ -12,6 +12,7 @@ export abstract class Splitter<Item> {
   protected hasEnded = false;
   /** The offset in the stream of `bytes[0]`. */
   private origin = 0;
+  private buffer = NO_BYTES.buffer;
 
   constructor(protected readonly limits: Limits) {}
 
@@ -37,7 +38,7 @@ export abstract class Splitter<Item> {
   protected take(from: number, to: number, resume: number): Uint8Array {
     this.start = resume;
     this.count++;
-    return new Uint8Array(this.bytes.buffer, from, to - from);
+    return new Uint8Array(this.buffer, from, to - from);
   }
 
   protected broken(code: ErrorCode, detail: string, pos = this.start): ProtoshiftError {
@@ -52,6 +53,7 @@ export abstract class Splitter<Item> {
     const bytes = fits ? this.bytes : Buffer.allocUnsafeSlow(Math.ceil(1.5 * needed));
     this.bytes.copy(bytes, 0, this.start, this.end);
     this.bytes = bytes;
+    this.buffer = bytes.buffer;
     this.origin += this.start;
     this.start = 0;
     this.end = kept;

@@ -1,7 +1,7 @@
 /** Converts a body of many records as it arrives. */
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import type { Share } from "../budget.js";
-import { collectOutput, output } from "../codec/buffers.js";
+import { collectOutput, output, withBuffers } from "../codec/buffers.js";
 import type { Options } from "../codec/options.js";
 import type { Encoder, Frame, JsonPrinter } from "../codec/records.js";
 import type { Limits } from "../limits.js";
@@ -97,11 +97,12 @@ export async function convertStream<Item>(
     heldBytes = splitter.heldBytes;
     for (let hasMore = true; hasMore; ) {
       const start = performance.now();
-      const converted = collectOutput(() => {
+      const written = withBuffers(() => {
         hasMore = convertBatch();
+        return spool.write(after.push(output.written()));
       });
       busyMilliseconds += performance.now() - start;
-      await spool.write(after.push(converted));
+      await written;
       if (busyMilliseconds < TURN_MILLISECONDS) continue;
       busyMilliseconds = 0;
       await yieldToEventLoop();
@@ -118,5 +119,6 @@ export async function convertStream<Item>(
   await convert(last);
   await spool.write(after.push(collectOutput(() => joiner.finish())));
   await spool.write(after.end());
+  await spool.settle();
   memory.give(heldBytes);
 }

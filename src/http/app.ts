@@ -1,5 +1,5 @@
 import cors from "@fastify/cors";
-import { type FastifyInstance, type FastifyRequest, fastify } from "fastify";
+import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import type { Logger } from "pino";
 import type { Registry as MetricsRegistry } from "prom-client";
 import { Budget } from "../budget.js";
@@ -10,16 +10,17 @@ import { PostgresStore } from "../registry/postgres-store.js";
 import { Registry } from "../registry/registry.js";
 import type { Settings } from "../settings.js";
 import { suggest } from "../suggest.js";
-import { guardsFor } from "./auth.js";
-import { CONFLUENT_ID_HEADER, MALFORMED_HEADER, RECORDS_HEADER } from "./conversion.js";
+import { guardFor } from "./auth.js";
 import type { Resources } from "./exchange.js";
 import { Lifecycle, REQUEST_ID_HEADER } from "./lifecycle.js";
 import { Metrics } from "./metrics.js";
 import { sendProblem } from "./problem.js";
+import { CONFLUENT_ID_HEADER, MALFORMED_HEADER, RECORDS_HEADER } from "./reply.js";
 import { API_ROUTES } from "./routes/api.js";
 import { PAGE_ROUTES } from "./routes/pages.js";
 import { serverOptions } from "./server-options.js";
 import type { Services } from "./services.js";
+import { StallWatch } from "./stalls.js";
 
 const ROUTES = [...API_ROUTES, ...PAGE_ROUTES];
 
@@ -37,40 +38,55 @@ export function buildApp(
     spoolDirectory: settings.spoolDir,
   };
   const metrics = new Metrics();
-  const lifecycle = new Lifecycle(resources, metrics, log);
+  const stalls = new StallWatch(settings.idleSeconds);
+  const lifecycle = new Lifecycle(resources, metrics, log, stalls);
   watch(metrics, registry, resources, lifecycle);
   const renderMetrics = shareMetrics?.(metrics.registry) ?? (() => metrics.registry.metrics());
   const services: Services = { limits, registry, renderMetrics, isStopping: () => lifecycle.isStopping };
 
-  const app = fastify({
-    ...serverOptions(settings),
-    frameworkErrors(error, request, reply) {
-      lifecycle.begin(request, reply);
-      sendProblem(error, request, reply, log);
-    },
-  });
-  // The routes read their own bodies, as streams and whatever the Content-Type says.
-  for (const method of ["POST", "PUT", "PATCH", "DELETE", "OPTIONS"])
+  const unrouted = metrics.tallyOf("unknown");
+  const refuse = (error: unknown, request: FastifyRequest, reply: FastifyReply): void => {
+    if (!request.exchange) lifecycle.begin(request, reply, unrouted);
+    sendProblem(error, request, withExchangeHeaders(reply), log);
+  };
+  const app = fastify({ ...serverOptions(settings), frameworkErrors: refuse });
+  // The routes read their own bodies, as streams and whatever the Content-Type says, and only once the key is checked.
+  for (const method of app.supportedMethods)
     app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
   app.decorateRequest("exchange");
-  app.addHook("onRequest", (request, reply, done) => {
-    lifecycle.begin(request, reply);
+  app.setErrorHandler(refuse);
+  app.setNotFoundHandler((request, reply) => refuse(noSuchRoute(request), request, reply));
+  app.addHook("onSend", (_request, reply, _payload, done) => {
+    withExchangeHeaders(reply);
     done();
   });
-  if (settings.corsOrigins.length > 0) allowOrigins(app, settings.corsOrigins);
-  app.setErrorHandler((error, request, reply) => sendProblem(error, request, reply, log));
-  app.setNotFoundHandler((request, reply) => sendProblem(noSuchRoute(request), request, reply, log));
+  const hasCors = settings.corsOrigins.length > 0;
+  if (hasCors) allowOrigins(app, settings.corsOrigins);
+
   for (const { method, url, access, handle } of ROUTES) {
-    app.route({
-      method,
-      url,
-      onRequest: guardsFor(access, settings),
-      handler: (request, reply) => handle(request, reply, services),
-    });
+    const tally = metrics.tallyOf(url);
+    const guard = guardFor(access, settings);
+    const handler = (request: FastifyRequest, reply: FastifyReply): unknown => {
+      lifecycle.begin(request, reply, tally);
+      // A conversion's reply bypasses Fastify's, on which the plugin has set its headers.
+      if (hasCors) request.exchange.headers.push(...Object.entries(reply.getHeaders()).flat().map(String));
+      guard(request);
+      return handle(request, reply, services);
+    };
+    app.route({ method, url, handler });
   }
   app.addHook("preClose", () => lifecycle.drain(app, settings.shutdownSeconds));
-  app.addHook("onClose", () => registry.close());
+  app.addHook("onClose", () => {
+    stalls.stop();
+    return registry.close();
+  });
   return app;
+}
+
+function withExchangeHeaders(reply: FastifyReply): FastifyReply {
+  const headers = reply.request.exchange?.headers ?? [];
+  for (let index = 0; index < headers.length; index += 2) reply.header(headers[index], headers[index + 1]);
+  return reply;
 }
 
 function openRegistry({ databaseUrl, dataDir, schemaDir, limits }: Settings, log: Logger): Registry {
@@ -89,7 +105,6 @@ function watch(
   lifecycle: Lifecycle,
 ): void {
   const { cache } = registry;
-  metrics.addProcessMetrics();
   metrics.addGauge(
     "protoshift_requests_in_flight",
     "Requests that have not been answered in full.",
@@ -108,12 +123,12 @@ function watch(
     () => Number(registry.isStoreUp),
     "min",
   );
-  metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", () => cache.counts.hits);
-  metrics.addCounter(
-    "protoshift_cache_loads_total",
-    "Schemas that had to be loaded.",
-    () => cache.counts.loads,
-  );
+  metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", [], () => [
+    [{}, cache.counts.hits],
+  ]);
+  metrics.addCounter("protoshift_cache_loads_total", "Schemas that had to be loaded.", [], () => [
+    [{}, cache.counts.loads],
+  ]);
 }
 
 function allowOrigins(app: FastifyInstance, origins: string[]): void {

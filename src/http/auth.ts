@@ -1,5 +1,5 @@
 import { hash, timingSafeEqual } from "node:crypto";
-import type { onRequestHookHandler } from "fastify";
+import type { FastifyRequest } from "fastify";
 import { ProtoshiftError } from "../errors.js";
 import type { Settings } from "../settings.js";
 
@@ -15,29 +15,29 @@ function isAmong(digest: Buffer, known: Buffer[]): boolean {
   return known.reduce((isFound, candidate) => timingSafeEqual(digest, candidate) || isFound, false);
 }
 
-/** The hooks that guard a route, which run before its body is read. There are none where no key is needed. */
-export function guardsFor(access: Access, { apiKeys, adminKeys }: Settings): onRequestHookHandler[] {
+/** Returns the check of a route's requests, which throws for one without a good enough key. */
+export function guardFor(
+  access: Access,
+  { apiKeys, adminKeys }: Settings,
+): (request: FastifyRequest) => void {
   const keysInForce = access === "open" ? [] : access === "api" ? apiKeys : [...apiKeys, ...adminKeys];
-  if (keysInForce.length === 0) return [];
+  if (keysInForce.length === 0) return () => undefined;
   const apiDigests = apiKeys.map(digestOf);
   const adminDigests = adminKeys.map(digestOf);
-  return [
-    (request, _reply, done) => {
-      const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
-      const digest = digestOf(key ?? "");
-      const isAdmin = isAmong(digest, adminDigests);
-      const isUser = isAmong(digest, apiDigests);
-      if (isAdmin || (isUser && access === "api")) return done();
-      if (isUser)
-        return done(
-          new ProtoshiftError("FORBIDDEN", "Storing and deleting schemas need one of PROTOSHIFT_ADMIN_KEYS."),
-        );
-      const detail = key === undefined ? "The request has no key." : "The key is not known.";
-      return done(
-        new ProtoshiftError("UNAUTHENTICATED", detail, {
-          hint: "Send the header Authorization: Bearer KEY.",
-        }),
+  return (request) => {
+    const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
+    const digest = digestOf(key ?? "");
+    const isAdmin = isAmong(digest, adminDigests);
+    const isUser = isAmong(digest, apiDigests);
+    if (isAdmin || (isUser && access === "api")) return;
+    if (isUser)
+      throw new ProtoshiftError(
+        "FORBIDDEN",
+        "Storing and deleting schemas need one of PROTOSHIFT_ADMIN_KEYS.",
       );
-    },
-  ];
+    const detail = key === undefined ? "The request has no key." : "The key is not known.";
+    throw new ProtoshiftError("UNAUTHENTICATED", detail, {
+      hint: "Send the header Authorization: Bearer KEY.",
+    });
+  };
 }

@@ -1,28 +1,21 @@
-/** What decode, encode and inspect share: reading one record or a stream of them, and replying. */
-import { Readable } from "node:stream";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { collectOutput } from "../codec/buffers.js";
 import type { Options } from "../codec/options.js";
-import type { Counts, Frame, JsonPrinter } from "../codec/records.js";
+import type { Frame, JsonPrinter } from "../codec/records.js";
 import { type ErrorCode, ProtoshiftError } from "../errors.js";
+import { type ConfluentFrame, readConfluentFrame } from "../framing/confluent.js";
 import { MOST_CHARACTERS_PER_BYTE } from "../framing/lines.js";
 import { type Sample, sniffProtobuf } from "../framing/sniff.js";
 import { unspell } from "../framing/spelling.js";
-import { Spool } from "../framing/spool.js";
+import type { Spool } from "../framing/spool.js";
 import { convertStream, decodePipeline, type Pipeline } from "../framing/stream.js";
 import { KiB, type Limits } from "../limits.js";
 import { transcodeLast } from "../transcoder.js";
 import { allowanceOf } from "./body.js";
 import type { Payload } from "./payload.js";
+import { CONFLUENT_ID_HEADER, JSON_TYPE, NDJSON_TYPE, sendConverted } from "./reply.js";
 
-export const JSON_TYPE = "application/json";
-export const NDJSON_TYPE = "application/x-ndjson";
-export const PROTOBUF_TYPE = "application/protobuf";
-export const TEXT_TYPE = "text/plain; charset=utf-8";
-
-export const RECORDS_HEADER = "Protoshift-Records";
-export const MALFORMED_HEADER = "Protoshift-Malformed";
-export const CONFLUENT_ID_HEADER = "Protoshift-Confluent-Id";
+const SAMPLE_BYTES = 16 * KiB;
 
 type Sniff = (sample: Sample, options: Options) => string | undefined;
 
@@ -45,26 +38,6 @@ export function withHint(error: unknown, sniff: Sniff, sample: Sample, options: 
   return error;
 }
 
-/** A body of undefined gives 204. */
-export function sendConverted(
-  reply: FastifyReply,
-  counts: Counts,
-  type: string,
-  body: Buffer | Spool | undefined,
-): FastifyReply {
-  const { exchange } = reply.request;
-  if (Buffer.isBuffer(body)) exchange.memory.take(body.length);
-  exchange.counts = counts;
-  reply.header(RECORDS_HEADER, counts.records).header(MALFORMED_HEADER, counts.malformed);
-  if (body === undefined) return reply.code(204).send();
-  reply.header("content-type", type);
-  if (!(body instanceof Spool)) return reply.send(body);
-  // With its length declared, a reply that breaks off cannot be taken for a whole one.
-  return reply
-    .header("content-length", body.length)
-    .send(body.inMemory() ?? Readable.from(body.read(), { objectMode: false }));
-}
-
 /** One message as it was sent, which may be spelled out and have a Confluent header. */
 export function readSingle(
   payload: Payload,
@@ -80,9 +53,16 @@ export function unspellSingle(sent: Buffer, { encoding }: Options): Buffer {
   return encoding === "binary" ? sent : transcodeLast(unspell(encoding), sent);
 }
 
-export function sendPrinted(reply: FastifyReply, printer: JsonPrinter, frame: Frame): FastifyReply {
+/** Reads the frame, and puts its id in the reply. */
+export function openConfluentFrame({ request }: FastifyReply, bytes: Buffer): ConfluentFrame {
+  const frame = readConfluentFrame(bytes);
+  request.exchange.headers.push(CONFLUENT_ID_HEADER, `${frame.id}`);
+  return frame;
+}
+
+export function sendPrinted(reply: FastifyReply, printer: JsonPrinter, frame: Frame): void {
   const json = collectOutput(() => printer.print(frame));
-  return sendConverted(reply, printer, JSON_TYPE, json.length > 0 ? json : undefined);
+  sendConverted(reply, printer, JSON_TYPE, json.length > 0 ? json : undefined);
 }
 
 export async function sendPrintedStream(
@@ -91,12 +71,12 @@ export async function sendPrintedStream(
   payload: Payload,
   options: Options,
   limits: Limits,
-): Promise<FastifyReply> {
+): Promise<void> {
   const { request } = reply;
   const isNdjson = request.headers.accept?.toLowerCase().includes(NDJSON_TYPE) ?? false;
   const pipeline = decodePipeline(printer, options, limits, isNdjson);
   const spool = await spoolConverted(request, payload, pipeline, sniffProtobuf, options, limits);
-  return sendConverted(reply, printer, isNdjson ? NDJSON_TYPE : JSON_TYPE, spool);
+  sendConverted(reply, printer, isNdjson ? NDJSON_TYPE : JSON_TYPE, spool);
 }
 
 /** Converts many records into a spool, so that the status can wait for the last. */
@@ -111,7 +91,12 @@ export async function spoolConverted<Item>(
   let sample: Sample | undefined;
   async function* sampled(): AsyncGenerator<Buffer> {
     for await (const bytes of payload.chunks(allowanceOf("bodyBytes", limits))) {
-      sample = { bytes: sample?.bytes ?? bytes, isWhole: sample === undefined && bytes.length < 16 * KiB };
+      if (sample === undefined)
+        sample = {
+          bytes: Buffer.from(bytes.subarray(0, SAMPLE_BYTES)),
+          isWhole: bytes.length < SAMPLE_BYTES,
+        };
+      else sample.isWhole = false;
       yield bytes;
     }
   }

@@ -20,7 +20,11 @@ export class Exchange {
   private disk: Share | undefined;
   private spools: Spool[] | undefined;
 
-  constructor(private readonly resources: Resources) {
+  /** `headers` are names and values in turn, for whatever reply is sent. */
+  constructor(
+    private readonly resources: Resources,
+    readonly headers: string[],
+  ) {
     this.memory = new Share(resources.memory);
   }
 

@@ -53,7 +53,7 @@ export async function readMultipartConversion(
   const { pairs, descriptors, data } = await readMultipartFields(request, limits);
   const parameters = parseParameters(pairs, descriptors);
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The form has no part named data.");
-  return { parameters, payload: payloadInSpool(data, request.exchange.memory) };
+  return { parameters, payload: payloadInSpool(data) };
 }
 
 async function readEnvelopeConversion(

@@ -6,7 +6,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
 import { Exchange, type Resources } from "./exchange.js";
-import type { Metrics } from "./metrics.js";
+import type { Metrics, Tally } from "./metrics.js";
+import type { StallWatch } from "./stalls.js";
 
 export const REQUEST_ID_HEADER = "x-request-id";
 
@@ -33,16 +34,18 @@ export class Lifecycle {
     private readonly resources: Resources,
     private readonly metrics: Metrics,
     private readonly log: Logger,
+    private readonly stalls: StallWatch,
   ) {}
 
-  begin(request: FastifyRequest, reply: FastifyReply): void {
-    request.exchange = new Exchange(this.resources);
+  begin(request: FastifyRequest, reply: FastifyReply, tally: Tally): void {
+    const headers = [REQUEST_ID_HEADER, request.id, "x-content-type-options", "nosniff"];
+    if (this.isStopping) headers.push("connection", "close");
+    request.exchange = new Exchange(this.resources, headers);
     this.inFlight++;
-    reply.header(REQUEST_ID_HEADER, request.id).header("x-content-type-options", "nosniff");
-    if (this.isStopping) reply.header("connection", "close");
+    this.stalls.add(reply.raw);
     // Read now: a socket that has closed no longer knows its peer.
     const { ip } = request;
-    const end = (): void => this.end(request, reply.raw, ip);
+    const end = (): void => this.end(request, reply.raw, tally, ip);
     reply.raw.on("close", end);
     if (reply.raw.socket === null) this.endWithSocket(request.raw.socket, reply.raw, end);
   }
@@ -72,20 +75,37 @@ export class Lifecycle {
     response.once("close", () => queued.delete(end));
   }
 
-  private end(request: FastifyRequest, response: ServerResponse, ip: string): void {
+  private end(request: FastifyRequest, response: ServerResponse, tally: Tally, ip: string): void {
     const { exchange } = request;
     if (exchange.hasEnded) return;
     exchange.hasEnded = true;
     exchange.release();
     this.inFlight--;
+    this.stalls.remove(response);
     const status = response.headersSent ? response.statusCode : CLIENT_GONE;
-    const route = request.routeOptions.url ?? "unknown";
     const milliseconds = performance.now() - exchange.startedAt;
-    this.metrics.observe(route, status, milliseconds, exchange);
+    this.metrics.observe(tally, status, milliseconds / 1000, exchange);
+    // A line for each good conversion or probe would cost more than the conversion, and say nothing.
+    const isRoutine =
+      status < 400 && (exchange.counts ? exchange.counts.malformed === 0 : request.method === "GET");
+    const level = isRoutine ? "debug" : "info";
+    if (!this.log.isLevelEnabled(level)) return;
     // Neither the query nor an error's detail is logged: both can hold a user's data.
     const { id: reqId, method } = request;
-    this.log.info(
-      { reqId, method, route, status, code: exchange.errorCode, ms: Math.round(10 * milliseconds) / 10, ip },
+    const { errorCode: code, counts } = exchange;
+    const ms = Math.round(10 * milliseconds) / 10;
+    this.log[level](
+      {
+        reqId,
+        method,
+        route: tally.route,
+        status,
+        code,
+        records: counts?.records,
+        malformed: counts?.malformed,
+        ms,
+        ip,
+      },
       "request",
     );
   }

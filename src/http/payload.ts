@@ -1,10 +1,9 @@
 import type { FastifyRequest } from "fastify";
-import type { Share } from "../budget.js";
 import type { Spool } from "../framing/spool.js";
 import { limitExceeded } from "../limits.js";
-import { type Allowance, gather, readBody, streamBody } from "./body.js";
+import { type Allowance, readBody, streamBody } from "./body.js";
 
-/** The bytes to convert, wherever the request has them. They are read once, whole or as a stream. */
+/** The bytes to convert, wherever the request has them. They are read once: whole, or in chunks that do not last. */
 export interface Payload {
   whole(allowance: Allowance): Buffer | Promise<Buffer>;
   chunks(allowance: Allowance): AsyncIterable<Buffer> | Iterable<Buffer>;
@@ -34,9 +33,9 @@ export function payloadInMemory(bytes: Buffer): Payload {
   };
 }
 
-export function payloadInSpool(spool: Spool, memory: Share): Payload {
+export function payloadInSpool(spool: Spool): Payload {
   return {
-    whole: (allowance) => within(spool, allowance).inMemory() ?? gather(spool.read(), allowance, memory),
+    whole: (allowance) => within(spool, allowance).whole(),
     chunks: (allowance) => within(spool, allowance).read(),
   };
 }

@@ -3,45 +3,56 @@ import type { MessagePlan } from "../codec/plan/plan.js";
 import { ProtoshiftError } from "../errors.js";
 import type { CachedSchema } from "../registry/cache.js";
 import type { Registry } from "../registry/registry.js";
-import { isSchemaId } from "../schema/canonical.js";
 import { findMessage, messageAtIndexes } from "../schema/lookup.js";
 import type { Parameters } from "./parameters.js";
 
-/** `indexes` are a Confluent frame's, which stand in for a message that is not named. */
-export async function planFor(
+/**
+ * At once if the schema is cached. `indexes` are a Confluent frame's, which stand in for a message that is not named.
+ */
+export function planFor(
   parameters: Parameters,
   registry: Registry,
   indexes?: number[],
-): Promise<MessagePlan> {
-  const { message, options, planKey } = parameters;
-  const entry = await schemaFor(parameters, registry);
-  if (entry !== undefined && message !== undefined)
-    return entry.planFor(planKey, options, (schema) => findMessage(schema, message));
-  if (entry !== undefined && indexes)
+): MessagePlan | Promise<MessagePlan> {
+  const { schema, descriptors } = parameters;
+  if (schema === undefined && descriptors.length === 0) return planWithoutSchema(parameters, registry);
+  const entry = schema === undefined ? registry.inline(descriptors) : registry.named(schema);
+  return entry instanceof Promise
+    ? entry.then((loaded) => planIn(loaded, parameters, indexes))
+    : planIn(entry, parameters, indexes);
+}
+
+function planIn(
+  entry: CachedSchema,
+  { message, options, planKey }: Parameters,
+  indexes: number[] | undefined,
+): MessagePlan {
+  if (message !== undefined) return entry.planFor(planKey, options, (schema) => findMessage(schema, message));
+  if (indexes)
     return entry.planFor(planKey + indexes, options, (schema) => messageAtIndexes(schema, indexes));
-  if (message === undefined) {
-    const names = entry?.schema.summarize().messages.slice(0, 10);
-    const hint = names?.length ? `The schema has ${names.join(", ")}.` : undefined;
-    throw new ProtoshiftError("INVALID_REQUEST", "The parameter message is missing.", { hint });
-  }
+  throw missingMessage(
+    `The schema has ${entry.schema.summarize().messages.slice(0, 10).join(", ") || "no messages"}.`,
+  );
+}
+
+async function planWithoutSchema(
+  { message, options, planKey }: Parameters,
+  registry: Registry,
+): Promise<MessagePlan> {
+  if (message === undefined)
+    throw missingMessage("Name the message, and its schema unless that is in the schema folder.");
   try {
-    const found = await registry.holding(message);
-    return found.entry.planFor(planKey + found.messageName, options, (schema) =>
-      findMessage(schema, found.messageName),
-    );
+    const { entry, messageName } = await registry.holding(message);
+    return entry.planFor(planKey + messageName, options, (schema) => findMessage(schema, messageName));
   } catch (error) {
     if (error instanceof ProtoshiftError && error.code === "MESSAGE_NOT_FOUND") {
       error.facts.hint =
-        `${error.facts.hint ?? ""} The request has no schema or descriptor to look in.`.trim();
+        `${error.facts.hint ?? ""} The request names no schema and has no descriptor.`.trim();
     }
     throw error;
   }
 }
 
-function schemaFor(
-  { schema, descriptors }: Parameters,
-  registry: Registry,
-): CachedSchema | Promise<CachedSchema> | undefined {
-  if (schema !== undefined) return isSchemaId(schema) ? registry.stored(schema) : registry.named(schema);
-  return descriptors.length > 0 ? registry.inline(descriptors) : undefined;
+function missingMessage(hint: string): ProtoshiftError {
+  return new ProtoshiftError("INVALID_REQUEST", "The parameter message is missing.", { hint });
 }

@@ -74,11 +74,17 @@ function afterDraining(body: Buffer, { raw, exchange }: FastifyRequest): Buffer 
   return reply;
 }
 
+export const STALLED = Object.assign(new Error("The client has stalled."), { code: "STALLED" });
+
 const CLIENT_ERRORS = new Map<unknown, [status: number, detail: string]>([
   [
     "ERR_HTTP_REQUEST_TIMEOUT",
-    [408, "The request took too long to arrive (PROTOSHIFT_REQUEST_TIMEOUT_SECONDS)."],
+    [
+      408,
+      "The request took too long to arrive (PROTOSHIFT_REQUEST_TIMEOUT_SECONDS, or for its headers PROTOSHIFT_IDLE_TIMEOUT_SECONDS).",
+    ],
   ],
+  ["STALLED", [408, "The request stopped arriving (PROTOSHIFT_IDLE_TIMEOUT_SECONDS)."]],
   [
     "HPE_HEADER_OVERFLOW",
     [431, "The URL and headers are too long. Send long parameters in a form or an envelope."],

@@ -19,7 +19,6 @@ export function serverOptions(settings: Settings): FastifyHttpOptions<Server> {
       connectionsCheckingInterval: 1000,
     },
     requestTimeout,
-    connectionTimeout: 1000 * settings.idleSeconds,
     keepAliveTimeout: 1000 * settings.keepAliveSeconds,
     return503OnClosing: false,
     trustProxy: trustOf(settings.trustProxy),

@@ -69,10 +69,12 @@ export class Registry {
   }
 
   /** By an id, or by a path in the schema folder. */
-  async named(reference: string): Promise<CachedSchema> {
+  named(reference: string): CachedSchema | Promise<CachedSchema> {
+    const cached = this.cache.get(reference);
+    // Other keys of the cache must not pass for ids.
+    if (cached?.schema.id === reference) return cached;
     if (isSchemaId(reference) || this.folder === undefined) return this.stored(reference);
-    const { snapshot, path } = await this.folder.find(reference);
-    return this.inFolder(snapshot, path);
+    return this.folder.find(reference).then(({ snapshot, path }) => this.inFolder(snapshot, path));
   }
 
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */

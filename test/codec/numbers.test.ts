@@ -11,7 +11,7 @@ const set = bufBuild({ "numbers.proto": SOURCE });
 const { decode, encode } = codecOf(await schemaOf(set), "Numbers", { int64: "number" });
 const random = randomFrom(SEED);
 
-/** Set it higher for a longer search. */
+/** Set it higher, up to a million, for a longer search. */
 const COUNT = Number(process.env.NUMBER_COUNT ?? 40_000);
 
 const draw = (next: () => number) => Array.from({ length: COUNT }, next);

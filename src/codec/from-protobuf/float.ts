@@ -7,7 +7,7 @@
  */
 import { input, output } from "../buffers.js";
 import { Char, Word } from "../chars.js";
-import { floatJson, Power, productError, TEN_HIGH, TEN_LOW } from "../decimal.js";
+import { floatJson, LAST_EXACT_POWER, Power, productError, TEN_HIGH, TEN_LOW } from "../decimal.js";
 import { printEightDigits, printInt32, printNineDigits } from "./integer.js";
 
 /** Half the gap between doubles, by their biased exponent. */
@@ -19,8 +19,14 @@ const FLOAT_GAPS = 1023 - 127 + (53 - 24);
 /** More than the error of a scaled value, in units of its last digit. */
 const DOUBT = 1e-6;
 
-/** The scaled value and how far its interval reaches. Fields, because double arguments are boxed. */
-const scaled = { value: 0.5, reach: 0.5 };
+/**
+ * The scaled value and how far its interval reaches. Arguments would be boxed, and so would the fields of an
+ * object literal, which shares its hidden class with others.
+ */
+const scaled = new (class {
+  value = 0.5;
+  reach = 0.5;
+})();
 
 /** floor(exponent * log10(2)) */
 function decimalExponentOf(binaryExponent: number): number {
@@ -41,10 +47,14 @@ export function printFloat(pos: number, at: number): number {
   scaled.value = magnitude * scale;
   scaled.reach = HALF_GAPS[exponent + FLOAT_GAPS] * scale;
   const digits = roundestInInterval(3, bits << 9 === 0);
-  if (digits < 1e8 || digits >= 1e9) return printSlowly(value, false, at);
+  return digits < 1e8 || digits >= 1e9
+    ? printSlowly(value, false, at)
+    : printRounded(bits, digits, power, at);
+}
 
-  const first = printLeadingZeros(power, printSign(bits, at));
-  return layOut(power, first, printNineDigits(digits, first));
+function printRounded(signBit: number, nineDigits: number, power: number, at: number): number {
+  const first = printLeadingZeros(power, printSign(signBit, at));
+  return layOut(power, first, printNineDigits(nineDigits, first));
 }
 
 export function printDouble(pos: number, at: number): number {
@@ -58,6 +68,13 @@ export function printDouble(pos: number, at: number): number {
 
   const magnitude = Math.abs(value);
   if (magnitude >= TEN_HIGH[Power.Reach + power + 1]) power++;
+  if (power <= 8 && power >= 8 - LAST_EXACT_POWER) {
+    // Most doubles were decimals of few digits. Dividing exact numbers rounds as reading the decimal would.
+    const nineDigits = (magnitude * TEN_HIGH[Power.Reach + 8 - power] + 0.5) | 0;
+    if (nineDigits / TEN_HIGH[Power.Reach + 8 - power] === magnitude)
+      return printRounded(high, nineDigits, power, at);
+  }
+
   const index = Power.Reach + 16 - power;
   const scale = TEN_HIGH[index];
   const product = magnitude * scale;

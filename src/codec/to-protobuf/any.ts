@@ -42,7 +42,7 @@ export function writeAny(plan: MessagePlan, start: number, depth: number): numbe
   const fieldStart = output.length;
   writeTag(slots[1].tag);
   const lengthPlace = openLength();
-  const pendingBefore = pending.bytes;
+  const pendingBefore = pending.addedBytes;
   const contentStart = output.length;
   // Some libraries wrap Empty in "value", as if it had a JSON form of its own.
   const isWrapped = held.form !== Form.Object || held.desc.typeName === "google.protobuf.Empty";

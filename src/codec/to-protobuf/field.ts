@@ -56,7 +56,7 @@ function writeSubmessage(slot: Slot, pos: number, depth: number): number {
 
 function writeDelimited(plan: MessagePlan, pos: number, depth: number): number {
   const lengthPlace = openLength();
-  const pendingBefore = pending.bytes;
+  const pendingBefore = pending.addedBytes;
   const end = writeMessage(plan, pos, depth);
   closeLength(lengthPlace, pendingBefore);
   return end;

@@ -1,16 +1,21 @@
 /** Reads JSON numbers as the nearest float or double. */
 import { input, output } from "../buffers.js";
 import { Char, countDigits, isDigit, lowerCase, valueOfDigits } from "../chars.js";
-import { nearestFloat, Power, parseDecimal, productError, TEN_HIGH, TEN_LOW } from "../decimal.js";
+import {
+  LAST_EXACT_POWER,
+  nearestFloat,
+  Power,
+  parseDecimal,
+  productError,
+  TEN_HIGH,
+  TEN_LOW,
+} from "../decimal.js";
 import { Result } from "../findings.js";
 import { failExpected } from "./faults.js";
 import { failOutOfRange, readNumberText, SMALL_POWERS } from "./integer.js";
 
-/** A double holds any integer of this many digits exactly, and ten to this power. */
-const enum Exact {
-  Digits = 15,
-  Power = 22,
-}
+/** A double holds any integer of 15 digits, so below this there is room for four more. */
+const LEADING_ROOM = 1e11;
 
 /** The digits past the exact ones that the quick way still takes. */
 const EXTRA_DIGITS = 9;
@@ -41,16 +46,25 @@ export function writeFloat(start: number, isDouble: boolean): number {
   for (;;) {
     const word = input.view.getInt32(pos, true);
     const count = countDigits(word);
-    if (count > 0) {
-      const value = valueOfDigits(word, count);
-      if (leading < 10 ** (Exact.Digits - 4)) {
-        leading = leading * SMALL_POWERS[count] + value;
+    // As a branch, which is predicted, a full word lets the next be read before this one is worked out.
+    if (count === 4) {
+      if (leading < LEADING_ROOM) {
+        leading = leading * 10_000 + valueOfDigits(word, 4);
       } else {
-        extra = (Math.imul(extra, SMALL_POWERS[count]) + value) | 0;
+        extra = (Math.imul(extra, 10_000) + valueOfDigits(word, 4)) | 0;
+        extraDigits += 4;
+      }
+      pos += 4;
+      continue;
+    }
+    if (count > 0) {
+      if (leading < LEADING_ROOM) {
+        leading = leading * SMALL_POWERS[count] + valueOfDigits(word, count);
+      } else {
+        extra = (Math.imul(extra, SMALL_POWERS[count]) + valueOfDigits(word, count)) | 0;
         extraDigits += count;
       }
       pos += count;
-      if (count === 4) continue;
     }
     if (bytes[pos] !== Char.Dot || point >= 0 || !isDigit(bytes[pos + 1])) break;
     point = pos++;
@@ -67,20 +81,17 @@ export function writeFloat(start: number, isDouble: boolean): number {
   }
 
   let value: number;
-  if (extraDigits === 0 && Math.abs(exponent) <= Exact.Power) {
+  if (extraDigits === 0 && Math.abs(exponent) <= LAST_EXACT_POWER) {
     // Both operands are exact, so the one rounding is the right one.
     value =
       exponent < 0 ? leading / TEN_HIGH[Power.Reach - exponent] : leading * TEN_HIGH[Power.Reach + exponent];
   } else {
     if (extraDigits > EXTRA_DIGITS || Math.abs(exponent) > Power.Reach - 20)
       return writeUncommonFloat(start, isDouble);
-    const shift = TEN_HIGH[Power.Reach + extraDigits];
-    const digits = leading * shift;
-    const digitsRest = productError(leading, shift, digits) + extra;
-    const scale = TEN_HIGH[Power.Reach + exponent];
-    const product = digits * scale;
-    const rest =
-      productError(digits, scale, product) + digitsRest * scale + digits * TEN_LOW[Power.Reach + exponent];
+    const index = Power.Reach + exponent + extraDigits;
+    const product = leading * TEN_HIGH[index];
+    const small = leading * TEN_LOW[index] + extra * TEN_HIGH[Power.Reach + exponent];
+    const rest = productError(leading, TEN_HIGH[index], product) + small;
     // `rest` is a little off. If the sum rounds the same way from both sides of it, that does not matter.
     const doubt = product * 1e-25;
     value = product + (rest - doubt);

@@ -12,7 +12,7 @@ export const integer = { negative: false, low: 0, high: 0 };
 /** Any number of this many digits fits 64 bits. */
 const SAFE_DIGITS = 19;
 
-export const SMALL_POWERS = Int32Array.of(1, 10, 100, 1000, 10_000);
+export const SMALL_POWERS = [1, 10, 100, 1000, 10_000];
 
 /** Reads the integer at `start` into `integer` and returns the position after it. */
 export function readInteger(start: number): number {
@@ -25,13 +25,17 @@ export function readInteger(start: number): number {
   const firstDigit = pos;
   let low = 0;
   let rounded = 0;
-  for (let count = 4; count === 4; pos += count) {
-    const word = view.getInt32(pos, true);
-    count = countDigits(word);
-    if (count === 0) break;
-    const value = valueOfDigits(word, count);
-    low = (Math.imul(low, SMALL_POWERS[count]) + value) | 0;
-    rounded = rounded * SMALL_POWERS[count] + value;
+  let word = view.getInt32(pos, true);
+  for (; countDigits(word) === 4; word = view.getInt32(pos, true)) {
+    low = (Math.imul(low, 10_000) + valueOfDigits(word, 4)) | 0;
+    rounded = rounded * 10_000 + valueOfDigits(word, 4);
+    pos += 4;
+  }
+  const count = countDigits(word);
+  if (count > 0) {
+    low = (Math.imul(low, SMALL_POWERS[count]) + valueOfDigits(word, count)) | 0;
+    rounded = rounded * SMALL_POWERS[count] + valueOfDigits(word, count);
+    pos += count;
   }
   const digits = pos - firstDigit;
   const byte = bytes[pos];

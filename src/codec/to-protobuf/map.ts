@@ -38,7 +38,7 @@ function writeEntry(
   const entryStart = output.length;
   writeTag(tag);
   const lengthPlace = openLength();
-  const pendingBefore = pending.bytes;
+  const pendingBefore = pending.addedBytes;
   const keyStart = output.length;
   let pos = input.bytes[keyPos] === Char.Quote ? writeKey(key, rules, keyPos, depth) : skipString(keyPos);
   if (pos >= 0) pos = skipColon(pos);
@@ -94,7 +94,7 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
   const entryStart = output.length;
   writeTag(slot.tag);
   const lengthPlace = openLength();
-  const pendingBefore = pending.bytes;
+  const pendingBefore = pending.addedBytes;
   let isIgnored = false;
   let pos = firstMember(start);
   while (bytes[pos] !== Char.CloseBrace) {

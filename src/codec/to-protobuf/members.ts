@@ -1,5 +1,5 @@
 import type { Limits } from "../../limits.js";
-import { collectOutput, input } from "../buffers.js";
+import { input, withBuffers } from "../buffers.js";
 import { Char } from "../chars.js";
 import { errorOf, findings } from "../findings.js";
 import {
@@ -22,16 +22,15 @@ export function forEachMember(
   limits: Limits,
   onMember: (key: string, value: Buffer) => void,
 ): boolean {
-  let isObject = false;
-  collectOutput(() => {
+  return withBuffers(() => {
     findings.clear();
     input.load(json);
     const start = skipSpace(0);
-    isObject = input.bytes[start] === Char.OpenBrace;
+    const isObject = input.bytes[start] === Char.OpenBrace;
     const end = isObject ? readMembers(json, start, limits, onMember) : skipValue(start, limits);
     if (expectEnd(end) < 0) throw errorOf(findings.faults[0]);
+    return isObject;
   });
-  return isObject;
 }
 
 function readMembers(

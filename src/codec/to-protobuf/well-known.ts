@@ -72,7 +72,7 @@ function writeFieldMask(plan: MessagePlan, start: number): number {
     if (!CAMEL_CASE_PATH.test(path)) return failExpected(expected, start);
     writeTag(layoutOf(plan).slots[0].tag);
     const lengthPlace = openLength();
-    const pendingBefore = pending.bytes;
+    const pendingBefore = pending.addedBytes;
     output.writeText(path.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
     closeLength(lengthPlace, pendingBefore);
   }

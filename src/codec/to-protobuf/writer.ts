@@ -19,11 +19,11 @@ const enum Length {
 const lengths = new IntStack();
 
 /** How many bytes the long lengths will add. */
-export const pending = { bytes: 0 };
+export const pending = { addedBytes: 0 };
 
 export function startWriting(): void {
   lengths.top = 0;
-  pending.bytes = 0;
+  pending.addedBytes = 0;
 }
 
 /** The low 28 bits, seven to a byte. */
@@ -62,14 +62,14 @@ export function writeTag(tag: number): void {
   }
 }
 
-/** Leaves the byte for a length and returns its place. Whoever nests lengths inside also keeps `pending.bytes`. */
+/** Leaves the byte for a length and returns its place. Whoever nests lengths inside also keeps `pending.addedBytes`. */
 export function openLength(): number {
   return output.length++;
 }
 
-/** Sets the length of what was written since `openLength`, when `pending.bytes` was `pendingBefore`. */
+/** Sets the length of what was written since `openLength`, when `pending.addedBytes` was `pendingBefore`. */
 export function closeLength(place: number, pendingBefore: number): void {
-  const length = output.length - place - 1 + pending.bytes - pendingBefore;
+  const length = output.length - place - 1 + pending.addedBytes - pendingBefore;
   if (length <= Varint.Payload) output.view.setUint8(place, length);
   else noteLongLength(place, length);
 }
@@ -77,7 +77,7 @@ export function closeLength(place: number, pendingBefore: number): void {
 /** Sets the length of content with no lengths inside it, which ends at `end`, and moves on to there. */
 export function closeLeaf(place: number, end: number): void {
   output.length = end;
-  closeLength(place, pending.bytes);
+  closeLength(place, pending.addedBytes);
 }
 
 function noteLongLength(place: number, length: number): void {
@@ -85,7 +85,7 @@ function noteLongLength(place: number, length: number): void {
   lengths.data[entry + Length.Place] = place;
   lengths.data[entry + Length.Value] = length;
   output.bytes[place] = Varint.Continues;
-  pending.bytes += varintSize(length) - 1;
+  pending.addedBytes += varintSize(length) - 1;
 }
 
 /** Takes back all that was written from `start` on. */
@@ -93,17 +93,17 @@ export function rewindTo(start: number): void {
   const { data } = lengths;
   while (lengths.top > 0 && data[lengths.top - Length.Size + Length.Place] >= start) {
     lengths.top -= Length.Size;
-    pending.bytes -= varintSize(data[lengths.top + Length.Value]) - 1;
+    pending.addedBytes -= varintSize(data[lengths.top + Length.Value]) - 1;
   }
   output.length = start;
 }
 
 /** Gives the long lengths their room, from the last place to the first. */
 export function widenLengths(): void {
-  if (pending.bytes === 0) return;
+  if (pending.addedBytes === 0) return;
   const end = output.length;
-  reserve(end, pending.bytes);
-  output.length += pending.bytes;
+  reserve(end, pending.addedBytes);
+  output.length += pending.addedBytes;
   widenFrom(0, end);
 }
 
@@ -114,9 +114,9 @@ function widenFrom(start: number, end: number): number {
     lengths.top -= Length.Size;
     const place = data[lengths.top + Length.Place];
     const length = data[lengths.top + Length.Value];
-    moveUp(place + 1, widenFrom(place, end), pending.bytes);
-    pending.bytes -= varintSize(length) - 1;
-    putVarint32(output.bytes, place + pending.bytes, length);
+    moveUp(place + 1, widenFrom(place, end), pending.addedBytes);
+    pending.addedBytes -= varintSize(length) - 1;
+    putVarint32(output.bytes, place + pending.addedBytes, length);
     end = place;
   }
   return end;

@@ -6,7 +6,8 @@ import {
   NDJSON_TYPE,
   PROTOBUF_TYPE,
   RECORDS_HEADER,
-} from "../conversion.js";
+} from "../reply.js";
+
 import {
   arrayOf,
   BINARY,

@@ -1,5 +1,6 @@
 import { objectSchema } from "../../describe/report-schema.js";
-import { JSON_TYPE } from "../conversion.js";
+import { JSON_TYPE } from "../reply.js";
+
 import { inQuery, type Operation, TEXT } from "./operation.js";
 
 const OK = { [JSON_TYPE]: { schema: objectSchema({ status: { const: "ok" } }), example: { status: "ok" } } };

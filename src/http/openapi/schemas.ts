@@ -1,7 +1,8 @@
 import { FORMATS } from "../../describe/describe.js";
 import { objectSchema } from "../../describe/report-schema.js";
 import type { ErrorCode } from "../../errors.js";
-import { JSON_TYPE, PROTOBUF_TYPE } from "../conversion.js";
+import { JSON_TYPE, PROTOBUF_TYPE } from "../reply.js";
+
 import {
   arrayOf,
   BINARY,

@@ -3,12 +3,12 @@ import { describe, FORMATS, type Format, impliedDialect } from "../../describe/d
 import { ProtoshiftError, quote } from "../../errors.js";
 import type { Limits } from "../../limits.js";
 import { looseName, suggest } from "../../suggest.js";
-import { JSON_TYPE, TEXT_TYPE } from "../conversion.js";
 import { type Fields, readEnvelopeFields, readMultipartFields } from "../forms.js";
 import { isMultipart } from "../multipart.js";
 import { DESCRIBE, DESCRIBE_INLINE } from "../openapi/schemas.js";
 import { pairsOf, parseParameters, queryTextOf } from "../parameters.js";
 import { planFor } from "../plans.js";
+import { JSON_TYPE, TEXT_TYPE } from "../reply.js";
 import type { Services } from "../services.js";
 import type { Route } from "./route.js";
 

@@ -7,35 +7,29 @@ import { Encoded } from "../../codec/to-protobuf/record.js";
 import { ProtoshiftError } from "../../errors.js";
 import { confluentHeader } from "../../framing/confluent.js";
 import { sniffJson } from "../../framing/sniff.js";
-import { spell } from "../../framing/spelling.js";
 import { encodePipeline } from "../../framing/stream.js";
 import { indexesOf } from "../../schema/lookup.js";
 import { toUtf8 } from "../../text-encoding.js";
-import { transcodeLast } from "../../transcoder.js";
 import { allowanceOf } from "../body.js";
-import {
-  CONFLUENT_ID_HEADER,
-  NDJSON_TYPE,
-  PROTOBUF_TYPE,
-  sendConverted,
-  spoolConverted,
-  TEXT_TYPE,
-  withHint,
-} from "../conversion.js";
+import { spoolConverted, withHint } from "../conversion.js";
 import { readConversion } from "../forms.js";
 import { ENCODE } from "../openapi/conversions.js";
 import { planFor } from "../plans.js";
+import { CONFLUENT_ID_HEADER, NDJSON_TYPE, PROTOBUF_TYPE, sendConverted, TEXT_TYPE } from "../reply.js";
 import type { Services } from "../services.js";
 import type { Route } from "./route.js";
 
+/** As in decode, only what is a promise is awaited. */
 async function encode(
   request: FastifyRequest,
   reply: FastifyReply,
   { limits, registry }: Services,
-): Promise<FastifyReply> {
-  const { parameters, payload } = await readConversion(request, "json", limits);
+): Promise<void> {
+  const reading = readConversion(request, "json", limits);
+  const { parameters, payload } = reading instanceof Promise ? await reading : reading;
   const { options } = parameters;
-  const plan = await planFor(parameters, registry);
+  const planning = planFor(parameters, registry);
+  const plan = planning instanceof Promise ? await planning : planning;
   const header = options.framing === "confluent" ? confluentHeaderFor(plan, options, reply) : undefined;
   const encoder = new Encoder(plan, options);
   const type = options.encoding === "binary" && options.framing !== "lines" ? PROTOBUF_TYPE : TEXT_TYPE;
@@ -72,7 +66,7 @@ function confluentHeaderFor({ desc }: MessagePlan, { confluentId }: Options, rep
       "framing=confluent needs confluent.id, the schema's id in your registry.",
     );
   }
-  reply.header(CONFLUENT_ID_HEADER, confluentId);
+  reply.request.exchange.headers.push(CONFLUENT_ID_HEADER, `${confluentId}`);
   return confluentHeader(confluentId, indexesOf(desc));
 }
 
@@ -88,7 +82,8 @@ function encodeSingle(
     if (header) output.writeBytes(header);
     isMessage = encoder.write(json) === Encoded.Message;
   });
-  return isMessage ? transcodeLast(spell(encoding), bytes) : undefined;
+  if (!isMessage) return undefined;
+  return encoding === "binary" ? bytes : Buffer.from(bytes.toString(encoding), "latin1");
 }
 
 export const ENCODE_ROUTE: Route = {

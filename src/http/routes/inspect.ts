@@ -1,10 +1,9 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { hasManyRecords } from "../../codec/records.js";
 import { Inspector } from "../../describe/inspect.js";
-import { readConfluentFrame } from "../../framing/confluent.js";
 import { sniffProtobuf } from "../../framing/sniff.js";
 import {
-  CONFLUENT_ID_HEADER,
+  openConfluentFrame,
   readSingle,
   sendPrinted,
   sendPrintedStream,
@@ -19,11 +18,7 @@ import { BodyPayload } from "../payload.js";
 import type { Services } from "../services.js";
 import type { Route } from "./route.js";
 
-async function inspect(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  { limits }: Services,
-): Promise<FastifyReply> {
+async function inspect(request: FastifyRequest, reply: FastifyReply, { limits }: Services): Promise<void> {
   const { parameters, payload } = isMultipart(request)
     ? await readMultipartConversion(request, limits)
     : { parameters: parseParameters(pairsOf(queryTextOf(request))), payload: new BodyPayload(request) };
@@ -35,9 +30,11 @@ async function inspect(
   const inspector = new Inspector(limits, () => sniffProtobuf(sample, options));
   try {
     const bytes = unspellSingle(sample.bytes, options);
-    if (options.framing === "none") return sendPrinted(reply, inspector, bytes);
-    const { id, message } = readConfluentFrame(bytes);
-    return sendPrinted(reply.header(CONFLUENT_ID_HEADER, id), inspector, message);
+    sendPrinted(
+      reply,
+      inspector,
+      options.framing === "none" ? bytes : openConfluentFrame(reply, bytes).message,
+    );
   } catch (error) {
     throw withHint(error, sniffProtobuf, sample, options);
   }

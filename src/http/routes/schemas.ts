@@ -1,8 +1,8 @@
 import type { FastifyRequest } from "fastify";
-import { PROTOBUF_TYPE } from "../conversion.js";
 import { readUpload } from "../forms.js";
 import * as operations from "../openapi/schemas.js";
 import { queryReader } from "../query.js";
+import { PROTOBUF_TYPE } from "../reply.js";
 import type { Route } from "./route.js";
 
 const readListQuery = queryReader<{ limit: number; after?: string }>(operations.LIST_SCHEMAS);

@@ -34,7 +34,7 @@ const set = bufBuild({
     enum Size { SMALL = 5; LARGE = 6; }
     message Defaults {
       optional float f = 1 [default = 0.1]; optional double d = 2 [default = -inf]; optional string s = 3 [default = "é\\""];
-      optional bytes b = 4 [default = "\\377"]; optional Size size = 5 [default = LARGE]; optional Size unset = 6;
+      optional bytes b = 4 [default = "\\377'\\"\\n"]; optional Size size = 5 [default = LARGE]; optional Size unset = 6;
       optional uint64 u = 7 [default = 18446744073709551615]; optional bool yes = 8 [default = true];
     }
     message Sizes { repeated Size sizes = 1; }`,
@@ -148,7 +148,7 @@ describe("options for absent values", () => {
 
   test("declared defaults of every type", async () => {
     expect((await decode(EMPTY, { message: "Defaults", dialect: "flink-pb" })).text).toBe(
-      '{"f":0.1,"d":"-Infinity","s":"é\\"","b":"/w==","size":"LARGE","unset":"SMALL","u":-1,"yes":true}',
+      '{"f":0.1,"d":"-Infinity","s":"é\\"","b":"/yciCg==","size":"LARGE","unset":"SMALL","u":-1,"yes":true}',
     );
   });
 

@@ -1,5 +1,5 @@
 /** What a field that is not there is printed as. */
-import type { DescExtension, DescField, DescFile } from "@bufbuild/protobuf";
+import { type DescExtension, type DescField, type DescFile, ScalarType } from "@bufbuild/protobuf";
 import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import { floatJson } from "../decimal.js";
 import { DIALECTS } from "../dialects.js";
@@ -31,7 +31,23 @@ export function absenceOf(field: Field, options: Options, rootFile: DescFile): S
 }
 
 function declaredDefaultOf(field: Field): unknown {
-  return field.fieldKind === "scalar" || field.fieldKind === "enum" ? field.getDefaultValue() : undefined;
+  if (field.fieldKind !== "scalar" && field.fieldKind !== "enum") return undefined;
+  if (field.scalar !== ScalarType.BYTES) return field.getDefaultValue();
+  // @bufbuild/protobuf would drop the escaped quotes.
+  return Object.hasOwn(field.proto, "defaultValue") ? unescapeBytes(field.proto.defaultValue) : undefined;
+}
+
+/** A descriptor spells bytes with C's escapes. */
+function unescapeBytes(text: string): Buffer {
+  const unescapeOne = (_: string, octal?: string, hex?: string, letter = ""): string => {
+    if (octal ?? hex) return String.fromCharCode(Number.parseInt((octal ?? hex) as string, octal ? 8 : 16));
+    return "\x07\b\f\n\r\t\v"["abfnrtv".indexOf(letter)] ?? letter;
+  };
+  const escaped = Buffer.from(text).toString("latin1");
+  return Buffer.from(
+    escaped.replace(/\\(?:([0-7]{1,3})|[xX]([0-9a-fA-F]{1,2})|(.))/gs, unescapeOne),
+    "latin1",
+  );
 }
 
 /** The JSON of a default value: the field's declared one or its enum's first, or else the kind's zero. */

@@ -1,8 +1,11 @@
+import { getHeapStatistics } from "node:v8";
 import { ProtoshiftError } from "./errors.js";
 
 export const KiB = 1024;
 export const MiB = 1024 * KiB;
 export const GiB = 1024 * MiB;
+
+const HEAP_BYTES = getHeapStatistics().heap_size_limit;
 
 /** Every limit, with its setting. The codec keeps offsets in 32 bits and recurses, hence the maximums. */
 export const LIMITS = {
@@ -26,6 +29,12 @@ export const LIMITS = {
     maximum: 256 * MiB,
     about: "bytes of a schema",
   },
+  schemaParts: {
+    setting: "PROTOSHIFT_MAX_SCHEMA_PARTS",
+    default: Math.min(1_000_000, Math.floor(HEAP_BYTES / 2500)),
+    shownDefault: "a million, or 400 for each MB of a smaller heap",
+    about: "declarations and options in a schema",
+  },
   archiveBytes: {
     setting: "PROTOSHIFT_MAX_ARCHIVE_BYTES",
     default: 128 * MiB,
@@ -44,7 +53,8 @@ export const LIMITS = {
   },
   cacheBytes: {
     setting: "PROTOSHIFT_MAX_CACHE_BYTES",
-    default: 256 * MiB,
+    default: Math.min(256 * MiB, Math.floor(HEAP_BYTES / 3)),
+    shownDefault: "256MiB, or a third of a smaller heap",
     about: "bytes held by cached schemas and plans",
   },
   inFlightBytes: {

@@ -78,11 +78,16 @@ function limit(declared: {
   default: number;
   maximum?: number;
   about: string;
+  shownDefault?: string;
 }): Setting<number> {
   const { setting, default: fallback, maximum = Number.MAX_SAFE_INTEGER, about } = declared;
-  const base = integer(setting, fallback, 1, maximum, `The most ${about}.`);
+  const base = {
+    ...integer(setting, fallback, 1, maximum, `The most ${about}.`),
+    shownDefault: declared.shownDefault,
+  };
   if (!setting.endsWith("_BYTES")) return base;
-  const shownDefault = fallback >= GiB ? `${fallback / GiB}GiB` : `${fallback / MiB}MiB`;
+  const shownDefault =
+    base.shownDefault ?? (fallback >= GiB ? `${fallback / GiB}GiB` : `${fallback / MiB}MiB`);
   return { ...base, shownDefault, expected: `${base.expected}, which may end in KiB, MiB or GiB` };
 }
 

@@ -18,6 +18,7 @@ export const enum Char {
   OpenBracket = 0x5b,
   Backslash = 0x5c,
   CloseBracket = 0x5d,
+  Underscore = 0x5f,
   LowerE = 0x65,
   LowerF = 0x66,
   LowerN = 0x6e,
@@ -48,6 +49,11 @@ export const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) =>
 /** For comparing with a letter in either case. Other bytes come out changed, but never as a letter. */
 export function lowerCase(byte: number): number {
   return byte | 0x20;
+}
+
+/** For a byte that is known to be a letter. */
+export function upperCase(letter: number): number {
+  return letter & ~0x20;
 }
 
 export function isDigit(byte: number): boolean {

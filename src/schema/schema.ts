@@ -1,10 +1,15 @@
-import type { DescExtension, DescFile, DescMessage, FileRegistry } from "@bufbuild/protobuf";
+import {
+  type DescExtension,
+  type DescFile,
+  type DescMessage,
+  type FileRegistry,
+  fromBinary,
+} from "@bufbuild/protobuf";
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
-import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
+import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import type { TypeSet } from "../codec/plan/planner.js";
 import { BUILT_IN_TYPES } from "./built-in.js";
 import { canonicalFiles, idOf, serializeSet } from "./canonical.js";
-import { readBinarySet } from "./descriptor-set.js";
 import { link } from "./link.js";
 
 /** What the API tells of a schema. */
@@ -35,7 +40,7 @@ export class Schema implements TypeSet {
 
   /** From a stored set, which is kept byte for byte: its id must not depend on today's serializer. */
   static fromStored(descriptorSet: Buffer): Schema {
-    return new Schema(descriptorSet, readBinarySet(descriptorSet));
+    return new Schema(descriptorSet, fromBinary(FileDescriptorSetSchema, descriptorSet).file);
   }
 
   private constructor(

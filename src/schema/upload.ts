@@ -18,6 +18,7 @@ import {
   UPLOAD_FORMS,
 } from "./descriptor-set.js";
 import { completeFiles } from "./link.js";
+import { PartCounter } from "./part-counter.js";
 import { matchImports } from "./proto-text/match-imports.js";
 import { parseProto } from "./proto-text/parse-file.js";
 
@@ -64,10 +65,12 @@ export function filesOf({ compiled, parsed }: Contents): FileDescriptorProto[] {
 class UploadReader {
   contents: Contents = { compiled: [], parsed: [] };
   private readonly unpacker: Unpacker;
+  private readonly counter: PartCounter;
   private schemaBytes = 0;
 
   constructor(private readonly limits: Limits) {
     this.unpacker = new Unpacker(limits);
+    this.counter = new PartCounter(limits);
   }
 
   async read(bytes: Buffer, name: string, layers: number): Promise<void> {
@@ -80,7 +83,9 @@ class UploadReader {
     const isText = wideEncodingOf(bytes) !== undefined || !hasControlBytes(bytes);
     if (!isText) {
       this.count(bytes.length);
-      const files = startsWithFileName(bytes) ? [readBinaryFile(bytes, "the upload")] : readBinarySet(bytes);
+      const files = startsWithFileName(bytes)
+        ? [readBinaryFile(bytes, "the upload", this.counter)]
+        : readBinarySet(bytes, this.counter);
       this.contents.compiled = this.contents.compiled.concat(files);
       return;
     }
@@ -89,8 +94,10 @@ class UploadReader {
     const spelled = /^[\w+/-]{8}/.test(start) ? tryUnspell(text, "base64") : undefined;
     if (spelled !== undefined) return this.read(spelled, name, layers + 1);
     this.count(text.length);
-    if (start.startsWith("{")) this.contents.compiled = this.contents.compiled.concat(readJsonSet(text));
-    else if (start !== "" || text.length > 4096) this.contents.parsed.push(parseProto(text, name));
+    if (start.startsWith("{"))
+      this.contents.compiled = this.contents.compiled.concat(readJsonSet(text, this.counter));
+    else if (start !== "" || text.length > 4096)
+      this.contents.parsed.push(parseProto(text, name, this.counter));
   }
 
   /** Generated classes say what a jar was built from, so where there are any, its other files are left alone. */
@@ -107,7 +114,7 @@ class UploadReader {
     const sources = others.filter(({ name }) => !DESCRIPTOR_SET_NAME.test(name));
     for (const { name, bytes } of sources) {
       this.count(bytes.length);
-      this.contents.parsed.push(parseProto(toUtf8(bytes, "INVALID_SCHEMA"), name));
+      this.contents.parsed.push(parseProto(toUtf8(bytes, "INVALID_SCHEMA"), name, this.counter));
     }
     if (sources.length === 0) for (const { name, bytes } of others) await this.read(bytes, name, layers);
   }
@@ -149,7 +156,7 @@ class UploadReader {
   private fileInClass(bytes: Buffer, name: string): FileDescriptorProto | undefined {
     const descriptor = descriptorInClass(bytes, name);
     this.count(descriptor?.length ?? 0);
-    return descriptor && readBinaryFile(descriptor, name);
+    return descriptor && readBinaryFile(descriptor, name, this.counter);
   }
 
   private gunzip(bytes: Buffer): Buffer {

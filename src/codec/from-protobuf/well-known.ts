@@ -1,7 +1,7 @@
 /** Prints the messages that are not objects in JSON, from their collected spans. */
 import { quote } from "../../errors.js";
 import { input, output, reserve } from "../buffers.js";
-import { Char } from "../chars.js";
+import { Char, upperCase } from "../chars.js";
 import { failMalformed, Result } from "../findings.js";
 import { Form, Kind, type Layout, type MessagePlan, Shape } from "../plan/plan.js";
 import { printAny, printAnyText } from "./any.js";
@@ -57,23 +57,27 @@ function printJsonValue(layout: Layout, base: number, offset: number, at: number
   return printValue(slot, slot.kind === Kind.Enum ? top : base, top, at, depth);
 }
 
-/** A path that lowerCamelCase can spell, and spell back. */
-const REVERSIBLE_PATH = /^(?!.*(?:_(?![a-z])|\.\.|\.$))[a-z_][a-z0-9_.]*$/;
+/** What keeps a path from being spelled in lowerCamelCase, and spelled back. */
+const IRREVERSIBLE = /^$|^[0-9.]|[^a-z0-9_.]|_(?![a-z])|\.(?:\.|$)/;
 
-function printFieldMask(base: number, at: number): number {
+function printFieldMask(base: number, open: number): number {
   const { data, top } = spans;
-  const paths: string[] = [];
+  let at = open;
   for (let span = base; span < top; span += Span.Size) {
-    const path = input.bytes.toString("utf8", data[span + Span.Start], data[span + Span.End]);
-    if (!REVERSIBLE_PATH.test(path)) {
-      return failMalformed(
-        `The FieldMask path ${quote(path)} has no JSON spelling.`,
-        data[span + Span.Start],
-      );
+    const start = data[span + Span.Start];
+    const end = data[span + Span.End];
+    const path = input.bytes.toString("latin1", start, end);
+    if (IRREVERSIBLE.test(path))
+      return failMalformed(`The FieldMask path ${quote(path)} has no JSON spelling.`, start);
+    reserve(at, end - start);
+    output.bytes[at++] = Char.Comma;
+    for (let pos = start; pos < end; pos++) {
+      const isWordStart = input.bytes[pos] === Char.Underscore;
+      output.bytes[at++] = isWordStart ? upperCase(input.bytes[++pos]) : input.bytes[pos];
     }
-    paths.push(path);
   }
-  const text = `"${paths.join().replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase())}"`;
-  reserve(at, text.length);
-  return at + output.bytes.write(text, at, "latin1");
+  output.bytes[open] = Char.Quote;
+  at = Math.max(at, open + 1);
+  output.bytes[at] = Char.Quote;
+  return at + 1;
 }

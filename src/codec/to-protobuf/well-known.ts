@@ -61,7 +61,7 @@ function valueSlotFor(firstByte: number): ValueSlot {
   }
 }
 
-const CAMEL_CASE_PATH = /^(?!.*\.(?:\.|$))[A-Za-z][A-Za-z0-9.]*$/;
+const NOT_CAMEL_CASE = /^$|^[0-9.]|[^A-Za-z0-9.]|\.(?:\.|$)/;
 
 function writeFieldMask(plan: MessagePlan, start: number): number {
   const expected = 'lowerCamelCase paths such as "user.displayName,photo"';
@@ -69,7 +69,7 @@ function writeFieldMask(plan: MessagePlan, start: number): number {
   const end = skipString(start);
   if (end < 0) return end;
   for (const [, path] of textBetween(start, end).matchAll(/(?:^(?!$)|,)([^,]*)/g)) {
-    if (!CAMEL_CASE_PATH.test(path)) return failExpected(expected, start);
+    if (NOT_CAMEL_CASE.test(path)) return failExpected(expected, start);
     writeTag(layoutOf(plan).slots[0].tag);
     const lengthPlace = openLength();
     const pendingBefore = pending.addedBytes;

@@ -18,6 +18,7 @@ import {
   ServiceOptionsSchema,
 } from "@bufbuild/protobuf/wkt";
 import { quote } from "../../errors.js";
+import type { PartCounter } from "../part-counter.js";
 import { acceptDeclaration } from "./parse-message.js";
 import { acceptOption } from "./parse-options.js";
 import { Tokens } from "./tokens.js";
@@ -30,9 +31,9 @@ const EDITIONS = new Map([
 ]);
 
 /** `source` is UTF-8, though comments may hold any bytes. */
-export function parseProto(source: Buffer, fileName: string): FileDescriptorProto {
+export function parseProto(source: Buffer, fileName: string, counter: PartCounter): FileDescriptorProto {
   const name = fileName.replaceAll("\\", "/").replace(/^(\.?\/)+/, "");
-  const tokens = new Tokens(source, name);
+  const tokens = new Tokens(source, name, counter);
   const file = create(FileDescriptorProtoSchema, { name });
   const syntax = parseSyntax(tokens, file);
   const scope = {

@@ -3,10 +3,15 @@ import { isUtf8 } from "node:buffer";
 import protobuf from "protobufjs";
 import { type ProtoshiftError, quote } from "../../errors.js";
 import { declaredLines, invalidSchema } from "../invalid.js";
+import type { PartCounter } from "../part-counter.js";
+import { simplify } from "./simplify.js";
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 const DOTTED_NAME = /^\.?[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/;
 const LONGEST_NAME = 2048;
+
+/** Those of a plain field: `int32 a = 1;`. */
+const TOKENS_PER_PART = 5;
 
 export class Tokens {
   /** The token at hand: a word, a punctuation mark, a quote for a string, or "" at the end. */
@@ -20,6 +25,7 @@ export class Tokens {
   constructor(
     source: Buffer,
     readonly fileName: string,
+    private readonly counter: PartCounter,
   ) {
     // Read as Latin-1, a string's characters are its bytes, whether they were escaped or not.
     this.tokenizer = protobuf.tokenize(simplify(source.toString("latin1"), fileName), false);
@@ -28,6 +34,7 @@ export class Tokens {
 
   next(): string {
     const { current, tokenizer } = this;
+    this.counter.add(1 / TOKENS_PER_PART);
     this.previousLine = this.line;
     this.current = tokenizer.next() ?? "";
     if (this.current !== "") this.line = tokenizer.line;
@@ -143,60 +150,4 @@ export function integerOf(word: string): bigint | undefined {
   if (match === null) return undefined;
   const magnitude = BigInt(match[2] ?? `0o0${match[3]}`);
   return match[1] === "-" ? -magnitude : magnitude;
-}
-
-/**
- * Mends what the tokenizer gets wrong: it takes a comment that touches a word for part of the word, drops
- * Unicode escapes, and lets a string run over the end of its line. Every line keeps its number.
- */
-function simplify(source: string, fileName: string): string {
-  const text = source.replace(/\r\n?/g, "\n");
-  const refuse = (detail: string, pos: number): ProtoshiftError =>
-    invalidSchema(fileName, detail, text.slice(0, pos).split("\n").length);
-  const opener = /\/\/|\/\*|["']/g;
-  let simple = "";
-  let end = 0;
-  for (let match = opener.exec(text); match !== null; match = opener.exec(text)) {
-    const { 0: mark, index: start } = match;
-    simple += text.slice(end, start);
-    if (mark === "//") {
-      end = text.indexOf("\n", start);
-      if (end < 0) end = text.length;
-    } else if (mark === "/*") {
-      end = text.indexOf("*/", start + 2) + 2;
-      if (end < 2) throw refuse("A comment does not end.", start);
-      simple += ` ${text.slice(start, end).replace(/[^\n]+/g, "")}`;
-    } else {
-      for (end = start + 1; text[end] !== mark; end += text[end] === "\\" && text[end + 1] !== "\n" ? 2 : 1) {
-        if (end >= text.length || text[end] === "\n")
-          throw refuse("A string does not end on its line.", start);
-      }
-      if (end - start > LONGEST_STRING)
-        throw refuse(`A string is longer than ${LONGEST_STRING} bytes.`, start);
-      simple += text.slice(start, ++end).replace(ESCAPE, (sequence) => {
-        const simpler = simplifyEscape(sequence);
-        if (simpler === undefined) throw refuse(`${sequence} is not a valid escape.`, start);
-        return simpler;
-      });
-    }
-    opener.lastIndex = end;
-  }
-  return simple + text.slice(end);
-}
-
-/** The tokenizer's pattern for a string takes stack in proportion to it. */
-const LONGEST_STRING = 1 << 20;
-
-const ESCAPE = /(?:\\u[0-9a-fA-F]{4})+|\\U[0-9a-fA-F]{8}|\\[xX][0-9a-fA-F]|\\./g;
-
-/** Spells a Unicode escape as the bytes of its UTF-8. */
-function simplifyEscape(sequence: string): string | undefined {
-  if (!/^\\[uU]./.test(sequence)) return /^\\([0-7abfnrtv\\?'"]|[xX].)/.test(sequence) ? sequence : undefined;
-  const codes = sequence
-    .split(/\\u/i)
-    .slice(1)
-    .map((digits) => Number.parseInt(digits, 16));
-  if (codes.some((code) => code > 0x10ffff)) return undefined;
-  const characters = codes.map((code) => String.fromCodePoint(code)).join("");
-  return Buffer.from(characters).toString("hex").replace(/../g, "\\x$&");
 }

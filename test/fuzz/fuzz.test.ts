@@ -1,0 +1,271 @@
+/** Mutation fuzzing of every parser. FUZZ_COUNT and FUZZ_SEED make it longer, or different. */
+import { isUtf8 } from "node:buffer";
+import { gzipSync } from "node:zlib";
+import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
+import { FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
+import fc from "fast-check";
+import { zipSync } from "fflate";
+import { expect, test } from "vitest";
+import { Budget, Share } from "../../src/budget.js";
+import { collectOutput, input, output } from "../../src/codec/buffers.js";
+import { Decoder, Encoder } from "../../src/codec/records.js";
+import { describe, FORMATS } from "../../src/describe/describe.js";
+import { Inspector } from "../../src/describe/inspect.js";
+import { ProtoshiftError } from "../../src/errors.js";
+import { readConfluentFrame } from "../../src/framing/confluent.js";
+import { sniffJson, sniffProtobuf } from "../../src/framing/sniff.js";
+import { Spool } from "../../src/framing/spool.js";
+import { convertStream, decodePipeline, encodePipeline, type Pipeline } from "../../src/framing/stream.js";
+import { messagesOf, SEED } from "../support/arbitrary.js";
+import { conformanceSources, protoc, registryOf } from "../support/buf.js";
+import { codecOf, LIMITS, schemaOf } from "../support/codec.js";
+import { folderWith, hex } from "../support/files.js";
+import { randomFrom } from "../support/random.js";
+import { startService } from "../support/service.js";
+import { concat, grpcFrame, lengthPrefixed } from "../support/wire.js";
+import { classHolding } from "./class-file.js";
+import { mutate } from "./mutate.js";
+
+const COUNT = Number(process.env.FUZZ_COUNT ?? 20_000);
+const seed = Number(process.env.FUZZ_SEED ?? SEED);
+
+/** What `run` gives, or the error that a client would be shown. Any other error would be a 500. */
+async function outcomeOf(run: () => unknown, staleByte: number) {
+  input.bytes.fill(staleByte, 0, 8192);
+  output.bytes.fill(staleByte, 0, 32_768);
+  try {
+    return { accepted: await run() };
+  } catch (error) {
+    if (!(error instanceof ProtoshiftError)) throw error;
+    return { refused: [error.code, error.message, error.facts] };
+  }
+}
+
+/** Each input runs twice, over different stale bytes, so that a reply that depends on an earlier request differs. */
+function fuzz(name: string, share: number, seeds: Buffer[], run: (bytes: Buffer, choice: number) => unknown) {
+  test(name, { timeout: Math.max(60_000, 5 * COUNT) }, async () => {
+    const random = randomFrom(seed);
+    const tally = { accepted: 0, refused: 0 };
+    for (let count = 0; count < share * COUNT; count++) {
+      const bytes = mutate(seeds, random);
+      const choice = random.bits();
+      try {
+        const first = await outcomeOf(() => run(bytes, choice), random.pick([0x22, 0x31, 0x7d, 0x01]));
+        const second = await outcomeOf(() => run(bytes, choice), 0xa7);
+        if (JSON.stringify(first) !== JSON.stringify(second)) expect(first).toEqual(second);
+        tally["refused" in first ? "refused" : "accepted"]++;
+      } catch (cause) {
+        throw new Error(`Input ${count}, choice ${choice}: ${bytes.toString("base64")}`, { cause });
+      }
+    }
+    // Mutants that all pass, or all fail, would show little.
+    expect(Math.min(tally.accepted, tally.refused), JSON.stringify(tally)).toBeGreaterThan(0);
+  });
+}
+
+function validJson(text: Buffer | string) {
+  if (Buffer.isBuffer(text) && !isUtf8(text)) throw new Error("The reply is not UTF-8.");
+  if (text.length > 0) JSON.parse(text.toString());
+  return text.toString();
+}
+
+function isJson(bytes: Buffer) {
+  try {
+    return validJson(bytes) !== "";
+  } catch {
+    return false;
+  }
+}
+
+const set = protoc(conformanceSources());
+const schema = await schemaOf(set);
+const OPTION_SETS = [
+  {},
+  { mode: "SALVAGE", report: true, "ignore.unknown.fields": true },
+  {
+    dialect: "spark",
+    "recursive.fields.max.depth": 2,
+    "convert.any.fields.to.json": true,
+    "unwrap.primitive.wrapper.types": true,
+  },
+  { dialect: "flink", "reject.unknown.fields": true },
+];
+
+for (const [name, message] of Object.entries({
+  proto3: "protobuf_test_messages.proto3.TestAllTypesProto3",
+  proto2: "protobuf_test_messages.proto2.TestAllTypesProto2",
+})) {
+  const desc = registryOf(set).getMessage(message) as DescMessage;
+  const codecs = OPTION_SETS.map((options) => codecOf(schema, message, options));
+  const payloads = fc
+    .sample(messagesOf(desc, 2), { seed, numRuns: 150 })
+    .map((value) => Buffer.from(toBinary(desc, value)));
+  // A MessageSet item, an extension and an unknown group.
+  payloads.push(hex("a21f0c 0b 10f9bb5e 1a04ca010178 0c  c00701  e312 0801 e412"));
+  const withoutNulls = (json: string) => json.replace(/"\w+":(null|\[\]|\{\}),/g, "");
+  const jsons = payloads.flatMap((payload, index) =>
+    Buffer.from(withoutNulls(codecs[2 * (index % 2)].decode(payload))),
+  );
+  jsons.push(
+    Buffer.from(
+      '{"map_string_string":[{"key":null,"value":"v"}],"repeated_int32":[null],"oneof_uint32":1,"oneof_string":"s"}',
+    ),
+  );
+
+  fuzz(`the wire format, ${name}`, 0.17, payloads, (bytes, choice) => {
+    const { plan, options } = codecs[choice % codecs.length];
+    return validJson(collectOutput(() => new Decoder(plan, options).print(bytes)));
+  });
+
+  fuzz(`JSON, ${name}`, 0.17, jsons, (bytes, choice) => {
+    let encoded: Buffer;
+    try {
+      encoded = codecs[choice % codecs.length].encode(bytes);
+    } catch (error) {
+      if (error instanceof ProtoshiftError) expect(error.code === "MALFORMED_JSON").toBe(!isJson(bytes));
+      throw error;
+    }
+    if (encoded.length > 0) expect(isJson(bytes)).toBe(true);
+    fromBinary(desc, encoded);
+    return encoded.toString("hex");
+  });
+
+  fuzz(`inspecting, ${name}`, 0.01, payloads, (bytes) => {
+    const sample = { bytes, isWhole: true };
+    const hints = [sniffProtobuf(sample, codecs[0].options), sniffJson(sample, codecs[0].options)];
+    const { error } = JSON.parse(validJson(collectOutput(() => new Inspector(LIMITS).print(bytes))));
+    if (error) throw new ProtoshiftError(error.code, error.detail);
+    return hints;
+  });
+}
+
+const SOURCE = `package p; import "google/protobuf/any.proto"; option java_package = "q";
+message A {
+  optional string s = 1 [default = "\\u00e9"]; repeated A more = 2; map<int32, E> m = 3; optional bytes b = 4 [default = "\\001"];
+  oneof o { double d = 5 [default = 1.5]; google.protobuf.Any any = 6; } optional group G = 7 { required sint64 r = 1 [default = -1]; }
+  repeated E es = 8 [packed = true]; extensions 100 to 199; reserved 50, 60 to 70; enum E { X = 0; Y = 1; }
+}
+extend A { optional uint32 e = 100; } service S { rpc M(A) returns (stream A); }`;
+const EDITION =
+  'edition = "2023"; message A { string s = 1 [features.field_presence = IMPLICIT]; A a = 2 [features = { message_encoding: DELIMITED }]; map<string, A> m = 3; }';
+const small = await schemaOf(SOURCE);
+const records = [hex("0a026869"), hex(""), hex("1203 0a0178 1a04 0801 1001")];
+
+async function streamed<Item>(bytes: Buffer, pipeline: Pipeline<Item>, split: number) {
+  const memory = new Share(new Budget("inFlightBytes", LIMITS));
+  const spool = new Spool({ directory: spoolDirectory, memory, disk: memory });
+  await convertStream([bytes.subarray(0, split), bytes.subarray(split)], pipeline, spool, memory);
+  return spool.whole();
+}
+const spoolDirectory = folderWith();
+
+for (const [given, body] of [
+  [{ framing: "delimited" }, lengthPrefixed(...records)],
+  [{ framing: "delimited", encoding: "hex" }, concat(lengthPrefixed(...records).toString("hex"))],
+  [
+    { framing: "grpc" },
+    concat(grpcFrame(records[0]), grpcFrame(gzipSync(records[2]), 1), grpcFrame(records[0], 0x80)),
+  ],
+  [
+    { framing: "lines" },
+    concat(`${records.map((record) => record.toString("base64")).join("\r\n")}\nnull\n`),
+  ],
+] as const) {
+  const codecs = ["FAILFAST", "PERMISSIVE"].map((mode) => codecOf(small, "A", { ...given, mode }));
+  fuzz(`decoding ${JSON.stringify(given)}`, 0.025, [body], async (bytes, choice) => {
+    const { plan, options } = codecs[choice & 1];
+    return validJson(
+      await streamed(bytes, decodePipeline(new Decoder(plan, options), options, LIMITS, false), choice % 41),
+    );
+  });
+  fuzz(
+    `encoding ${JSON.stringify(given)}`,
+    0.015,
+    [concat('[{"s":"]\\""}, {"more":[{}]}]'), concat('{"s":"é"}\r\n\n{"m":{"1":"Y"}}\n')],
+    async (bytes, choice) => {
+      const { plan, options } = codecs[choice & 1];
+      return (
+        await streamed(bytes, encodePipeline(new Encoder(plan, options), options, LIMITS, false), choice % 41)
+      ).toString("hex");
+    },
+  );
+}
+
+fuzz(
+  "Confluent headers",
+  0.01,
+  [hex("00 00000001 04 02 00 0a0178")],
+  (bytes) => readConfluentFrame(bytes).indexes,
+);
+
+const COLUMNS = [
+  "s VARCHAR(3) NOT NULL, more.more.s, `m` MAP<INT, STRING> COMMENT 'x'",
+  "g STRUCT<r: BIGINT>, es Int32Vector, more ARRAY<ROW(d DOUBLE)>",
+];
+fuzz(
+  "columns",
+  0.05,
+  COLUMNS.map((text) => concat(text)),
+  (bytes) =>
+    validJson(codecOf(small, "A", { dialect: "flink", columns: bytes.toString() }).decode(records[2])),
+);
+
+/** A schema that loads must also work. */
+async function exercise(upload: Buffer, choice: number) {
+  const loaded = await schemaOf(upload);
+  const { messages } = loaded.summarize();
+  if (messages.length === 0) return [];
+  const options = {
+    dialect: ["protojson", "spark", "flink-pb"][choice % 3],
+    "recursive.fields.max.depth": 2,
+    mode: "SALVAGE",
+  };
+  const codec = codecOf(loaded, messages[(choice % 7) % messages.length], options);
+  const described = FORMATS.map((format) => describe(codec.plan, codec.options, format).text);
+  return [
+    loaded.id,
+    validJson(described[0]),
+    codec.encode(validJson(described[3])).toString("hex"),
+    ...records.map((record) => validJson(codec.decode(record))),
+  ];
+}
+
+const sets = [SOURCE, EDITION].map((source) => protoc({ "a.proto": source }, []));
+const files = sets.map((bytes) =>
+  Buffer.from(toBinary(FileDescriptorProtoSchema, fromBinary(FileDescriptorSetSchema, bytes).file[0])),
+);
+fuzz("descriptor sets", 0.04, sets, exercise);
+fuzz(".proto text", 0.025, [concat(SOURCE), concat(EDITION)], exercise);
+fuzz("class files", 0.015, files.map(classHolding), exercise);
+fuzz(
+  "archives",
+  0.005,
+  [
+    Buffer.from(
+      zipSync({ "a/A.class": classHolding(files[0]), "b.proto": concat(EDITION) }, { mtime: "2024-01-02" }),
+    ),
+  ],
+  exercise,
+);
+
+const service = await startService();
+const id = await service.upload(SOURCE);
+const part = (name: string, value: string) =>
+  `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`;
+for (const [type, body] of [
+  [
+    "application/json",
+    JSON.stringify({ schema: id, message: "A", options: { names: "proto", report: true }, data: "CgJoaQ==" }),
+  ],
+  [
+    "multipart/form-data; boundary=b",
+    `${part("data", "\n\x02hi")}${part("message", "A")}${part("descriptor", "message A {}")}--b--\r\n`,
+  ],
+]) {
+  fuzz(`requests in ${type}`, 0.008, [concat(body)], async (bytes) => {
+    const { status, json } = await service.post("/decode", {}, bytes, { "content-type": type });
+    expect(status).toBeLessThan(500);
+    if (status !== 200) throw new ProtoshiftError(json.code, json.detail);
+    return json;
+  });
+}

@@ -1,0 +1,94 @@
+import { createHash } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, test } from "vitest";
+import { PostgresStore } from "../../../src/registry/postgres-store.js";
+import { testStoreContract } from "../../registry/store-contract.js";
+import { protoc } from "../../support/buf.js";
+import { clientOf } from "../../support/client.js";
+import { eventually, startCommand } from "../../support/command.js";
+import { folderWith, hex } from "../../support/files.js";
+import { randomFrom } from "../../support/random.js";
+import { startPostgres } from "./postgres.js";
+
+const postgres = await startPostgres();
+const sha256 = (bytes: Buffer) => createHash("sha256").update(bytes).digest("hex");
+
+describe("the PostgreSQL store", () => {
+  testStoreContract(async () => {
+    const url = await postgres.createDatabase();
+    return () => new PostgresStore(url);
+  });
+});
+
+test("a database in format 1 opens, and one from a later release is left alone", async () => {
+  const url = await postgres.createDatabase();
+  const set = protoc({ "a.proto": "message A { optional int32 a = 1; }" });
+  await postgres.query(
+    url,
+    `CREATE TABLE protoshift_migrations (version integer PRIMARY KEY); INSERT INTO protoshift_migrations VALUES (1);
+     CREATE TABLE protoshift_schemas (id text COLLATE "C" PRIMARY KEY, descriptor_set bytea NOT NULL, created_at timestamptz NOT NULL DEFAULT now());
+     INSERT INTO protoshift_schemas VALUES ('${sha256(set)}', '\\x${set.toString("hex")}')`,
+  );
+  const decode = async () =>
+    clientOf((await startCommand({ PROTOSHIFT_DATABASE_URL: url })).url).post(
+      "/decode",
+      { schema: sha256(set), message: "A" },
+      hex("0801"),
+    );
+  expect((await decode()).json).toEqual({ a: 1 });
+  await postgres.query(url, "INSERT INTO protoshift_migrations VALUES (999)");
+  expect((await decode()).json.code).toBe("STORE_UNAVAILABLE");
+});
+
+test("the service starts without its database, and recovers by itself", async () => {
+  const url = (await postgres.createDatabase()).replace("test@", "test:hunter2@");
+  await postgres.stop();
+  const service = await startCommand({ PROTOSHIFT_DATABASE_URL: url });
+  const client = clientOf(service.url);
+  expect([(await client.get("/healthz")).status, (await client.get("/readyz")).status]).toEqual([200, 503]);
+  await postgres.start();
+  await eventually(async () => (await client.get("/readyz")).status === 200);
+  expect((await client.post("/schemas", {}, "message A {}")).status).toBe(201);
+  await service.stop();
+  expect(service.output()).toContain("the store is back");
+  expect(service.output()).not.toContain("hunter2");
+});
+
+test.each([
+  ["a directory", async () => ({ PROTOSHIFT_DATA_DIR: folderWith() })],
+  ["PostgreSQL", async () => ({ PROTOSHIFT_DATABASE_URL: await postgres.createDatabase() })],
+])(
+  "SIGKILL during uploads to %s loses no acknowledged schema, and leaves none half-written",
+  async (_, createStore) => {
+    const env = await createStore();
+    const random = randomFrom(7);
+    const acknowledged: string[] = [];
+    let uploads = 0;
+    for (let round = 0; round < 8; round++) {
+      const service = await startCommand(env);
+      const uploadUntilKilled = async () => {
+        for (;;) {
+          const source = `option go_package = "${"x".repeat(300_000)}"; message M${uploads++} {}`;
+          const answer = await clientOf(service.url)
+            .post("/schemas", {}, source)
+            .catch(() => undefined);
+          if (answer === undefined) return;
+          expect(answer.status).toBe(201);
+          acknowledged.push(answer.json.id);
+        }
+      };
+      const before = acknowledged.length;
+      const uploaders = Array.from({ length: 6 }, uploadUntilKilled);
+      await eventually(() => acknowledged.length > before + 5);
+      await sleep(random.below(60));
+      await Promise.all([service.stop("SIGKILL"), ...uploaders]);
+    }
+
+    const client = clientOf((await startCommand(env)).url);
+    const listed: string[] = (await client.get("/schemas", { limit: 1000 })).json.schemas.map(
+      ({ id }: { id: string }) => id,
+    );
+    expect(listed).toEqual(expect.arrayContaining(acknowledged));
+    for (const id of listed) expect(sha256((await client.get(`/schemas/${id}/descriptor`)).bytes)).toBe(id);
+  },
+);

@@ -3,8 +3,7 @@ openapi: 3.1.0
 info:
   title: protoshift
   version: 0.1.0
-  description:
-    Converts between Protobuf and JSON with schemas supplied at run time. Option keys ignore case and
+  description: Converts between Protobuf and JSON with schemas supplied at run time. Option keys ignore case and
     the characters `.`, `-` and `_`. Bodies may be compressed with gzip, deflate or br.
 servers:
   - url: .
@@ -14,8 +13,7 @@ paths:
     post:
       operationId: decode
       summary: Convert Protobuf to JSON
-      description:
-        A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
+      description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
         `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
         JSON envelope.
       requestBody:
@@ -176,8 +174,7 @@ paths:
                 detail: A limit was exceeded.
                 code: LIMIT_EXCEEDED
         "422":
-          description:
-            "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `MALFORMED_PROTOBUF`, `UNKNOWN_FIELD`,
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `MALFORMED_PROTOBUF`, `UNKNOWN_FIELD`,
             `RECURSIVE_SCHEMA`"
           content:
             application/problem+json:
@@ -234,8 +231,7 @@ paths:
     post:
       operationId: encode
       summary: Convert JSON to Protobuf
-      description:
-        A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
+      description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
         `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
         JSON envelope.
       requestBody:
@@ -398,8 +394,7 @@ paths:
                 detail: A limit was exceeded.
                 code: LIMIT_EXCEEDED
         "422":
-          description:
-            "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `INVALID_VALUE`, `UNKNOWN_FIELD`,
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `INVALID_VALUE`, `UNKNOWN_FIELD`,
             `NON_STRUCT_TYPE`"
           content:
             application/problem+json:
@@ -456,8 +451,7 @@ paths:
     post:
       operationId: inspect
       summary: Show a payload that has no schema
-      description:
-        Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives
+      description: Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives
         what can be read, and `error`.
       requestBody:
         required: false
@@ -862,8 +856,7 @@ paths:
     post:
       operationId: uploadSchema
       summary: Store a schema
-      description:
-        Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text,
+      description: Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text,
         several `.proto` files as parts or in a zip, or a jar of generated classes. The content tells which.
       requestBody:
         required: true
@@ -1424,8 +1417,7 @@ components:
     message:
       name: message
       in: query
-      description:
-        A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
+      description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
         `protobuf.message-class-name`, `pb.message-class-name`.
       schema:
         type: string
@@ -1452,8 +1444,7 @@ components:
     mode:
       name: mode
       in: query
-      description:
-        A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
+      description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
         Encode drops it in the last three.
       schema:
         type: string

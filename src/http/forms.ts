@@ -1,6 +1,7 @@
 /** The three request forms, each read into the same parameters and payload. */
 import type { FastifyRequest } from "fastify";
 import { ProtoshiftError } from "../errors.js";
+import type { FormPart } from "../framing/form.js";
 import { unspell } from "../framing/spelling.js";
 import type { Spool } from "../framing/spool.js";
 import type { Limits } from "../limits.js";
@@ -9,7 +10,7 @@ import { toUtf8 } from "../text-encoding.js";
 import { transcodeLast } from "../transcoder.js";
 import { allowanceOf, gather, readBody } from "./body.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
-import { type FormPart, fileNameOf, isMultipart, readForm } from "./multipart.js";
+import { fileNameOf, isMultipart, readForm } from "./multipart.js";
 import {
   type Pair,
   type Parameters,
@@ -87,7 +88,7 @@ export async function readMultipartFields(request: FastifyRequest, limits: Limit
     Math.max(limits.bodyBytes, limits.jsonBytes, limits.messageBytes) + limits.schemaBytes + PARAMETER_BYTES;
   let parameterBytes = 0;
 
-  await readForm(request, { ...allowance, bytes }, async (part) => {
+  for await (const part of readForm(request, { ...allowance, bytes })) {
     if (part.name === "data") {
       if (fields.data) throw new ProtoshiftError("INVALID_REQUEST", "The form has two parts named data.");
       const spool = exchange.createSpool();
@@ -104,7 +105,7 @@ export async function readMultipartFields(request: FastifyRequest, limits: Limit
       }
       fields.pairs.push([part.name, toUtf8(Buffer.concat(chunks), "INVALID_REQUEST").toString()]);
     }
-  });
+  }
   return fields;
 }
 
@@ -114,9 +115,12 @@ export async function readUpload(request: FastifyRequest, limits: Limits): Promi
   if (!isMultipart(request)) return [{ bytes: await readBody(request, allowance) }];
   const parts: Part[] = [];
   const readDescriptor = descriptorReader(request, limits);
-  await readForm(request, { ...allowance, bytes: 2 * allowance.bytes + PARAMETER_BYTES }, async (part) => {
+  for await (const part of readForm(request, {
+    ...allowance,
+    bytes: 2 * allowance.bytes + PARAMETER_BYTES,
+  })) {
     parts.push(await readDescriptor(part));
-  });
+  }
   return parts;
 }
 

@@ -7,7 +7,7 @@ import { errorOf, failMalformed, findings, pathOf } from "./findings.js";
 import { decodeRecord } from "./from-protobuf/record.js";
 import type { Options } from "./options.js";
 import { Form, type MessagePlan } from "./plan/plan.js";
-import { refuseUnboundedRecursion } from "./plan/recursion.js";
+import { findUnboundedRecursion } from "./plan/recursion.js";
 import { printText, textOf } from "./plan/text.js";
 import { Encoded, encodeRecord, explainMalformed } from "./to-protobuf/record.js";
 
@@ -34,7 +34,8 @@ export function hasManyRecords({ framing }: Options): boolean {
 
 /** Throws what decode would throw for any payload. */
 export function checkDecodable(plan: MessagePlan, { dialect }: Options): void {
-  if (DIALECTS[dialect].spark) refuseUnboundedRecursion(plan);
+  const recursion = DIALECTS[dialect].spark ? findUnboundedRecursion(plan) : undefined;
+  if (recursion) throw new ProtoshiftError("RECURSIVE_SCHEMA", recursion.detail, { hint: recursion.hint });
 }
 
 /** Adds the record's number to an error, if there are many records. */

@@ -1,8 +1,9 @@
 /** Decode's result as a list of columns in Spark's or Flink's SQL. `columns` reads it back. */
 import { sqlTypeOfForm, sqlTypeOfKind } from "../codec/columns/sql-types.js";
 import { Form, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
-import { refuseUnboundedRecursion } from "../codec/plan/recursion.js";
+import { findUnboundedRecursion } from "../codec/plan/recursion.js";
 import { ProtoshiftError } from "../errors.js";
+import { describeLimit } from "../limits.js";
 import { Unroller } from "./unroller.js";
 
 interface Spelling {
@@ -38,7 +39,11 @@ export function ddlOf(root: MessagePlan, engine: keyof typeof SPELLINGS): string
       `${root.desc.typeName} is not printed as an object, so it has no columns.`,
     );
   }
-  refuseUnboundedRecursion(root);
+  const recursion = findUnboundedRecursion(root);
+  if (recursion) {
+    const detail = `${recursion.detail} ${describeLimit("depth", root.rules.limits)}`;
+    throw new ProtoshiftError("LIMIT_EXCEEDED", detail, { hint: recursion.hint });
+  }
   const { struct, separator, renamed } = SPELLINGS[engine];
   const unroller = new Unroller(root.rules.limits);
   const scalar = (name: string): string => unroller.spend(renamed.get(name) ?? name);

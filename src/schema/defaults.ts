@@ -1,4 +1,8 @@
-import { type FieldDescriptorProto, FieldDescriptorProto_Type as FieldType } from "@bufbuild/protobuf/wkt";
+import {
+  type EnumDescriptorProto,
+  type FieldDescriptorProto,
+  FieldDescriptorProto_Type as FieldType,
+} from "@bufbuild/protobuf/wkt";
 import type { Declaration } from "./symbols.js";
 
 const INTEGER_BITS = new Map([
@@ -30,8 +34,16 @@ export function isValidDefault(
     case FieldType.BOOL:
       return defaultValue === "true" || defaultValue === "false";
     case FieldType.ENUM:
-      return target?.kind === "enum" && target.proto.value.some(({ name }) => name === defaultValue);
+      return target?.kind === "enum" && valueNamesOf(target.proto).has(defaultValue);
     default:
       return type === FieldType.STRING || type === FieldType.BYTES;
   }
+}
+
+const valueNames = new WeakMap<EnumDescriptorProto, Set<string>>();
+
+function valueNamesOf(enumType: EnumDescriptorProto): Set<string> {
+  const names = valueNames.get(enumType) ?? new Set(enumType.value.map(({ name }) => name));
+  valueNames.set(enumType, names);
+  return names;
 }

@@ -157,7 +157,11 @@ test("a schema can be described inline, and a format must be known", async () =>
 });
 
 test("DDL of a recursive type needs a depth", async () => {
-  expect((await row.describe({ message: "Node", as: "flink-ddl" })).json.code).toBe("RECURSIVE_SCHEMA");
+  expect((await row.describe({ message: "Node", as: "spark-ddl" })).json.code).toBe("RECURSIVE_SCHEMA");
+  expect((await row.describe({ message: "Node", as: "flink-ddl" })).json).toMatchObject({
+    code: "LIMIT_EXCEEDED",
+    detail: expect.stringContaining("Node > Node"),
+  });
   expect(
     (await row.describe({ message: "Node", as: "flink-ddl", "recursive.fields.max.depth": 2 })).text,
   ).toBe("`next` ROW<`tag` STRING>, `tag` STRING");

@@ -146,6 +146,7 @@ describe("an error gives the file and the line", () => {
     ["message A {\n  int32 a 1;\n}", 3, 'Expected "="'],
     ["/* one\ntwo */ mesage A {}", 3, '"mesage"'],
     ["message A {\n", 2, "the end of the file"],
+    ["message\u00a0A {}", 2, "U+00A0"],
     ["\n/* open", 3, "comment does not end"],
     ['option java_package = "a\nb";', 2, "string does not end"],
     ['option java_package = "\\q";', 2, "not a valid escape"],

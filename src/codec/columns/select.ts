@@ -6,6 +6,7 @@ import { DIALECTS, DUMMY_COLUMN } from "../dialects.js";
 import type { Options } from "../options.js";
 import { formsOf } from "../plan/forms.js";
 import { kindOfScalar, kindOfValues, printedKindOf } from "../plan/kinds.js";
+import { NameTable } from "../plan/name-table.js";
 import { Form, Kind } from "../plan/plan.js";
 import type { Column, ColumnType } from "./parse.js";
 import { sqlTypeOfForm, sqlTypeOfKind } from "./sql-types.js";
@@ -38,6 +39,8 @@ function nameOfType(type: ColumnType): string {
 }
 
 class Selector {
+  private readonly fieldsByName = new Map<DescMessage, NameTable<DescField>>();
+
   constructor(private readonly options: Options) {}
 
   select(message: DescMessage, columns: Column[], parentPath: string): Selection {
@@ -71,14 +74,28 @@ class Selector {
     this.add(nested, field.message, { path: rest, type: column.type }, path);
   }
 
-  private findField({ fields, typeName }: DescMessage, name: string, path: string): DescField {
-    const exact =
-      fields.find((field) => field.name === name) ?? fields.find((field) => field.jsonName === name);
+  private findField(message: DescMessage, name: string, path: string): DescField {
+    const { fields, typeName } = message;
+    let table = this.fieldsByName.get(message);
+    if (table === undefined) {
+      const names = (["name", "jsonName"] as const).flatMap((spelling) =>
+        fields.map((field) => [field[spelling], field] as const),
+      );
+      table = new NameTable(names, "");
+      this.fieldsByName.set(message, table);
+    }
+    const exact = table.byText.get(name);
     if (exact) return exact;
-    const loose = fields.filter((field) => field.name.toLowerCase() === name.toLowerCase());
-    if (loose.length === 1 && DIALECTS[this.options.dialect].spark) return loose[0];
-    const names = fields.map((field) => field.name);
-    throw mismatch(path, `${typeName} has no field ${quote(name)}.`, suggest(name, names));
+    const alike = DIALECTS[this.options.dialect].spark ? table.findIgnoringCase(name) : [];
+    if (alike.length === 1) return alike[0];
+    throw mismatch(
+      path,
+      `${typeName} has no field ${quote(name)}.`,
+      suggest(
+        name,
+        fields.map((field) => field.name),
+      ),
+    );
   }
 
   private matchField(field: DescField, type: ColumnType, path: string): Choice {

@@ -1,7 +1,14 @@
 /** Decode's first pass over a message: it reads the tags alone, and pushes a span for each value. */
 import { input } from "../buffers.js";
 import { fail, failMalformed, noteUnknownField, placeFault, Result } from "../findings.js";
-import { type EnumPlan, type Layout, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import {
+  type EnumPlan,
+  isInMapEntry,
+  type Layout,
+  type MessagePlan,
+  Shape,
+  type Slot,
+} from "../plan/plan.js";
 import { Entry } from "../plan/tag-table.js";
 import { content, int64, MessageSetTag, readTag, skipField, Varint, varint32At, Wire } from "../wire.js";
 import { Span, spans } from "./spans.js";
@@ -104,7 +111,7 @@ function scanUncommonField(
   const end = skipField(tag, start, valueStart, limit, depth, plan.rules.limits);
   if (end < 0) {
     const slot = byNumber.get(tag >>> 3);
-    return slot && slot.field.number === slot.number ? placeFault(`.${slot.name}`) : Result.Failed;
+    return slot && !isInMapEntry(slot) ? placeFault(`.${slot.name}`) : Result.Failed;
   }
 
   const entry = tag >>> 0 < near.length ? near[tag] : (far.get(tag) ?? 0);
@@ -124,7 +131,7 @@ function scanUncommonField(
   // A member of a oneof that is not a column still displaces one that is.
   if (!isColumn && slot.oneof < 0) return end;
   // The elements of a list and the values of a map are checked as they are printed.
-  if (slot.enum?.closed && slot.shape === Shape.Single && slot.field.fieldKind !== "map") {
+  if (slot.enum?.closed && slot.shape === Shape.Single && !isInMapEntry(slot)) {
     const number = varint32At(content.start);
     if (!slot.enum.all.has(number)) {
       if (!isColumn || passUndefinedNumber(plan, slot, slot.enum, number, start)) return end;

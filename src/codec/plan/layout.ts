@@ -3,7 +3,7 @@ import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
 import type { Selection } from "../columns/select.js";
 import { DIALECTS } from "../dialects.js";
 import { NameTable } from "./name-table.js";
-import { type Layout, Shape, type Slot } from "./plan.js";
+import { isInMapEntry, type Layout, type Slot } from "./plan.js";
 import { compileSlot, type SlotContext } from "./slots.js";
 import { compileTags } from "./tag-table.js";
 
@@ -61,9 +61,9 @@ export function layOut(
   };
 }
 
-function otherNamesOf({ field, inMessageSet, shape }: Slot): string[] {
+function otherNamesOf(slot: Slot): string[] {
+  const { field } = slot;
   // Some libraries name an item of a MessageSet after its type.
-  if (field.kind === "extension") return inMessageSet ? [`[${field.message?.typeName}]`] : [];
-  const isInMapEntry = field.fieldKind === "map" && shape !== Shape.Map;
-  return isInMapEntry ? [] : [field.name, field.jsonName];
+  if (field.kind === "extension") return slot.inMessageSet ? [`[${field.message?.typeName}]`] : [];
+  return isInMapEntry(slot) ? [] : [field.name, field.jsonName];
 }

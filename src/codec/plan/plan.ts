@@ -194,3 +194,8 @@ export function columnsOf(plan: MessagePlan): readonly Slot[] {
 export function valueSlotOf(slot: Slot): Slot {
   return slot.shape === Shape.Map ? layoutOf(slot.message as MessagePlan).slots[1] : slot;
 }
+
+/** Whether the slot is the key or the value of a map, which have the map's field but no name of their own. */
+export function isInMapEntry({ field, shape }: Slot): boolean {
+  return field.fieldKind === "map" && shape !== Shape.Map;
+}

@@ -1,8 +1,3 @@
-/**
- * Which columns exist at a place in the tree. That depends on the types above it, so it is worked out from the
- * path as the tree is walked: unrolling the types beforehand is exponential on real schemas.
- */
-import { ProtoshiftError } from "../../errors.js";
 import { findCycle } from "../../graph.js";
 import { columnsOf, Form, type MessagePlan, valueSlotOf } from "./plan.js";
 
@@ -53,20 +48,17 @@ function structsIn(plan: MessagePlan): MessagePlan[] {
 
 const finitePlans = new WeakSet<MessagePlan>();
 
-/** Throws RECURSIVE_SCHEMA if the columns contain themselves and no depth bounds them. */
-export function refuseUnboundedRecursion(root: MessagePlan): void {
-  if (root.rules.maxRecursion > 0 || finitePlans.has(root)) return;
+/** How the columns contain themselves, if they do and no depth bounds that. */
+export function findUnboundedRecursion(root: MessagePlan): { detail: string; hint: string } | undefined {
+  if (root.rules.maxRecursion > 0 || finitePlans.has(root)) return undefined;
   const trail = findCycle(root, structsIn);
   if (trail === undefined) {
     finitePlans.add(root);
-    return;
+    return undefined;
   }
   const cycle = trail.slice(trail.indexOf(trail[trail.length - 1])).map(({ desc }) => desc.typeName);
-  throw new ProtoshiftError(
-    "RECURSIVE_SCHEMA",
-    `A struct cannot contain itself: ${cycle.slice(0, 20).join(" > ")}.`,
-    {
-      hint: "Set recursive.fields.max.depth (1 to 10), or choose columns that leave the recursion out.",
-    },
-  );
+  return {
+    detail: `A struct cannot contain itself: ${cycle.slice(0, 20).join(" > ")}.`,
+    hint: "Set recursive.fields.max.depth (1 to 10), or choose columns that leave the recursion out.",
+  };
 }

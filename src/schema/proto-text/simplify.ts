@@ -14,7 +14,7 @@ export function simplify(source: string, fileName: string): string {
   const text = source.replace(/\r\n?/g, "\n");
   const refuse = (detail: string, pos: number): ProtoshiftError =>
     invalidSchema(fileName, detail, text.slice(0, pos).split("\n").length);
-  const opener = /\/\/|\/\*|["']/g;
+  const opener = /\/\/|\/\*|["'\x80-\xff]/g;
   let simple = "";
   let end = 0;
   for (let match = opener.exec(text); match !== null; match = opener.exec(text)) {
@@ -27,6 +27,8 @@ export function simplify(source: string, fileName: string): string {
       end = text.indexOf("*/", start + 2) + 2;
       if (end < 2) throw refuse("A comment does not end.", start);
       simple += ` ${text.slice(start, end).replace(/[^\n]+/g, "")}`;
+    } else if (mark > "\x7f") {
+      throw refuse(describeNonAscii(text.slice(start, start + 4)), start);
     } else {
       for (end = start + 1; text[end] !== mark; end += text[end] === "\\" && text[end + 1] !== "\n" ? 2 : 1) {
         if (end >= text.length || text[end] === "\n")
@@ -43,6 +45,16 @@ export function simplify(source: string, fileName: string): string {
     opener.lastIndex = end;
   }
   return simple + text.slice(end);
+}
+
+/** By its number, since a no-break space or a curly quote from a web page looks like the real thing. */
+function describeNonAscii(bytes: string): string {
+  const codePoint = Buffer.from(bytes, "latin1").toString().codePointAt(0) as number;
+  const what =
+    codePoint === 0xfffd
+      ? "a byte that is not UTF-8"
+      : `U+${codePoint.toString(16).toUpperCase().padStart(4, "0")}`;
+  return `Outside strings and comments only ASCII is allowed, not ${what}.`;
 }
 
 /** Spells a Unicode escape as the bytes of its UTF-8. */

@@ -134,8 +134,7 @@ export class Tokens {
   }
 
   unexpected(expected: string, line = this.line): ProtoshiftError {
-    const word = Buffer.from(this.current, "latin1").toString();
-    const found = this.at("") ? "the end of the file" : this.at('"') ? "a string" : quote(word);
+    const found = this.at("") ? "the end of the file" : this.at('"') ? "a string" : quote(this.current);
     return this.invalid(`Expected ${expected}, found ${found}.`, line);
   }
 

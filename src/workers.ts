@@ -32,8 +32,9 @@ export function superviseWorkers({ workers, logLevel }: Settings): void {
   };
   const start = (): void => {
     // A message to a worker that has just died fails; its exit is handled below.
-    if (!isStopping)
+    if (!isStopping) {
       cluster.fork().on("error", (error) => log.warn({ err: error }, "a worker cannot be reached"));
+    }
   };
 
   cluster.once("listening", () => {

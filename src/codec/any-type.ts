@@ -11,8 +11,9 @@ const PLAIN_URL = /^[\w./:-]{4,256}$/;
 
 /** The plan of a type URL that was met before, by its bytes in the input. */
 export function planOfKnownUrl({ knownUrls }: Rules, start: number, end: number): MessagePlan | undefined {
-  for (const known of knownUrls)
+  for (const known of knownUrls) {
     if (known.length === end - start && known.standsAt(start)) return known.value;
+  }
   return undefined;
 }
 

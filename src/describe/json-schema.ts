@@ -67,8 +67,9 @@ class SchemaBuilder {
   /** Defining a type may name more, which the loop then reaches. */
   definitions(): JsonSchema | undefined {
     const definitions: [string, JsonSchema][] = [];
-    for (const [plan, name] of this.names)
+    for (const [plan, name] of this.names) {
       definitions.push([name, "form" in plan ? this.ofObject(plan) : ofEnum(plan)]);
+    }
     return definitions.length > 0 ? Object.fromEntries(definitions) : undefined;
   }
 

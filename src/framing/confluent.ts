@@ -17,10 +17,12 @@ const MOST_INDEXES = 100;
 export function readConfluentFrame(frame: Buffer): ConfluentFrame {
   const refuse = (detail: string, offset: number): ProtoshiftError =>
     new ProtoshiftError("MALFORMED_PROTOBUF", detail, { offset });
-  if (frame.length > 0 && frame[0] !== MAGIC_BYTE)
+  if (frame.length > 0 && frame[0] !== MAGIC_BYTE) {
     throw refuse(`A Confluent frame starts with 0, not ${frame[0]}.`, 0);
-  if (frame.length <= INDEXES_START)
+  }
+  if (frame.length <= INDEXES_START) {
     throw refuse("The Confluent frame ends inside its header.", frame.length);
+  }
 
   const reader = new BinaryReader(frame.subarray(INDEXES_START));
   const readIndex = (highest: number): number => {

@@ -32,8 +32,9 @@ export class JsonSplitter extends LineSplitter<Uint8Array> {
   next(): Uint8Array | undefined {
     if (this.searched === 0) while (this.start < this.end && isSpace(this.bytes[this.start])) this.start++;
     if (this.start === this.end) {
-      if (this.hasEnded && (this.state === State.FirstElement || this.state === State.LaterElement))
+      if (this.hasEnded && (this.state === State.FirstElement || this.state === State.LaterElement)) {
         throw this.cutShort();
+      }
       return undefined;
     }
     switch (this.state) {

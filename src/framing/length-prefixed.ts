@@ -38,8 +38,9 @@ export class DelimitedSplitter extends LengthPrefixed {
     let pos = start;
     for (let weight = 1; ; weight *= 128) {
       if (pos === end) return this.waitForHeader();
-      if (pos - start === Varint.MostBytes)
+      if (pos - start === Varint.MostBytes) {
         throw this.broken("MALFORMED_PROTOBUF", "A record's length is not a varint.");
+      }
       length += (bytes[pos] & Varint.Payload) * weight;
       if (bytes[pos++] <= Varint.Payload) break;
     }
@@ -84,13 +85,15 @@ export class GrpcSplitter extends LengthPrefixed {
     try {
       message = gunzipSync(body, { maxOutputLength: this.limits.messageBytes });
     } catch (error) {
-      if (systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE")
+      if (systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE") {
         throw this.tooLong("A compressed record is too long.");
+      }
       return "The frame is flagged as compressed, but is not valid gzip.";
     }
     this.unpackedBytes += message.length;
-    if (this.unpackedBytes > this.limits.bodyBytes)
+    if (this.unpackedBytes > this.limits.bodyBytes) {
       throw this.broken("LIMIT_EXCEEDED", describeLimit("bodyBytes", this.limits));
+    }
     return message;
   }
 }

@@ -32,8 +32,9 @@ export function sniffProtobuf(sample: Sample, options: Options): string | undefi
     if (isSpelled) return "This looks like binary. Leave out encoding, or set encoding=binary.";
     return sniffFraming(sample, options.framing);
   }
-  if (/^\s*(\{\s*["}]|\[\s*[[\]{"])/.test(text))
+  if (/^\s*(\{\s*["}]|\[\s*[[\]{"])/.test(text)) {
     return "This looks like JSON. POST /encode takes JSON; this route takes Protobuf.";
+  }
 
   const spelling = /^(?:(?:0x|\\x)?[0-9a-f]{2}|[\s,:])+.{0,3}$/i.test(text)
     ? "hex"
@@ -49,8 +50,9 @@ export function sniffProtobuf(sample: Sample, options: Options): string | undefi
   if (spelling !== current) return `This looks like ${spelling}. Set encoding=${spelling}${lines}.`;
   if (options.framing === "lines") return undefined;
   const spelled = tryUnspell(bytes, spelling);
-  if (spelled && isGzip(spelled))
+  if (spelled && isGzip(spelled)) {
     return `This looks like gzip inside the ${spelling}. Send its bytes with Content-Encoding: gzip.`;
+  }
   const hint = spelled && sniffFraming({ bytes: spelled, isWhole }, options.framing);
   return hint ?? (lines === "" ? undefined : "If each line is a record, set framing=lines.");
 }

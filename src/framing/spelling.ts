@@ -126,8 +126,9 @@ export function unspell(encoding: Options["encoding"]): Transcoder {
       const target = Buffer.allocUnsafe(text.length + 1);
       const length = reader.read(text, 0, text.length, target);
       const bad = reader.badPosition;
-      if (bad >= 0)
+      if (bad >= 0) {
         throw refuse(`${JSON.stringify(String.fromCharCode(text[bad]))} does not belong here`, offset + bad);
+      }
       offset += text.length;
       return target.subarray(0, length);
     },

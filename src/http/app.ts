@@ -11,7 +11,7 @@ import { Registry } from "../registry/registry.js";
 import type { Settings } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { guardFor } from "./auth.js";
-import type { Resources } from "./exchange.js";
+import { addGauges } from "./gauges.js";
 import { Lifecycle, REQUEST_ID_HEADER } from "./lifecycle.js";
 import { Metrics } from "./metrics.js";
 import { sendProblem } from "./problem.js";
@@ -40,7 +40,7 @@ export function buildApp(
   const metrics = new Metrics();
   const stalls = new StallWatch(settings.idleSeconds);
   const lifecycle = new Lifecycle(resources, metrics, log, stalls);
-  watch(metrics, registry, resources, lifecycle);
+  addGauges(metrics, registry, resources, lifecycle);
   const renderMetrics = shareMetrics?.(metrics.registry) ?? (() => metrics.registry.metrics());
   const services: Services = { limits, registry, renderMetrics, isStopping: () => lifecycle.isStopping };
 
@@ -51,8 +51,9 @@ export function buildApp(
   };
   const app = fastify({ ...serverOptions(settings), frameworkErrors: refuse });
   // The routes read their own bodies, as streams and whatever the Content-Type says, and only once the key is checked.
-  for (const method of app.supportedMethods)
+  for (const method of app.supportedMethods) {
     app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
+  }
   app.decorateRequest("exchange");
   app.setErrorHandler(refuse);
   app.setNotFoundHandler((request, reply) => refuse(noSuchRoute(request), request, reply));
@@ -96,39 +97,6 @@ function openRegistry({ databaseUrl, dataDir, schemaDir, limits }: Settings, log
     if (error === undefined) log.info("the store is back");
     else log.error({ err: error }, "the store failed");
   });
-}
-
-function watch(
-  metrics: Metrics,
-  registry: Registry,
-  { memory, disk }: Resources,
-  lifecycle: Lifecycle,
-): void {
-  const { cache } = registry;
-  metrics.addGauge(
-    "protoshift_requests_in_flight",
-    "Requests that have not been answered in full.",
-    () => lifecycle.inFlight,
-  );
-  metrics.addGauge("protoshift_in_flight_bytes", "Bytes that requests hold in memory.", () => memory.used);
-  metrics.addGauge("protoshift_spool_bytes", "Bytes that requests hold in spool files.", () => disk.used);
-  metrics.addGauge(
-    "protoshift_cache_bytes",
-    "Estimated bytes of cached schemas and plans.",
-    () => cache.bytes,
-  );
-  metrics.addGauge(
-    "protoshift_store_up",
-    "1 if the store answered when last asked.",
-    () => Number(registry.isStoreUp),
-    "min",
-  );
-  metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", [], () => [
-    [{}, cache.counts.hits],
-  ]);
-  metrics.addCounter("protoshift_cache_loads_total", "Schemas that had to be loaded.", [], () => [
-    [{}, cache.counts.loads],
-  ]);
 }
 
 function allowOrigins(app: FastifyInstance, origins: string[]): void {

@@ -30,11 +30,12 @@ export function guardFor(
     const isAdmin = isAmong(digest, adminDigests);
     const isUser = isAmong(digest, apiDigests);
     if (isAdmin || (isUser && access === "api")) return;
-    if (isUser)
+    if (isUser) {
       throw new ProtoshiftError(
         "FORBIDDEN",
         "Storing and deleting schemas need one of PROTOSHIFT_ADMIN_KEYS.",
       );
+    }
     const detail = key === undefined ? "The request has no key." : "The key is not known.";
     throw new ProtoshiftError("UNAUTHENTICATED", detail, {
       hint: "Send the header Authorization: Bearer KEY.",

@@ -106,8 +106,9 @@ export async function gather(
 /** The whole body. */
 export function readBody(request: FastifyRequest, allowance: Allowance): Promise<Buffer> {
   const { raw, exchange } = request;
-  if (compressionOf(raw) !== undefined)
+  if (compressionOf(raw) !== undefined) {
     return gather(streamBody(request, allowance), allowance, exchange.memory);
+  }
   // By events, since an iterator would cost a small request as much as its conversion.
   return new Promise((resolve, reject) => {
     if (raw.destroyed) throw clientGone();

@@ -91,12 +91,14 @@ export async function spoolConverted<Item>(
   let sample: Sample | undefined;
   async function* sampled(): AsyncGenerator<Buffer> {
     for await (const bytes of payload.chunks(allowanceOf("bodyBytes", limits))) {
-      if (sample === undefined)
+      if (sample === undefined) {
         sample = {
           bytes: Buffer.from(bytes.subarray(0, SAMPLE_BYTES)),
           isWhole: bytes.length < SAMPLE_BYTES,
         };
-      else sample.isWhole = false;
+      } else {
+        sample.isWhole = false;
+      }
       yield bytes;
     }
   }

@@ -62,10 +62,11 @@ function membersOf(body: Buffer, limits: Limits): Map<string, Buffer> {
   let misfit: ProtoshiftError | undefined;
   const add = (key: string, json: Buffer): void => {
     if (misfit) return;
-    if (members.has(key) || members.size > 2 * names.length)
+    if (members.has(key) || members.size > 2 * names.length) {
       misfit = refuse(`The envelope has ${quote(key)} twice.`);
-    else if (names.includes(key) || parameterNamed(key)) members.set(key, json);
-    else {
+    } else if (names.includes(key) || parameterNamed(key)) {
+      members.set(key, json);
+    } else {
       const hint = isOptionKey(key)
         ? "Options go in the object options."
         : `${suggest(key, names)} ${RAW_HINT}`;
@@ -73,8 +74,9 @@ function membersOf(body: Buffer, limits: Limits): Map<string, Buffer> {
     }
   };
   try {
-    if (!forEachMember(toUtf8(body, "MALFORMED_JSON"), limits, add))
+    if (!forEachMember(toUtf8(body, "MALFORMED_JSON"), limits, add)) {
       misfit = refuse("An envelope is a JSON object.", RAW_HINT);
+    }
   } catch (error) {
     if (error instanceof ProtoshiftError && members.size === 0) error.facts.hint = RAW_HINT;
     throw error;
@@ -92,8 +94,9 @@ function optionsIn(json: Buffer, limits: Limits): Pair[] {
         `The option ${quote(key)} must be a string, a number or a boolean.`,
       );
     }
-    if (!isJsonNull(value))
+    if (!isJsonNull(value)) {
       pairs.push([key, (value[0] === Char.Quote ? stringIn(value, key) : value).toString()]);
+    }
   });
   if (!isObject) throw refuse("The envelope's options must be an object.");
   return pairs;

@@ -54,14 +54,16 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
     if (name === undefined) optionPairs.push([key, value]);
     else if (text === "") continue;
     // In a URL that was not escaped, the plus signs of base64 have turned into spaces.
-    else if (name === "descriptor")
+    else if (name === "descriptor") {
       descriptors.push({ bytes: Buffer.from(/[;{]/.test(value) ? value : value.replaceAll(" ", "+")) });
-    else if ((named.get(name) ?? text) === text) named.set(name, text);
-    else
+    } else if ((named.get(name) ?? text) === text) {
+      named.set(name, text);
+    } else {
       throw new ProtoshiftError(
         "INVALID_REQUEST",
         `The ${name} is given twice: as ${quote(named.get(name) as string)} and as ${quote(text)}.`,
       );
+    }
   }
   if (named.has("schema") && descriptors.length > 0) {
     throw new ProtoshiftError("INVALID_REQUEST", "The request has both a schema and a descriptor. Give one.");
@@ -97,8 +99,9 @@ export function parseRawQuery(queryText: string): Parameters | undefined {
   let parameters = rawQueries.get(queryText);
   if (parameters === undefined) {
     const pairs = pairsOf(queryText);
-    if (!pairs.some(([key]) => parameterNamed(key) === "message" || parameterNamed(key) === "schema"))
+    if (!pairs.some(([key]) => parameterNamed(key) === "message" || parameterNamed(key) === "schema")) {
       return undefined;
+    }
     parameters = parseParameters(pairs);
     rawQueries.set(queryText, parameters);
   }

@@ -28,8 +28,9 @@ function planIn(
   indexes: number[] | undefined,
 ): MessagePlan {
   if (message !== undefined) return entry.planFor(planKey, options, (schema) => findMessage(schema, message));
-  if (indexes)
+  if (indexes) {
     return entry.planFor(planKey + indexes, options, (schema) => messageAtIndexes(schema, indexes));
+  }
   throw missingMessage(
     `The schema has ${entry.schema.summarize().messages.slice(0, 10).join(", ") || "no messages"}.`,
   );
@@ -39,8 +40,9 @@ async function planWithoutSchema(
   { message, options, planKey }: Parameters,
   registry: Registry,
 ): Promise<MessagePlan> {
-  if (message === undefined)
+  if (message === undefined) {
     throw missingMessage("Name the message, and its schema unless that is in the schema folder.");
+  }
   try {
     const { entry, messageName } = await registry.holding(message);
     return entry.planFor(planKey + messageName, options, (schema) => findMessage(schema, messageName));

@@ -38,8 +38,9 @@ export function sendProblem(
 ): void {
   const error = asProtoshiftError(thrown);
   const { status } = ERRORS[error.code];
-  if (error.cause !== undefined && !request.exchange.hasEnded)
+  if (error.cause !== undefined && !request.exchange.hasEnded) {
     log.error({ reqId: request.id, err: error.cause }, error.message);
+  }
   request.exchange.errorCode = error.code;
   if (status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);
   if (status === 401) reply.header("www-authenticate", "Bearer");

@@ -26,8 +26,9 @@ export class StallWatch {
   }
 
   private sweep(): void {
-    for (const response of this.unwatched)
+    for (const response of this.unwatched) {
       response.setTimeout(1000 * this.idleSeconds, () => this.onIdle(response));
+    }
     this.unwatched.clear();
   }
 

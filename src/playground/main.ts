@@ -143,8 +143,9 @@ async function loadSample(): Promise<void> {
 }
 
 async function loadPayload([file]: File[]): Promise<void> {
-  if (file.size > LARGEST_FILE)
+  if (file.size > LARGEST_FILE) {
     return showProblem({ detail: "The page takes payloads of up to 2 MiB. Send larger ones with curl." });
+  }
   bytes.value =
     chosen("framing") === "lines"
       ? await file.text()
@@ -155,8 +156,9 @@ async function loadPayload([file]: File[]): Promise<void> {
 function respell(): void {
   const known = unspell(bytes.value, spelling() === "hex" ? "base64" : "hex");
   // Text that the other spelling cannot read, or that was taken for it wrongly, is only read anew.
-  if (known && byId("problem").hidden && chosen("framing") !== "lines")
+  if (known && byId("problem").hidden && chosen("framing") !== "lines") {
     bytes.value = spell(known, spelling());
+  }
   refresh();
 }
 
@@ -198,6 +200,7 @@ onPause(byId("schema"), loadSchema);
 onPause(byId("key"), loadSchema);
 onPause(bytes, () => readSide("decode"));
 onPause(json, () => readSide("encode"));
-for (const id of ["main-options", "more-options"])
+for (const id of ["main-options", "more-options"]) {
   byId(id).addEventListener("change", ({ target }) => target !== byId("key") && refresh());
+}
 addOptionControls().catch((error) => showProblem({ detail: String(error) }));

@@ -28,7 +28,8 @@ export function treeOf(fields: Field[]): HTMLElement {
     const below = inner && !("string" in readings) ? [treeOf(inner)] : [];
     return element("li", {}, element("b", {}, `#${number}`), place, meanings.join(" · "), ...below);
   });
-  if (fields.length > MOST_SHOWN)
+  if (fields.length > MOST_SHOWN) {
     items.push(element("li", { className: "note" }, `and ${fields.length - MOST_SHOWN} more`));
+  }
   return element("ul", {}, ...items);
 }

@@ -86,8 +86,9 @@ export class DirectoryStore implements SchemaStore {
     this.hasTidied = true;
     for (const name of (await readdir(this.folder)).filter((known) => known.endsWith(".tmp"))) {
       const stats = await unlessMissing(stat(join(this.folder, name)));
-      if (stats && Date.now() - stats.mtimeMs > ABANDONED_MILLISECONDS)
+      if (stats && Date.now() - stats.mtimeMs > ABANDONED_MILLISECONDS) {
         await rm(join(this.folder, name), { force: true });
+      }
     }
   }
 }

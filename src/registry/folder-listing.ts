@@ -27,9 +27,11 @@ export async function listFolder(root: string, limits: Limits): Promise<Listing>
       const real = await realPathWithin(realRoot, join(folder, name));
       const stats = real === undefined ? undefined : await stat(real).catch(() => undefined);
       if (real === undefined || stats === undefined) continue;
-      if (stats.isFile()) listing.set(prefix + name, `${real} ${stats.ino} ${stats.size} ${stats.ctimeMs}`);
-      else if (stats.isDirectory() && !trail.includes(real))
+      if (stats.isFile()) {
+        listing.set(prefix + name, `${real} ${stats.ino} ${stats.size} ${stats.ctimeMs}`);
+      } else if (stats.isDirectory() && !trail.includes(real)) {
         await visit(`${prefix}${name}/`, [...trail, real]);
+      }
     }
   };
   await visit("", [realRoot]);
@@ -40,8 +42,9 @@ export async function listFolder(root: string, limits: Limits): Promise<Listing>
 export async function readListed(root: string, path: string, limits: Limits): Promise<Buffer> {
   try {
     const real = await realPathWithin(await realpath(root), join(root, path));
-    if (real === undefined)
+    if (real === undefined) {
       throw new ProtoshiftError("SCHEMA_NOT_FOUND", `${quote(path)} has left the schema folder.`);
+    }
     if ((await stat(real)).size > limits.schemaBytes) throw limitExceeded("schemaBytes", limits);
     return await readFile(real);
   } catch (error) {

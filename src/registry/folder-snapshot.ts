@@ -54,8 +54,9 @@ export class FolderSnapshot {
       const fingerprints = new Set<string>();
       for (const path of paths) fingerprints.add(fingerprintOf(findMessage(await this.load(path), fullName)));
       const candidates = paths.map((path) => `${fullName} in ${path}`);
-      if (fingerprints.size > 1)
+      if (fingerprints.size > 1) {
         throw ambiguous(name, candidates, "Choose the file with the parameter schema.");
+      }
     }
     const location = { path: paths[0], fullName };
     this.locations.set(name, location);

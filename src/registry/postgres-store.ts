@@ -99,14 +99,16 @@ export class PostgresStore implements SchemaStore {
       await client.query("SELECT pg_advisory_xact_lock($1)", [MIGRATION_LOCK]);
       // Asked first, so that a role that may not create tables can use a database that has them.
       const known = await client.query("SELECT 1 WHERE to_regclass('protoshift_migrations') IS NOT NULL");
-      if (known.rowCount === 0)
+      if (known.rowCount === 0) {
         await client.query("CREATE TABLE protoshift_migrations (version integer PRIMARY KEY)");
+      }
       const { rows } = await client.query(
         "SELECT coalesce(max(version), 0) AS version FROM protoshift_migrations",
       );
       const { version } = rows[0] as { version: number };
-      if (version > MIGRATIONS.length)
+      if (version > MIGRATIONS.length) {
         throw new Error(`The database has version ${version}, from a later release.`);
+      }
       for (let next = version; next < MIGRATIONS.length; next++) {
         await client.query(MIGRATIONS[next]);
         await client.query("INSERT INTO protoshift_migrations VALUES ($1)", [next + 1]);

@@ -54,7 +54,8 @@ async function contentOf(entry: Entry, zip: ZipFile, archive: Buffer): Promise<B
   const packed = archive.subarray(fileDataStart, fileDataStart + compressedSize);
   const bytes =
     compressionMethod === STORED ? packed : inflateRawSync(packed, { maxOutputLength: uncompressedSize + 1 });
-  if (bytes.length !== uncompressedSize || crc32(bytes) !== entry.crc32)
+  if (bytes.length !== uncompressedSize || crc32(bytes) !== entry.crc32) {
     throw new Error(`${fileName} is damaged`);
+  }
   return bytes;
 }

@@ -18,9 +18,11 @@ export function canonicalFiles(files: FileDescriptorProto[]): FileDescriptorProt
     file.sourceCodeInfo = undefined;
     file.$unknown = file.$unknown?.filter(({ no }) => no !== BUF_EXTENSION);
     const twin = byName.get(file.name);
-    if (twin === undefined) byName.set(file.name, file);
-    else if (!isSameFile(twin, file))
+    if (twin === undefined) {
+      byName.set(file.name, file);
+    } else if (!isSameFile(twin, file)) {
       throw invalidSchema(file.name, "The upload has two different files of this name.");
+    }
   }
   return [...byName.values()].sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
 }

@@ -124,7 +124,8 @@ export function readJsonSet(text: Buffer, counter: PartCounter): FileDescriptorP
 function refuseUnknownLabel(key: string, value: unknown): unknown {
   const isLabel =
     key === "label" && typeof value === "string" && /^(LABEL_|repeated$|required$)/i.test(value);
-  if (isLabel && !/^LABEL_(OPTIONAL|REQUIRED|REPEATED)$/.test(value))
+  if (isLabel && !/^LABEL_(OPTIONAL|REQUIRED|REPEATED)$/.test(value)) {
     throw new Error(`${value} is not a label`);
+  }
   return value;
 }

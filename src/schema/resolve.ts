@@ -69,8 +69,9 @@ export class Resolver {
     if (field.extendee !== "") field.extendee = this.resolveMessage(field.extendee, scope, field);
     const isMessage = field.type === FieldType.MESSAGE || field.type === FieldType.GROUP;
     if (isSet(field, "type") && !isMessage && field.type !== FieldType.ENUM) return;
-    if (field.typeName === "")
+    if (field.typeName === "") {
       throw invalidPart(this.file, field, `The field ${qualify(scope, field.name)} has no type.`);
+    }
 
     const { kind, fullName } = this.resolveType(field.typeName, scope, field);
     if (!isSet(field, "type")) {

@@ -23,8 +23,9 @@ export function scopeOf(fullName: string): string {
 }
 
 export function checkIdentifier(file: FileDescriptorProto, part: object, name: string, scope: string): void {
-  if (!IDENTIFIER.test(name))
+  if (!IDENTIFIER.test(name)) {
     throw invalidPart(file, part, `${quote(name)}${scope && ` in ${scope}`} is not a valid name.`);
+  }
   if (scope.length + name.length >= LONGEST_FULL_NAME) {
     throw invalidPart(
       file,
@@ -42,8 +43,9 @@ export class Symbols {
   }
 
   *typeNames(): Iterable<string> {
-    for (const { kind, fullName } of this.byName.values())
+    for (const { kind, fullName } of this.byName.values()) {
       if (kind === "message" || kind === "enum") yield fullName;
+    }
   }
 
   /** Throws for a name that is not valid or is taken. */
@@ -51,8 +53,9 @@ export class Symbols {
     let scope = "";
     for (const name of file.package === "" ? [] : file.package.split(".")) {
       const fullName = qualify(scope, name);
-      if (this.get(fullName)?.kind !== "package")
+      if (this.get(fullName)?.kind !== "package") {
         this.declare({ name }, scope, { kind: "package", fullName, file });
+      }
       scope = fullName;
     }
     this.declareTypes(file, scope, file.messageType, file.enumType);

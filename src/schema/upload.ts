@@ -74,8 +74,9 @@ class UploadReader {
   }
 
   async read(bytes: Buffer, name: string, layers: number): Promise<void> {
-    if (layers > MOST_LAYERS)
+    if (layers > MOST_LAYERS) {
       throw new ProtoshiftError("INVALID_SCHEMA", "The upload is packed in too many layers.");
+    }
     if (isGzip(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
     if (isArchive(bytes)) return this.readArchive(bytes, layers + 1);
     if (isClassFile(bytes)) return this.readClass(bytes, name);
@@ -94,10 +95,11 @@ class UploadReader {
     const spelled = /^[\w+/-]{8}/.test(start) ? tryUnspell(text, "base64") : undefined;
     if (spelled !== undefined) return this.read(spelled, name, layers + 1);
     this.count(text.length);
-    if (start.startsWith("{"))
+    if (start.startsWith("{")) {
       this.contents.compiled = this.contents.compiled.concat(readJsonSet(text, this.counter));
-    else if (start !== "" || text.length > 4096)
+    } else if (start !== "" || text.length > 4096) {
       this.contents.parsed.push(parseProto(text, name, this.counter));
+    }
   }
 
   /** Generated classes say what a jar was built from, so where there are any, its other files are left alone. */

@@ -33,8 +33,9 @@ export class Validator {
       for (const enumType of enums) validateEnum(file, enumType, qualify(scope, enumType.name));
       for (const extension of extensions) {
         const fault = this.faultOfExtension(extension, scope) ?? this.faultOfField(file, extension, "");
-        if (fault)
+        if (fault) {
           throw invalidPart(file, extension, `The extension ${qualify(scope, extension.name)} ${fault}.`);
+        }
       }
     };
     validateMembers(file.package, file.enumType, file.extension);
@@ -73,11 +74,13 @@ export class Validator {
       jsonName,
       extendee,
     }: FieldDescriptorProto): string | undefined => {
-      if (number < 1 || number > LAST_FIELD_NUMBER)
+      if (number < 1 || number > LAST_FIELD_NUMBER) {
         return `has the number ${number}, outside 1 to ${LAST_FIELD_NUMBER}`;
+      }
       if (byNumber.has(number)) return `has the number ${number}, as ${byNumber.get(number)} does`;
-      if (reserved.has(number))
+      if (reserved.has(number)) {
         return `has the number ${number}, which is reserved or set aside for extensions`;
+      }
       if (reservedNames.has(name)) return "has a reserved name";
       if (extendee !== "") return "names an extendee, but is no extension";
       if (!byJsonName.has(jsonName) || allowsJsonClash) return undefined;
@@ -102,8 +105,9 @@ export class Validator {
     const isNamed = type === FieldType.MESSAGE || type === FieldType.GROUP || type === FieldType.ENUM;
     const target = isNamed ? this.symbols.get(field.typeName.slice(1)) : undefined;
     if (!(type in FieldType) || !(label in Label)) return "has an unknown type or label";
-    if (RESERVED_BY_PROTOBUF.has(field.number))
+    if (RESERVED_BY_PROTOBUF.has(field.number)) {
       return `has the number ${field.number}, which Protobuf reserves`;
+    }
     if (file.syntax === "proto3") {
       if (label === Label.REQUIRED) return "is required, which proto3 does not allow";
       if (type === FieldType.GROUP) return "is a group, which proto3 does not allow";
@@ -151,8 +155,9 @@ export class Validator {
 
 function faultOfOneof(field: FieldDescriptorProto, { oneofDecl }: DescriptorProto): string | undefined {
   if (!isSet(field, "oneofIndex")) return undefined;
-  if (oneofDecl[field.oneofIndex] === undefined)
+  if (oneofDecl[field.oneofIndex] === undefined) {
     return `is in the oneof ${field.oneofIndex}, which does not exist`;
+  }
   return field.label === Label.OPTIONAL ? undefined : "is in a oneof, and so cannot be repeated or required";
 }
 

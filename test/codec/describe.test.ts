@@ -179,7 +179,8 @@ test("types that double at every level hit a limit instead of unrolling", async 
   const limit = { code: "LIMIT_EXCEEDED", detail: expect.stringContaining("PROTOSHIFT_MAX_UNROLLED_BYTES") };
   expect((await huge.describe({ as: "spark-ddl" })).json).toMatchObject(limit);
   expect((await huge.decode(hex(""), { dialect: "feathub" })).json).toMatchObject(limit);
-  for (const as of ["json-schema", "example"])
+  for (const as of ["json-schema", "example"]) {
     expect((await huge.describe({ as, dialect: "feathub" })).status).toBe(200);
+  }
   expect((await huge.decode(hex(""), { dialect: "spark" })).json).toEqual({ a: null, b: null });
 });

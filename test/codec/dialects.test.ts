@@ -182,8 +182,9 @@ describe.each(ROW_DIALECTS)("what rows share: %s", (dialect) => {
     expect((await decode(payload, { message: "Unsigned", dialect, "upcast.unsigned.ints": true })).text).toBe(
       upcast,
     );
-    for (const json of [wrapped, upcast])
+    for (const json of [wrapped, upcast]) {
       expect(await bytesOf(json, { message: "Unsigned" })).toEqual(payload);
+    }
   });
 
   test("wrappers are structs, or scalars whose zero is zero", async () => {

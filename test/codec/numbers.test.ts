@@ -113,8 +113,9 @@ test("64-bit integers keep every digit, bare or quoted", () => {
     10n ** BigInt(power % 20),
   ]).flat();
   const values = [...edges.flatMap((edge) => [edge - 1n, edge, edge + 1n]), 2n ** 64n - 1n];
-  for (let count = 0; count < 5000; count++)
+  for (let count = 0; count < 5000; count++) {
     values.push(random.bytes(8).readBigUInt64LE() >> BigInt(random.below(64)));
+  }
   for (const value of values) {
     const signed = BigInt.asIntN(64, random.below(2) ? value : -value);
     const bytes = Buffer.concat([varint(3, signed), varint(4, value)]);

@@ -41,8 +41,9 @@ function scramble(desc: DescMessage, bytes: Uint8Array, random: Random): Uint8Ar
     const isPlainMessage = field?.fieldKind === "message" && !field.message.typeName.startsWith("google.");
     if (wireType === WireType.LengthDelimited && isPlainMessage) {
       const inner = scramble(field.message, reader.bytes(), random);
-      for (const half of [inner.splice(0, random.below(inner.length + 1)), inner])
+      for (const half of [inner.splice(0, random.below(inner.length + 1)), inner]) {
         pieces.push(tagged().bytes(Buffer.concat(half)).finish());
+      }
     } else if (wireType === WireType.LengthDelimited && field?.fieldKind === "list" && field.packed) {
       const run = new BinaryReader(reader.bytes());
       const elementType = FIXED_WIRE_TYPES.get(field.scalar) ?? WireType.Varint;

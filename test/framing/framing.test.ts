@@ -104,12 +104,13 @@ describe("over HTTP", () => {
 
   test.each(["delimited", "grpc", "lines"])("no records as %s", async (framing) => {
     expect((await decode("", { framing })).text).toBe("[]");
-    for (const json of ["", "[]", " [ ] "])
+    for (const json of ["", "[]", " [ ] "]) {
       expect(await encode(json, { framing })).toMatchObject({
         status: 200,
         text: "",
         headers: { "protoshift-records": "0" },
       });
+    }
   });
 
   test("a null record is the line null, and has no place in the other framings", async () => {
@@ -211,11 +212,12 @@ describe("split at every point, and into single bytes", async () => {
 
   test.each(PROTOBUF_SIDES)("encode %j", async (given, body) => {
     const { plan, options } = codecOf(loaded, "Row", given);
-    for (const json of JSON_SIDES)
+    for (const json of JSON_SIDES) {
       await expectAtEverySplit(
         json,
         () => encodePipeline(new Encoder(plan, options), options, LIMITS, false),
         body,
       );
+    }
   });
 });

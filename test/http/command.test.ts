@@ -61,8 +61,9 @@ test.each([1, 2])("with %i workers, requests in flight finish after SIGTERM", as
     ),
   );
   await uploading.write("x");
-  for (const reply of await Promise.all([uploading.all(), downloading.all()]))
+  for (const reply of await Promise.all([uploading.all(), downloading.all()])) {
     expect(reply.split("\r\n\r\n")[1].length).toBe(2e7 + 2);
+  }
   expect([await exited, await idle.all()]).toEqual([0, ""]);
 });
 

@@ -30,10 +30,12 @@ describe("keys", () => {
       await service.send("delete", `/schemas/${"0".repeat(64)}`, {}, undefined, headers),
     ];
     expect(answers.map(({ status }) => status)).toEqual(statuses);
-    for (const { status, headers } of answers)
+    for (const { status, headers } of answers) {
       expect(headers["www-authenticate"]).toBe(status === 401 ? "Bearer" : undefined);
-    for (const path of ["/healthz", "/readyz", "/metrics", "/", "/docs", "/openapi.yaml"])
+    }
+    for (const path of ["/healthz", "/readyz", "/metrics", "/", "/docs", "/openapi.yaml"]) {
       expect((await service.get(path)).status).toBe(200);
+    }
   });
 
   test("are checked before the body is read", async () => {
@@ -139,12 +141,14 @@ test("a path prefix is taken off", async () => {
 
 test("pages have a strict policy, and serve only their own files", async () => {
   const service = await startService();
-  for (const path of ["/", "/docs"])
+  for (const path of ["/", "/docs"]) {
     expect((await service.get(path)).headers["content-security-policy"]).toMatch(
       /^default-src 'none'; script-src 'self';/,
     );
-  for (const path of ["/assets/..%2Fmain.js", "/assets/examples/..%2Fpackage.json", "/assets/nope.js"])
+  }
+  for (const path of ["/assets/..%2Fmain.js", "/assets/examples/..%2Fpackage.json", "/assets/nope.js"]) {
     expect((await service.get(path)).status).toBe(404);
+  }
 });
 
 test("metrics count requests and records under labels that no request can choose", async () => {

@@ -43,8 +43,9 @@ test("a schema is stored, listed, downloaded and deleted", async () => {
     schemas: [{ id: ids[2] }],
     next: null,
   });
-  for (const query of [{ limit: 0 }, { limit: "x" }, { after: "\0" }, { limt: 1 }])
+  for (const query of [{ limit: 0 }, { limit: "x" }, { after: "\0" }, { limt: 1 }]) {
     expect((await service.get("/schemas", query)).json.code).toBe("INVALID_REQUEST");
+  }
 
   expect((await service.post("/decode", { schema: id, message: "A" }, "")).status).toBe(200);
   expect((await service.send("delete", `/schemas/${id}`)).status).toBe(204);
@@ -109,8 +110,9 @@ test("a schema deleted by another process stops working", async () => {
 test("an inline schema is parsed once, and is not stored", async () => {
   const service = await startService();
   const { id } = (await service.post("/schemas/check", {}, sourceOf("a"))).json;
-  for (let count = 0; count < 3; count++)
+  for (let count = 0; count < 3; count++) {
     await service.envelope("/decode", { descriptor: sourceOf("a"), message: "A", data: "" });
+  }
   expect(await service.metric(LOADS)).toBe(1);
   expect((await service.get(`/schemas/${id}`)).status).toBe(404);
 });
@@ -118,8 +120,9 @@ test("an inline schema is parsed once, and is not stored", async () => {
 test("the cache stays within its bytes, whatever the schemas and plans", async () => {
   const service = await startService({ PROTOSHIFT_MAX_CACHE_BYTES: "100KiB" });
   const converters = [];
-  for (let index = 0; index < 30; index++)
+  for (let index = 0; index < 30; index++) {
     converters.push(await service.converterOf(sourceOf(`f${index}`), "A"));
+  }
   for (const [index, { decode }] of converters.entries()) {
     expect((await decode(hex("0801"))).text).toBe(`{"f${index}":1}`);
     expect((await converters[0].decode(hex("0801"), { "confluent.id": index })).text).toBe('{"f0":1}');

@@ -89,8 +89,9 @@ test("hundreds of Google's API files compile as buf compiles them", async () => 
   const files: Record<string, string> = {};
   for (const name of names) {
     files[name] = readFileSync(join(root, name), "utf8");
-    for (const [, imported] of files[name].matchAll(/^import (?:public )?"(?!google\/protobuf)(.*)";/gm))
+    for (const [, imported] of files[name].matchAll(/^import (?:public )?"(?!google\/protobuf)(.*)";/gm)) {
       names.add(imported);
+    }
   }
   expect(names.size).toBeGreaterThan(300);
   await expectSameAs(bufBuild(files), files, 150);

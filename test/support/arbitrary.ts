@@ -44,11 +44,11 @@ function build(desc: DescMessage, values: [DescField, unknown][]) {
   const wrap = (field: DescField, value: unknown) =>
     field.message ? reflect(field.message, value as Message) : value;
   for (const [field, value] of values) {
-    if (field.fieldKind === "list")
+    if (field.fieldKind === "list") {
       for (const element of value as unknown[]) message.get(field).add(wrap(field, element));
-    else if (field.fieldKind === "map")
+    } else if (field.fieldKind === "map") {
       for (const [key, entry] of value as unknown[][]) message.get(field).set(key, wrap(field, entry));
-    else message.set(field, wrap(field, value));
+    } else message.set(field, wrap(field, value));
   }
   return message.message;
 }

@@ -61,8 +61,9 @@ export async function eventually<Value>(
     } catch (error) {
       failure = error;
     }
-    if (Date.now() > deadline)
+    if (Date.now() > deadline) {
       throw new Error(`Still not so after ${seconds} s: ${check}`, { cause: failure });
+    }
   }
 }
 

@@ -60,8 +60,9 @@ async function openSample(options = {}) {
 
 /** With SCREENSHOTS set to a folder, the pages are saved there to be looked at. */
 async function shoot(page: Page, name: string) {
-  if (process.env.SCREENSHOTS)
+  if (process.env.SCREENSHOTS) {
     await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true });
+  }
 }
 
 test("the sample converts, and a 64-bit number shows exactly", async () => {

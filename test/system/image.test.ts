@@ -37,8 +37,9 @@ function makeBaseImage() {
   const more = ["libdl.so.2", "libpthread.so.0", "librt.so.1", "libutil.so.1"].map((name) =>
     join(libc, name),
   );
-  for (const path of new Set([...programs.slice(1), ...libraries, ...more]))
+  for (const path of new Set([...programs.slice(1), ...libraries, ...more])) {
     cpSync(realpathSync(path), join(root, path));
+  }
   cpSync(realpathSync(node), join(root, "usr/bin/node"));
   cpSync(dirname(dirname(realpathSync(run("which", "npm")))), join(root, "usr/lib/npm"), { recursive: true });
   run("chroot", root, "/bin/ln", "-s", "/usr/lib/npm/bin/npm-cli.js", "/usr/bin/npm");

@@ -19,9 +19,8 @@ function tarball() {
 /** A repository of the work tree as it is, committed or not. */
 function repository() {
   const folder = folderWith();
-  for (const name of run(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard")
-    .trim()
-    .split("\n")) {
+  const names = run(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard");
+  for (const name of names.trim().split("\n")) {
     if (existsSync(join(ROOT, name))) cpSync(join(ROOT, name), join(folder, name));
   }
   run(folder, "git", "init");

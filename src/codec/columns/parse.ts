@@ -88,8 +88,9 @@ class ColumnParser {
   }
 
   private parseBareType(depth: number): ColumnType {
-    if (this.accept("ARRAY"))
+    if (this.accept("ARRAY")) {
       return this.enclosed(() => ({ sort: "array", element: this.parseType(depth + 1) }));
+    }
     if (this.accept("MAP")) {
       return this.enclosed(() => {
         const key = this.parseType(depth + 1);

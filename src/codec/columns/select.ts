@@ -57,8 +57,9 @@ class Selector {
     const path = parentPath === "" ? name : `${parentPath}.${name}`;
     const field = this.findField(message, name, path);
     const earlier = selection.get(field);
-    if (earlier && (rest.length === 0 || !earlier.nested))
+    if (earlier && (rest.length === 0 || !earlier.nested)) {
       throw mismatch(path, `The column ${path} is named twice.`);
+    }
     if (rest.length === 0) {
       selection.set(field, column.type ? this.matchField(field, column.type, path) : {});
       return;
@@ -128,8 +129,9 @@ class Selector {
   private matchKind(kind: Kind, type: ColumnType, path: string): Choice {
     const given = nameOfType(type);
     if (kind === Kind.Enum) {
-      if (given !== "STRING" && !INTEGER_TYPES.includes(given))
+      if (given !== "STRING" && !INTEGER_TYPES.includes(given)) {
         throw this.wrongType(path, "STRING or INT", type);
+      }
       return { enumAsInt: given !== "STRING" };
     }
     const expected = sqlTypeOfKind(printedKindOf(kind, this.options));

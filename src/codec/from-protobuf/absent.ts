@@ -25,9 +25,11 @@ export function printAbsent(
   for (let index = from; index < to; index++) {
     const slot = slots[index];
     if (slot.removable !== undefined && isRemoved(slot.removable, typePath, depth)) continue;
-    if (slot.absent !== undefined) at = printText(slot.absent, at);
-    else if (slot.absence === "row")
+    if (slot.absent !== undefined) {
+      at = printText(slot.absent, at);
+    } else if (slot.absence === "row") {
       at = printRowOfDefaults(slot.message as MessagePlan, printText(slot.key, at), depth);
+    }
   }
   return at;
 }

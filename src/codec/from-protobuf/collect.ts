@@ -70,8 +70,9 @@ function dropDisplacedMembers(plan: MessagePlan, layout: Layout, base: number, d
       spans.data[oneofs + slot.oneof] = slot.index;
       continue;
     }
-    if (slot.index < layout.columnCount && !isValidValue(slot, span, depth) && !plan.rules.salvages)
+    if (slot.index < layout.columnCount && !isValidValue(slot, span, depth) && !plan.rules.salvages) {
       return false;
+    }
     spans.data[oneofs + slot.oneof] = Oneof.Closed;
     spans.data[span + Span.Slot] = layout.slots.length;
   }

@@ -71,8 +71,9 @@ export function printDouble(pos: number, at: number): number {
   if (power <= 8 && power >= 8 - LAST_EXACT_POWER) {
     // Most doubles were decimals of few digits. Dividing exact numbers rounds as reading the decimal would.
     const nineDigits = (magnitude * TEN_HIGH[Power.Reach + 8 - power] + 0.5) | 0;
-    if (nineDigits / TEN_HIGH[Power.Reach + 8 - power] === magnitude)
+    if (nineDigits / TEN_HIGH[Power.Reach + 8 - power] === magnitude) {
       return printRounded(high, nineDigits, power, at);
+    }
   }
 
   const index = Power.Reach + 16 - power;
@@ -151,8 +152,9 @@ function layOut(power: number, first: number, past: number): number {
   const point = first + 1 + (isPlain ? power : 0);
   if (end > point) {
     // The fraction moves up a word at a time, the last word first.
-    for (let pos = point + ((end - point - 1) & ~3); pos >= point; pos -= 4)
+    for (let pos = point + ((end - point - 1) & ~3); pos >= point; pos -= 4) {
       view.setInt32(pos + 1, view.getInt32(pos, true), true);
+    }
     view.setUint8(point, Char.Dot);
     end++;
   } else {

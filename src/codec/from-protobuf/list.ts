@@ -63,9 +63,10 @@ function printNumbers(owner: MessagePlan, slot: Slot, first: number, past: numbe
       }
       end = endOfElement(slot, start, limit) | 0;
       if (end < 0) return Result.Failed;
-      if (closedEnum === undefined || closedEnum.all.has(varint32At(start)))
+      if (closedEnum === undefined || closedEnum.all.has(varint32At(start))) {
         at = printScalar(slot, start, end, at + 1) | 0;
-      else if (!passUndefinedNumber(owner, slot, closedEnum, varint32At(start), start)) return Result.Failed;
+      } else if (!passUndefinedNumber(owner, slot, closedEnum, varint32At(start), start))
+        return Result.Failed;
     }
   }
   return at;

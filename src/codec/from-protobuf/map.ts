@@ -28,8 +28,9 @@ export function printMap(
     at = printEntry(owner, slot, span, at, depth);
     spans.top = base;
   }
-  if (at > open && past - first > Span.Size && markRepeatedKeys(keysBase) >= 0)
+  if (at > open && past - first > Span.Size && markRepeatedKeys(keysBase) >= 0) {
     at = removeSuperseded(keysBase, at);
+  }
   mapKeys.top = keysBase;
   if (at === open) return Result.Nothing;
   return at < 0 ? at : enclose(Char.OpenBrace, open, at);

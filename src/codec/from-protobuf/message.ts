@@ -34,8 +34,9 @@ export function printMessage(
   const base = spans.top;
   let end: number = Result.Failed;
   if (collectFields(plan, layout, first, past, depth)) {
-    if (plan.form !== Form.Object) end = printWellKnown(plan, layout, base, offset, at, depth);
-    else if (layout.requiredCount === 0 || first === past || checkRequired(plan, layout, base, offset)) {
+    if (plan.form !== Form.Object) {
+      end = printWellKnown(plan, layout, base, offset, at, depth);
+    } else if (layout.requiredCount === 0 || first === past || checkRequired(plan, layout, base, offset)) {
       end = printObject(plan, layout, base, at, depth);
     }
   }
@@ -71,12 +72,17 @@ function printObject(plan: MessagePlan, layout: Layout, base: number, open: numb
     const valueAt = printText(slot.key, at);
     const firstFinding = findings.count;
     let next: number;
-    if (start === MISSING) next = failMissing(slot, end);
-    else if (isScalar) next = printScalar(slot, start, end, valueAt);
-    else if (slot.role === Role.Message)
+    if (start === MISSING) {
+      next = failMissing(slot, end);
+    } else if (isScalar) {
+      next = printScalar(slot, start, end, valueAt);
+    } else if (slot.role === Role.Message) {
       next = printMessage(slot.message as MessagePlan, first, past, valueAt, depth + 1);
-    else if (slot.role === Role.List) next = printList(plan, slot, first, past, valueAt, depth);
-    else next = printMap(plan, slot, first, past, valueAt, depth);
+    } else if (slot.role === Role.List) {
+      next = printList(plan, slot, first, past, valueAt, depth);
+    } else {
+      next = printMap(plan, slot, first, past, valueAt, depth);
+    }
 
     if (findings.count > firstFinding) prependStep(`.${slot.name}`, firstFinding);
     if (next < 0) {
@@ -88,16 +94,18 @@ function printObject(plan: MessagePlan, layout: Layout, base: number, open: numb
     at = next | 0;
     nextColumn = column + 1;
   }
-  if (printsAbsent && nextColumn < layout.columnCount)
+  if (printsAbsent && nextColumn < layout.columnCount) {
     at = printAbsent(slots, nextColumn, layout.columnCount, at, depth);
+  }
   if (at === open && plan.hasDummy) return printText(DUMMY_ROW, at);
   return enclose(Char.OpenBrace, open, at);
 }
 
 /** Prints one value of a slot: a scalar from the first span, or a message from all. */
 export function printValue(slot: Slot, first: number, past: number, at: number, depth: number): number {
-  if (slot.kind === Kind.Message)
+  if (slot.kind === Kind.Message) {
     return printMessage(slot.message as MessagePlan, first, past, at, depth + 1);
+  }
   if (first === past) return printText(slot.zero, at);
   return printScalar(slot, spans.data[first + Span.Start], spans.data[first + Span.End], at);
 }

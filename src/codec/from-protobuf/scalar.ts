@@ -13,8 +13,9 @@ import { printString } from "./string.js";
 export function printScalar(slot: Slot, start: number, end: number, at: number): number {
   const kind = slot.printedKind;
   if (kind === Kind.String) return printString(start, end, at);
-  if (kind <= Kind.Uint64 && end - start <= 4)
+  if (kind <= Kind.Uint64 && end - start <= 4) {
     return printShortVarint(slot, input.view.getInt32(start, true), at);
+  }
   return printOtherScalar(slot, start, end, at);
 }
 

@@ -57,11 +57,19 @@ export function scanFields(
       pos += length;
     } else if (wire === Wire.Varint) {
       while (bytes[pos++] > Varint.Payload);
-      if (pos - valueStart >= Varint.MostBytes && (pos - valueStart > Varint.MostBytes || bytes[pos - 1] > 1))
+      if (
+        pos - valueStart >= Varint.MostBytes &&
+        (pos - valueStart > Varint.MostBytes || bytes[pos - 1] > 1)
+      ) {
         entry = 0;
-    } else if (wire === Wire.Fixed64) pos += 8;
-    else if (wire === Wire.Fixed32) pos += 4;
-    else entry = 0;
+      }
+    } else if (wire === Wire.Fixed64) {
+      pos += 8;
+    } else if (wire === Wire.Fixed32) {
+      pos += 4;
+    } else {
+      entry = 0;
+    }
 
     let valueEnd = pos;
     if ((entry & Entry.Plain) === 0 || pos > end) {

@@ -27,8 +27,9 @@ export function printTime(form: Form, base: number, offset: number, at: number):
     if (seconds < Time.FirstSecond || seconds > Time.LastSecond) {
       return failMalformed("A Timestamp is outside the years 1 to 9999.", offset);
     }
-    if (nanos < 0 || nanos > Time.MostNanos)
+    if (nanos < 0 || nanos > Time.MostNanos) {
       return failMalformed("A Timestamp's nanos are out of range.", offset);
+    }
     const days = Math.floor(seconds / Time.SecondsPerDay);
     const secondOfDay = (seconds - days * Time.SecondsPerDay) | 0;
     return printTimestamp(

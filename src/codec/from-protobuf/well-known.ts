@@ -67,8 +67,9 @@ function printFieldMask(base: number, open: number): number {
     const start = data[span + Span.Start];
     const end = data[span + Span.End];
     const path = input.bytes.toString("latin1", start, end);
-    if (IRREVERSIBLE.test(path))
+    if (IRREVERSIBLE.test(path)) {
       return failMalformed(`The FieldMask path ${quote(path)} has no JSON spelling.`, start);
+    }
     reserve(at, end - start);
     output.bytes[at++] = Char.Comma;
     for (let pos = start; pos < end; pos++) {

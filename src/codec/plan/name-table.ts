@@ -50,8 +50,9 @@ export class Name<Value> {
     const { length, rest } = this;
     if (pos + length > input.end) return false;
     for (let index = 0; index < rest.length; index++) {
-      if (input.view.getFloat64(pos + Math.min(20 + 8 * index, length - 8), true) !== rest[index])
+      if (input.view.getFloat64(pos + Math.min(20 + 8 * index, length - 8), true) !== rest[index]) {
         return false;
+      }
     }
     return true;
   }
@@ -126,7 +127,8 @@ export class NameTable<Value> {
 
 function hashOfQuoted(bytes: Uint8Array, pos: number): number {
   let hash = 0;
-  for (let byte = bytes[++pos]; byte > Char.Quote; byte = bytes[++pos])
+  for (let byte = bytes[++pos]; byte > Char.Quote; byte = bytes[++pos]) {
     hash = (Math.imul(hash, 31) + byte) | 0;
+  }
   return hash ^ (hash >> 8);
 }

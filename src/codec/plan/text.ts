@@ -41,6 +41,7 @@ export function printText(text: Text, at: number): number {
 }
 
 function printRest(words: readonly number[], at: number): void {
-  for (let index = 0; index < words.length; index++)
+  for (let index = 0; index < words.length; index++) {
     output.view.setFloat64(at + 8 * index, words[index], true);
+  }
 }

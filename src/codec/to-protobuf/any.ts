@@ -29,8 +29,9 @@ export function writeAny(plan: MessagePlan, start: number, depth: number): numbe
   if (bytes[firstMember(start)] === Char.CloseBrace) return firstMember(start) + 1;
   const isTypeFirst = TYPE_KEY.standsAt(firstMember(start));
   const typeKey = isTypeFirst ? firstMember(start) : findKey("@type", plan, start);
-  if (typeKey < 0)
+  if (typeKey < 0) {
     return typeKey === Result.Nothing ? failInvalid("An Any needs the key @type.", start) : typeKey;
+  }
 
   const urlPos = skipKey(typeKey);
   const { slots } = layoutOf(plan);

@@ -25,8 +25,9 @@ export function writeValue(slot: Slot, rules: Rules, pos: number, depth: number)
   const valueStart = output.length;
   const end = writeScalar(slot, rules, pos);
   const isEmpty = output.length === valueStart;
-  if (isEmpty || (output.bytes[valueStart] === 0 && slot.omitsZero && isZeroFrom(valueStart)))
+  if (isEmpty || (output.bytes[valueStart] === 0 && slot.omitsZero && isZeroFrom(valueStart))) {
     output.length = fieldStart;
+  }
   return end;
 }
 

@@ -86,8 +86,9 @@ export function writeFloat(start: number, isDouble: boolean): number {
     value =
       exponent < 0 ? leading / TEN_HIGH[Power.Reach - exponent] : leading * TEN_HIGH[Power.Reach + exponent];
   } else {
-    if (extraDigits > EXTRA_DIGITS || Math.abs(exponent) > Power.Reach - 20)
+    if (extraDigits > EXTRA_DIGITS || Math.abs(exponent) > Power.Reach - 20) {
       return writeUncommonFloat(start, isDouble);
+    }
     const index = Power.Reach + exponent + extraDigits;
     const product = leading * TEN_HIGH[index];
     const small = leading * TEN_LOW[index] + extra * TEN_HIGH[Power.Reach + exponent];

@@ -75,8 +75,9 @@ function readUncommonInteger(start: number): number {
   const token = readNumberText(start);
   if (token === undefined) return Result.Failed;
   const decimal = parseDecimal(token.text);
-  if (decimal === undefined || (decimal.digits !== "" && decimal.exponent < 0))
+  if (decimal === undefined || (decimal.digits !== "" && decimal.exponent < 0)) {
     return failExpected("an integer", start);
+  }
   const { digits, exponent, negative } = decimal;
   if (digits !== "" && digits.length + exponent > SAFE_DIGITS + 1) return failOutOfRange(start);
   const magnitude = digits === "" ? 0n : BigInt(digits) * 10n ** BigInt(exponent);

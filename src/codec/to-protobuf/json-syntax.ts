@@ -45,8 +45,9 @@ export function isFalseAt(pos: number): boolean {
 }
 
 export function failSyntax(expected: string, pos: number): Result.Failed {
-  if (pos >= input.end)
+  if (pos >= input.end) {
     return fail("MALFORMED_JSON", `The JSON ends where ${expected} should be.`, input.end);
+  }
   const byte = input.bytes[pos];
   const isVisible = byte > Char.Space && byte < Char.LastAscii;
   const found = isVisible
@@ -87,10 +88,15 @@ export function skipString(pos: number): number {
       const length = utf8SequenceLength(view.getInt32(pos, true));
       if (length === 0) return failInvalidUtf8(pos);
       pos += length;
-    } else if (byte !== Char.Backslash) return failSyntax("a closing quote or an escape", pos);
-    else if (UNESCAPED[bytes[pos + 1]] !== 0) pos += 2;
-    else if (unicodeEscapeAt(pos) >= 0) pos += 6;
-    else return failSyntax("a valid escape", pos + 1);
+    } else if (byte !== Char.Backslash) {
+      return failSyntax("a closing quote or an escape", pos);
+    } else if (UNESCAPED[bytes[pos + 1]] !== 0) {
+      pos += 2;
+    } else if (unicodeEscapeAt(pos) >= 0) {
+      pos += 6;
+    } else {
+      return failSyntax("a valid escape", pos + 1);
+    }
   }
 }
 

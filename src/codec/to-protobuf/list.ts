@@ -19,9 +19,11 @@ export function writeList(slot: Slot, rules: Rules, pos: number, depth: number):
   pos = firstMember(pos);
   for (let index = 0; bytes[pos] !== Char.CloseBracket; index++) {
     reserve(output.length, 0);
-    if (bytes[pos] === Char.LowerN && isNullAt(pos) && !slot.takesNull)
+    if (bytes[pos] === Char.LowerN && isNullAt(pos) && !slot.takesNull) {
       pos = writeNullElement(slot, rules, pos, depth);
-    else pos = packed ? writeScalar(slot, rules, pos) : writeValue(slot, rules, pos, depth);
+    } else {
+      pos = packed ? writeScalar(slot, rules, pos) : writeValue(slot, rules, pos, depth);
+    }
     if (pos < 0) return prependStep(`[${index}]`, 0);
     pos = nextMember(pos, Char.CloseBracket);
     if (pos < 0) return pos;

@@ -101,8 +101,9 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
     const nameEnd = skipString(pos);
     if (nameEnd < 0) return nameEnd;
     const part = keys.byText.get(textBetween(pos, nameEnd));
-    if (part === undefined)
+    if (part === undefined) {
       return fail("UNKNOWN_FIELD", `A map entry has a key and a value, not ${excerptAt(pos)}.`, pos);
+    }
     if (!missing.delete(part)) return failInvalid(`The entry has ${excerptAt(pos)} twice.`, pos);
     const partStart = output.length;
     pos = skipColon(nameEnd);

@@ -56,12 +56,17 @@ export function writeMembers(
     const word = frame + (slot.index >> 5);
     const named = frames.data[word];
     frames.data[word] = named | (1 << slot.index);
-    if (named & (1 << slot.index)) pos = failTwice(slot, keyPos);
-    else if (bytes[pos] === Char.LowerN && isAbsence(slot, pos))
+    if (named & (1 << slot.index)) {
+      pos = failTwice(slot, keyPos);
+    } else if (bytes[pos] === Char.LowerN && isAbsence(slot, pos)) {
       pos = slot.required ? writeRequiredNull(plan, slot, pos, depth) : pos + 4;
-    else if (slot.oneof >= 0) pos = writeOneofMember(plan, slot, frame + bitWords, pos, depth);
-    else if (slot.required === true) pos = writeRequired(plan, slot, pos, depth);
-    else pos = writeField(slot, rules, pos, depth);
+    } else if (slot.oneof >= 0) {
+      pos = writeOneofMember(plan, slot, frame + bitWords, pos, depth);
+    } else if (slot.required === true) {
+      pos = writeRequired(plan, slot, pos, depth);
+    } else {
+      pos = writeField(slot, rules, pos, depth);
+    }
     if (pos < 0) return failIn(slot);
   }
   frames.top = frame;
@@ -89,8 +94,9 @@ function writeRequired(plan: MessagePlan, slot: Slot, pos: number, depth: number
 }
 
 function writeRequiredNull(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {
-  if (plan.rules.fillsRequired && slot.kind !== Kind.Message)
+  if (plan.rules.fillsRequired && slot.kind !== Kind.Message) {
     return writeStandIn(slot, plan.rules, pos, depth);
+  }
   return failInvalid(`The required field ${slot.name} is null.`, pos);
 }
 

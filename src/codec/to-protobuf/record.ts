@@ -63,8 +63,9 @@ function writeRoot(plan: MessagePlan, pos: number, start: number): boolean {
 /** Why the last record was malformed. Bad syntax anywhere in it comes before a value that does not fit. */
 export function explainMalformed(limits: Limits): ProtoshiftError {
   const [fault] = findings.faults;
-  if (fault.code !== "MALFORMED_JSON" && fault.code !== "LIMIT_EXCEEDED")
+  if (fault.code !== "MALFORMED_JSON" && fault.code !== "LIMIT_EXCEEDED") {
     expectEnd(skipValue(skipSpace(0), limits));
+  }
   const syntaxFault = findings.faults.find(({ code }) => code === "MALFORMED_JSON");
   return errorOf(syntaxFault ?? fault);
 }

@@ -77,7 +77,8 @@ function writeCodePoint(codePoint: number): void {
   const lead = continuations === 0 ? 0 : 0xff80 >> continuations;
   let at = output.length;
   bytes[at++] = lead | (codePoint >> (6 * continuations));
-  for (let shift = 6 * continuations - 6; shift >= 0; shift -= 6)
+  for (let shift = 6 * continuations - 6; shift >= 0; shift -= 6) {
     bytes[at++] = 0x80 | ((codePoint >> shift) & 0x3f);
+  }
   output.length = at;
 }

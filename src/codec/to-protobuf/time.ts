@@ -67,8 +67,9 @@ export function writeTimestamp(start: number): number {
   }
 
   const days = daysOfDate(year, month, day);
-  if (day < 1 || (day > 28 && dateOfDays(days) % 100 !== day))
+  if (day < 1 || (day > 28 && dateOfDays(days) % 100 !== day)) {
     return failExpected("a date that exists", start);
+  }
   const seconds = days * Time.SecondsPerDay + 3600 * hour + 60 * (minute - zoneMinutes) + second;
   if (seconds < Time.FirstSecond || seconds > Time.LastSecond) return failOutOfRange(start, "a Timestamp");
   writeTime(seconds | 0, Math.floor(seconds / 2 ** 32) | 0, fraction.nanos);
@@ -153,8 +154,9 @@ function readFraction(start: number): number {
   if (bytes[start] !== Char.Dot || !isDigit(bytes[start + 1])) return start;
   let pos = start + 1;
   let nanos = 0;
-  for (let place = 0; place < 9; place++)
+  for (let place = 0; place < 9; place++) {
     nanos = 10 * nanos + (isDigit(bytes[pos]) ? bytes[pos++] - Char.Zero : 0);
+  }
   fraction.nanos = nanos;
   return pos;
 }

@@ -26,8 +26,9 @@ async function decode(
   const reading = readConversion(request, "protobuf", limits);
   const { parameters, payload } = reading instanceof Promise ? await reading : reading;
   const { options } = parameters;
-  if (options.framing === "confluent")
+  if (options.framing === "confluent") {
     return decodeConfluent(reply, parameters, payload, { limits, registry });
+  }
   const planning = planFor(parameters, registry);
   const decoder = new Decoder(planning instanceof Promise ? await planning : planning, options);
   if (payload === null) return sendPrinted(reply, decoder, null);

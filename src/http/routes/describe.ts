@@ -28,8 +28,9 @@ async function handle(
 }
 
 function readFields(request: FastifyRequest, limits: Limits): Fields<unknown> | Promise<Fields<unknown>> {
-  if (request.method !== "POST")
+  if (request.method !== "POST") {
     return { pairs: pairsOf(queryTextOf(request)), descriptors: [], data: undefined };
+  }
   return isMultipart(request) ? readMultipartFields(request, limits) : readEnvelopeFields(request, limits);
 }
 

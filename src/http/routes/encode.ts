@@ -33,8 +33,9 @@ async function encode(
   const header = options.framing === "confluent" ? confluentHeaderFor(plan, options, reply) : undefined;
   const encoder = new Encoder(plan, options);
   const type = options.encoding === "binary" && options.framing !== "lines" ? PROTOBUF_TYPE : TEXT_TYPE;
-  if (payload === null)
+  if (payload === null) {
     return sendConverted(reply, encoder, type, encodeSingle(encoder, null, header, options));
+  }
 
   if (hasManyRecords(options)) {
     const isNdjson = request.headers["content-type"]?.toLowerCase().startsWith(NDJSON_TYPE) ?? false;

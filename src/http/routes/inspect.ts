@@ -23,8 +23,9 @@ async function inspect(request: FastifyRequest, reply: FastifyReply, { limits }:
     ? await readMultipartConversion(request, limits)
     : { parameters: parseParameters(pairsOf(queryTextOf(request))), payload: new BodyPayload(request) };
   const { options } = parameters;
-  if (hasManyRecords(options))
+  if (hasManyRecords(options)) {
     return sendPrintedStream(reply, new Inspector(limits), payload, options, limits);
+  }
 
   const sample = { bytes: await readSingle(payload, options, limits), isWhole: true };
   const inspector = new Inspector(limits, () => sniffProtobuf(sample, options));

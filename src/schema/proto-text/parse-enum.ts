@@ -35,9 +35,11 @@ export function parseEnum(tokens: Tokens): EnumDescriptorProto {
     tokens.expect("=");
     value.number = tokens.int32("the value's number");
     acceptOptionList(tokens, () => {
-      if (tokens.at("(") && tokens.peek().replace(/^\./, "") === JSON_OPTION.name)
+      if (tokens.at("(") && tokens.peek().replace(/^\./, "") === JSON_OPTION.name) {
         parseJsonName(tokens, value);
-      else parseOption(tokens, EnumValueOptionsSchema, value);
+      } else {
+        parseOption(tokens, EnumValueOptionsSchema, value);
+      }
     });
     tokens.expect(";");
     enumType.value.push(value);

@@ -68,8 +68,9 @@ function faultOfLabel(
   isMap: boolean,
 ): string | undefined {
   if (isMap && isInOneof) return "A map cannot be in a oneof.";
-  if (isMap || isInOneof)
+  if (isMap || isInOneof) {
     return label === undefined ? undefined : "A map, or a field in a oneof, takes no label.";
+  }
   if (syntax === "editions" && label !== undefined && label !== Label.REPEATED) {
     return "Editions have features.field_presence in place of optional and required.";
   }

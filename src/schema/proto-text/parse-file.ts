@@ -50,12 +50,16 @@ export function parseProto(source: Buffer, fileName: string, counter: PartCounte
       acceptDeclaration(tokens, scope)
     )
       continue;
-    if (tokens.accept("import")) parseImport(tokens, file);
-    else if (tokens.accept("service")) file.service.push(parseService(tokens));
-    else if (file.package === "" && tokens.accept("package")) {
+    if (tokens.accept("import")) {
+      parseImport(tokens, file);
+    } else if (tokens.accept("service")) {
+      file.service.push(parseService(tokens));
+    } else if (file.package === "" && tokens.accept("package")) {
       file.package = tokens.dottedName("the package's name");
       tokens.expect(";");
-    } else throw tokens.unexpected("message, enum, import, option or another declaration");
+    } else {
+      throw tokens.unexpected("message, enum, import, option or another declaration");
+    }
   }
   return file;
 }
@@ -66,8 +70,9 @@ function parseSyntax(tokens: Tokens, file: FileDescriptorProto): string {
   tokens.expect("=");
   const value = tokens.text();
   const known = keyword === "syntax" ? ["proto2", "proto3"] : [...EDITIONS.keys()];
-  if (!known.includes(value))
+  if (!known.includes(value)) {
     throw tokens.invalid(`The ${keyword} ${quote(value)} is not ${known.join(" or ")}.`);
+  }
   tokens.expect(";");
   // A descriptor says proto2 by saying nothing.
   if (value === "proto2") return value;

@@ -66,18 +66,22 @@ export function parseMessageBody(tokens: Tokens, outer: Scope, name: string): De
   const scope = { syntax: outer.syntax, depth: outer.depth + 1, messages, enums, extensions };
   tokens.block(() => {
     if (acceptOption(tokens, MessageOptionsSchema, message) || acceptDeclaration(tokens, scope)) return;
-    if (tokens.accept("oneof")) parseOneof(tokens, scope, message);
-    else if (tokens.accept("extensions")) parseExtensionRanges(tokens, message);
-    else if (!tokens.accept("reserved")) message.field.push(parseField(tokens, scope, false));
-    else {
+    if (tokens.accept("oneof")) {
+      parseOneof(tokens, scope, message);
+    } else if (tokens.accept("extensions")) {
+      parseExtensionRanges(tokens, message);
+    } else if (!tokens.accept("reserved")) {
+      message.field.push(parseField(tokens, scope, false));
+    } else {
       for (const { start, end } of parseReserved(tokens, LAST_MESSAGE_SET_NUMBER, message.reservedName)) {
         message.reservedRange.push(create(DescriptorProto_ReservedRangeSchema, { start, end: end + 1 }));
       }
     }
   });
   if (!message.options?.messageSetWireFormat) {
-    for (const range of [...message.extensionRange, ...message.reservedRange])
+    for (const range of [...message.extensionRange, ...message.reservedRange]) {
       range.end = Math.min(range.end, LAST_FIELD_NUMBER + 1);
+    }
   }
   addSyntheticOneofs(message);
   return message;

@@ -67,9 +67,11 @@ function parseOptionName(tokens: Tokens): string[] | undefined {
 
 /** Steps over a constant, or a message in text format with whatever it holds. */
 export function skipValue(tokens: Tokens): void {
-  if (tokens.at('"')) tokens.bytes();
-  else if (!tokens.at("{")) tokens.signedWord("a value");
-  else {
+  if (tokens.at('"')) {
+    tokens.bytes();
+  } else if (!tokens.at("{")) {
+    tokens.signedWord("a value");
+  } else {
     let depth = 0;
     do {
       if (tokens.at("")) throw tokens.unexpected('"}"');
@@ -90,8 +92,9 @@ function fieldNamed(tokens: Tokens, target: ReflectMessage, name: string): DescF
 }
 
 function enter(tokens: Tokens, target: ReflectMessage, field: DescField): ReflectMessage {
-  if (field.message === undefined || field.fieldKind === "map")
+  if (field.message === undefined || field.fieldKind === "map") {
     throw tokens.invalid(`The option ${field.name} has no fields.`);
+  }
   const inner = field.fieldKind === "message" ? target.get(field) : reflect(field.message);
   store(target, field, inner);
   return inner;

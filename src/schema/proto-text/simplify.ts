@@ -31,11 +31,13 @@ export function simplify(source: string, fileName: string): string {
       throw refuse(describeNonAscii(text.slice(start, start + 4)), start);
     } else {
       for (end = start + 1; text[end] !== mark; end += text[end] === "\\" && text[end + 1] !== "\n" ? 2 : 1) {
-        if (end >= text.length || text[end] === "\n")
+        if (end >= text.length || text[end] === "\n") {
           throw refuse("A string does not end on its line.", start);
+        }
       }
-      if (end - start > LONGEST_STRING)
+      if (end - start > LONGEST_STRING) {
         throw refuse(`A string is longer than ${LONGEST_STRING} bytes.`, start);
+      }
       simple += text.slice(start, ++end).replace(ESCAPE, (sequence) => {
         const simpler = simplifyEscape(sequence);
         if (simpler === undefined) throw refuse(`${sequence} is not a valid escape.`, start);

@@ -122,8 +122,9 @@ export class Tokens {
 
   text(): string {
     const bytes = this.bytes();
-    if (!isUtf8(bytes))
+    if (!isUtf8(bytes)) {
       throw this.invalid("A string is not valid UTF-8. Save the file as UTF-8.", this.previousLine);
+    }
     return bytes.toString();
   }
 

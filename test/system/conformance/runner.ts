@@ -21,8 +21,9 @@ function weakenVersionNeeds(elf: Buffer) {
       count--
     ) {
       const name = strings + elf.readUInt32LE(version + 8);
-      if (TOO_NEW.includes(elf.toString("latin1", name, elf.indexOf(0, name))))
+      if (TOO_NEW.includes(elf.toString("latin1", name, elf.indexOf(0, name)))) {
         elf.writeUInt16LE(WEAK, version + 4);
+      }
       version += elf.readUInt32LE(version + 12);
     }
     library += elf.readUInt32LE(library + 12);

@@ -40,8 +40,9 @@ async function answer({ messageType, payload, requestedOutputFormat, testCategor
     const response = await fetch(`${SERVICE_URL}/${route}?${query}`, { method: "POST", body });
     body = Buffer.from(await response.arrayBuffer());
     if (response.status === 200) continue;
-    if (![400, 413, 422].includes(response.status))
+    if (![400, 413, 422].includes(response.status)) {
       return { case: "runtimeError", value: `${response.status} ${body}` };
+    }
     // Decode parses and prints in one step. A well-known type with no JSON spelling is the printing's failure.
     const isUnprintable =
       route === "decode" &&

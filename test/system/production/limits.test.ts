@@ -95,8 +95,9 @@ test("one record's JSON", async () => {
   await expectRefused(encode(concat(largest, " ")), "JSON_BYTES");
   await expectRefused(encode(BOMB, {}, GZIP), "JSON_BYTES");
   await expectRefused(client.post("/encode", {}, BOMB, GZIP), "JSON_BYTES");
-  for (const start of ["[{", "{"])
+  for (const start of ["[{", "{"]) {
     await expectRefused(encode(concat(gzipSync(start), BOMB), { framing: "delimited" }, GZIP), "JSON_BYTES");
+  }
   await expectDone(decode(Buffer.alloc(3 * MiB, delimited(7)), { dialect: "flink" }));
   await expectRefused(decode(Buffer.alloc(32 * MiB, delimited(7)), { dialect: "flink" }), "JSON_BYTES");
 });
@@ -193,7 +194,7 @@ test("the cache", async () => {
   const fields = Array.from({ length: 5000 }, (_, index) => `optional int32 f${index} = ${index + 1};`).join(
     "",
   );
-  for (let index = 0; index < 150; index++)
+  for (let index = 0; index < 150; index++) {
     await expectDone(
       client.envelope("/decode", {
         descriptor: `message A${index} { ${fields} }`,
@@ -201,6 +202,7 @@ test("the cache", async () => {
         data: "",
       }),
     );
+  }
   expect(await client.metric("protoshift_cache_bytes")).toBeGreaterThan(150 * MiB);
   expect(await client.metric("protoshift_cache_bytes")).toBeLessThanOrEqual(200 * MiB);
 });

@@ -69,8 +69,9 @@ test("under load, no conversion of a cached schema fails while a replica and the
           method: "POST",
           body,
         });
-        if (!Buffer.from(await reply.arrayBuffer()).equals(expected))
+        if (!Buffer.from(await reply.arrayBuffer()).equals(expected)) {
           failures.push(`${route} ${n}: ${reply.status}`);
+        }
       } catch (error) {
         failures.push(`${route} ${n}: ${error}`);
       }

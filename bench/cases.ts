@@ -15,7 +15,8 @@ export interface Case {
   isPretty?: boolean;
 }
 
-const WIDE_FIELDS = 600;
+/** With several hundred, V8 takes many minutes to optimize what protobufjs generates, and the process cannot exit. */
+const WIDE_FIELDS = 150;
 const wideFields = Array.from(
   { length: WIDE_FIELDS },
   (_, index) => `${index % 2 ? "string" : "int32"} field_${index + 1} = ${index + 1};`,
@@ -120,7 +121,7 @@ export function generatedCases(): Case[] {
       many(60, word).reduce<JsonValue>((next, label, level) => ({ label, level, next }), {}),
     ),
     caseOf("wide", "Wide", wide(1)),
-    caseOf("wide and sparse", "Wide", wide(75)),
+    caseOf("wide and sparse", "Wide", wide(25)),
   ];
 }
 

@@ -61,13 +61,14 @@ function fieldOf(field: DescField, name: string): protobuf.Field {
   const scalarName = (scalar: ScalarType): string => ScalarType[scalar].toLowerCase();
   const named = field.message ?? field.enum;
   const type = named ? `.${named.typeName}` : scalarName(field.scalar as ScalarType);
-  if (field.fieldKind === "map")
+  if (field.fieldKind === "map") {
     return new protobuf.MapField(
       name,
       field.number,
       scalarName(field.mapKey),
       type,
     ) as unknown as protobuf.Field;
+  }
   const options = {
     features: {
       repeated_field_encoding: field.fieldKind === "list" && field.packed ? "PACKED" : "EXPANDED",

@@ -31,8 +31,9 @@ async function send(
   const start = performance.now();
   const outgoing = request(url, { method: "POST" });
   const answered = once(outgoing, "response");
-  for (let sent = 0; sent + block.length <= bytes; sent += block.length)
+  for (let sent = 0; sent + block.length <= bytes; sent += block.length) {
     if (!outgoing.write(block)) await once(outgoing, "drain");
+  }
   outgoing.end();
   const [response] = (await answered) as [IncomingMessage];
   const converting = (performance.now() - start) / 1000;

@@ -26,8 +26,9 @@ export interface PlanRequest {
   onGrowth?: (bytes: number) => void;
 }
 
+/** Heap use, measured on large public schemas and rounded up. */
 const LAYOUT_BYTES = 2000;
-const SLOT_BYTES = 1500;
+const SLOT_BYTES = 1100;
 const ENUM_VALUE_BYTES = 500;
 
 const typeIds = new WeakMap<DescMessage, number>();

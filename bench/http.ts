@@ -27,7 +27,7 @@ export async function benchHttp(cases: Case[], seconds: number): Promise<void> {
   const small =
     cases.find(({ payload }) => payload.length === SMALL_BYTES) ?? caseOf("one record", "Event", event(135));
   await benchSmall(url, small, seconds);
-  await benchManySchemas(url, seconds);
+  await benchManySchemas(seconds);
   await benchLarge(
     url,
     cases.filter(({ payload, isPretty, dialect }) => payload.length >= LARGE_BYTES && !isPretty && !dialect),
@@ -67,7 +67,8 @@ async function benchSmall(origin: string, small: Case, seconds: number): Promise
   await peers.stop();
 }
 
-async function benchManySchemas(origin: string, seconds: number): Promise<void> {
+async function benchManySchemas(seconds: number): Promise<void> {
+  const { url: origin, stop } = await startCommand();
   const client = clientOf(origin);
   const set = protoc({ "kinds.proto": KINDS_SOURCE });
   const paths: string[] = [];
@@ -90,6 +91,7 @@ async function benchManySchemas(origin: string, seconds: number): Promise<void> 
   console.log(
     `\nWith 1,000 schemas in turn: ${Math.round(all)} requests/s, ${Math.round((100 * all) / one)}% of the rate with one.`,
   );
+  await stop();
 }
 
 async function benchLarge(origin: string, cases: Case[], seconds: number): Promise<void> {

@@ -33,6 +33,8 @@ async function runWrk({ origin, paths, body }: Load, seconds: number): Promise<n
     ["-t1", "-c16", `-d${seconds}s`, "--timeout", "30s", "-s", join(cwd, "load.lua"), origin],
     { cwd },
   );
+  // A slow server is still working off its queue, which would take a core from the next run.
+  await (await fetch(origin)).arrayBuffer();
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`${origin}${paths[0]} failed:\n${stdout}`);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]);
 }

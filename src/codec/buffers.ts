@@ -22,6 +22,13 @@ const USUAL_BYTES = 8 * MiB;
 /** The least that the output grows by. */
 const GROWTH_BYTES = 64 * KiB;
 
+/** Where a result is copied to. */
+export interface Allocator {
+  allocate(length: number): Buffer;
+}
+
+const NEW_MEMORY: Allocator = { allocate: Buffer.allocUnsafe };
+
 class Memory {
   bytes = Buffer.allocUnsafeSlow(USUAL_BYTES);
   buffer = this.bytes.buffer;
@@ -117,9 +124,9 @@ class Output extends Memory {
   }
 
   /** What is written, in memory that the caller may keep. */
-  take(): Buffer {
+  take(allocator: Allocator): Buffer {
     if (this.bytes.length > USUAL_BYTES) return this.written();
-    const copy = Buffer.allocUnsafe(this.length);
+    const copy = allocator.allocate(this.length);
     copy.set(new Uint8Array(this.buffer, 0, this.length));
     return copy;
   }
@@ -185,9 +192,9 @@ export function withBuffers<Result>(convert: () => Result): Result {
 }
 
 /** Runs `write` on an empty output and returns what it wrote. */
-export function collectOutput(write: () => void): Buffer {
+export function collectOutput(write: () => void, allocator = NEW_MEMORY): Buffer {
   return withBuffers(() => {
     write();
-    return output.take();
+    return output.take(allocator);
   });
 }

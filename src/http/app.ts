@@ -11,6 +11,7 @@ import { Registry } from "../registry/registry.js";
 import type { Settings } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { guardFor } from "./auth.js";
+import { BufferPool } from "./buffer-pool.js";
 import { addGauges } from "./gauges.js";
 import { Lifecycle, REQUEST_ID_HEADER } from "./lifecycle.js";
 import { Metrics } from "./metrics.js";
@@ -36,6 +37,7 @@ export function buildApp(
     memory: new Budget("inFlightBytes", limits),
     disk: new Budget("spoolBytes", limits),
     spoolDirectory: settings.spoolDir,
+    buffers: new BufferPool(),
   };
   const metrics = new Metrics();
   const stalls = new StallWatch(settings.idleSeconds);

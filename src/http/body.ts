@@ -3,20 +3,10 @@ import type { IncomingMessage } from "node:http";
 import type { Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
 import type { FastifyRequest } from "fastify";
-import type { Share } from "../budget.js";
 import { clientGone, ProtoshiftError, quote, reasonOf } from "../errors.js";
-import { KiB, type LimitName, type Limits, limitExceeded } from "../limits.js";
-
-/** The most bytes that may come, and the limit that says so. */
-export interface Allowance {
-  bytes: number;
-  name: LimitName;
-  limits: Limits;
-}
-
-export function allowanceOf(name: LimitName, limits: Limits, factor = 1): Allowance {
-  return { bytes: factor * limits[name], name, limits };
-}
+import { KiB, limitExceeded } from "../limits.js";
+import { BufferPool } from "./buffer-pool.js";
+import { type Allowance, Gatherer, gather } from "./gatherer.js";
 
 const CHUNKS = { chunkSize: 64 * KiB };
 
@@ -92,19 +82,8 @@ async function* decompress(raw: IncomingMessage, compression: string): AsyncGene
   }
 }
 
-/** Gathers chunks into one buffer, within an allowance and a share of memory. */
-export async function gather(
-  chunks: AsyncIterable<Buffer>,
-  allowance: Allowance,
-  memory: Share,
-): Promise<Buffer> {
-  const gatherer = new Gatherer(allowance, memory);
-  for await (const chunk of chunks) gatherer.add(chunk);
-  return gatherer.finish();
-}
-
-/** The whole body. */
-export function readBody(request: FastifyRequest, allowance: Allowance): Promise<Buffer> {
+/** The whole body. With `isPassing` it may be in pooled memory, so nothing may hold on to it after the reply. */
+export function readBody(request: FastifyRequest, allowance: Allowance, isPassing = false): Promise<Buffer> {
   const { raw, exchange } = request;
   if (compressionOf(raw) !== undefined) {
     return gather(streamBody(request, allowance), allowance, exchange.memory);
@@ -112,8 +91,14 @@ export function readBody(request: FastifyRequest, allowance: Allowance): Promise
   // By events, since an iterator would cost a small request as much as its conversion.
   return new Promise((resolve, reject) => {
     if (raw.destroyed) throw clientGone();
-    exchange.memory.checkRoom(checkDeclaredLength(raw, allowance));
-    const gatherer = new Gatherer(allowance, exchange.memory);
+    const declared = checkDeclaredLength(raw, allowance);
+    exchange.memory.checkRoom(declared);
+    const isPooled = isPassing && declared > CHUNKS.chunkSize && BufferPool.serves(declared);
+    const gatherer = new Gatherer(
+      allowance,
+      exchange.memory,
+      isPooled ? exchange.allocate(declared) : undefined,
+    );
     const onEnd = (): void => resolve(gatherer.finish());
     const onData = (chunk: Buffer): void => {
       try {
@@ -129,36 +114,4 @@ export function readBody(request: FastifyRequest, allowance: Allowance): Promise
       .on("end", onEnd)
       .on("error", () => reject(clientGone()));
   });
-}
-
-/** Each chunk is an object of some size, however few its bytes, so very many are joined as they come. */
-const MOST_LOOSE_CHUNKS = 1024;
-
-class Gatherer {
-  private chunks: Buffer[] = [];
-  private joinedChunks = 0;
-  private length = 0;
-
-  constructor(
-    private readonly allowance: Allowance,
-    private readonly memory: Share,
-  ) {}
-
-  add(chunk: Buffer): void {
-    this.length += chunk.length;
-    if (this.length > this.allowance.bytes) throw limitExceeded(this.allowance.name, this.allowance.limits);
-    this.memory.take(chunk.length);
-    if (this.chunks.push(chunk) - this.joinedChunks < MOST_LOOSE_CHUNKS) return;
-    this.chunks.push(Buffer.concat(this.chunks.splice(this.joinedChunks++)));
-  }
-
-  finish(): Buffer {
-    const whole = this.chunks.length === 1 ? this.chunks[0] : Buffer.concat(this.chunks, this.length);
-    this.discard();
-    return whole;
-  }
-
-  discard(): void {
-    this.chunks = [];
-  }
 }

@@ -11,7 +11,8 @@ import type { Spool } from "../framing/spool.js";
 import { convertStream, decodePipeline, type Pipeline } from "../framing/stream.js";
 import { KiB, type Limits } from "../limits.js";
 import { transcodeLast } from "../transcoder.js";
-import { allowanceOf } from "./body.js";
+import { allowanceOf } from "./gatherer.js";
+
 import type { Payload } from "./payload.js";
 import { CONFLUENT_ID_HEADER, JSON_TYPE, NDJSON_TYPE, sendConverted } from "./reply.js";
 
@@ -61,7 +62,7 @@ export function openConfluentFrame({ request }: FastifyReply, bytes: Buffer): Co
 }
 
 export function sendPrinted(reply: FastifyReply, printer: JsonPrinter, frame: Frame): void {
-  const json = collectOutput(() => printer.print(frame));
+  const json = collectOutput(() => printer.print(frame), reply.request.exchange);
   sendConverted(reply, printer, JSON_TYPE, json.length > 0 ? json : undefined);
 }
 

@@ -2,12 +2,14 @@ import { type Budget, Share } from "../budget.js";
 import type { Counts } from "../codec/records.js";
 import type { ErrorCode } from "../errors.js";
 import { Spool } from "../framing/spool.js";
+import { BufferPool } from "./buffer-pool.js";
 
 /** What all requests draw on. */
 export interface Resources {
   memory: Budget;
   disk: Budget;
   spoolDirectory: string;
+  buffers: BufferPool;
 }
 
 /** What one request holds and what became of it. All is given back when the reply is sent or the client goes. */
@@ -19,6 +21,7 @@ export class Exchange {
   hasEnded = false;
   private disk: Share | undefined;
   private spools: Spool[] | undefined;
+  private borrowed: Buffer[] | undefined;
 
   /** `headers` are names and values in turn, for whatever reply is sent. */
   constructor(
@@ -37,6 +40,20 @@ export class Exchange {
     });
     this.spools = [...(this.spools ?? []), spool];
     return spool;
+  }
+
+  /** Memory to fill, for bytes that nothing needs once the conversion's reply is out. */
+  allocate(length: number): Buffer {
+    if (!BufferPool.serves(length)) return Buffer.allocUnsafe(length);
+    const buffer = this.resources.buffers.borrow(length);
+    this.borrowed = [...(this.borrowed ?? []), buffer];
+    return buffer;
+  }
+
+  /** Only for a conversion whose reply has gone out whole. Any other may still be reading or writing them. */
+  giveBackBuffers(): void {
+    if (this.borrowed === undefined) return;
+    for (const buffer of this.borrowed.splice(0)) this.resources.buffers.giveBack(buffer);
   }
 
   release(): void {

@@ -8,8 +8,9 @@ import type { Limits } from "../limits.js";
 import type { Part } from "../schema/upload.js";
 import { toUtf8 } from "../text-encoding.js";
 import { transcodeLast } from "../transcoder.js";
-import { allowanceOf, gather, readBody } from "./body.js";
+import { readBody } from "./body.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
+import { allowanceOf, gather } from "./gatherer.js";
 import { fileNameOf, isMultipart, readForm } from "./multipart.js";
 import {
   type Pair,

@@ -80,6 +80,7 @@ export class Lifecycle {
     if (exchange.hasEnded) return;
     exchange.hasEnded = true;
     exchange.release();
+    if (exchange.counts && response.writableFinished) exchange.giveBackBuffers();
     this.inFlight--;
     this.stalls.remove(response);
     const status = response.headersSent ? response.statusCode : CLIENT_GONE;

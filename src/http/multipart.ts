@@ -1,7 +1,8 @@
 import type { FastifyRequest } from "fastify";
 import { type FormPart, partsOf } from "../framing/form.js";
 import { limitExceeded } from "../limits.js";
-import { type Allowance, streamBody } from "./body.js";
+import { streamBody } from "./body.js";
+import type { Allowance } from "./gatherer.js";
 
 export function isMultipart({ headers }: FastifyRequest): boolean {
   return /^multipart\/form-data/i.test(headers["content-type"] ?? "");

@@ -1,7 +1,8 @@
 import type { FastifyRequest } from "fastify";
 import type { Spool } from "../framing/spool.js";
 import { limitExceeded } from "../limits.js";
-import { type Allowance, readBody, streamBody } from "./body.js";
+import { readBody, streamBody } from "./body.js";
+import type { Allowance } from "./gatherer.js";
 
 /** The bytes to convert, wherever the request has them. They are read once: whole, or in chunks that do not last. */
 export interface Payload {
@@ -13,7 +14,7 @@ export class BodyPayload implements Payload {
   constructor(private readonly request: FastifyRequest) {}
 
   whole(allowance: Allowance): Promise<Buffer> {
-    return readBody(this.request, allowance);
+    return readBody(this.request, allowance, true);
   }
 
   chunks(allowance: Allowance): AsyncIterable<Buffer> {

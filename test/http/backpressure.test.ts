@@ -109,3 +109,20 @@ test.each([
   await untilIdle(service);
   expect((await service.post(path, {}, body)).status).toBe(200);
 });
+
+test("pooled buffers never carry one request's bytes into another's reply, however slowly it is read", async () => {
+  const service = await startService();
+  const textOf = (index: number) => `${index};`.repeat(4e6).slice(0, 20_000 + ((index * 777_767) % 8e6));
+  const slow = await connectTo(service.url);
+  const slowBody = delimited(1, "0;".repeat(4e6));
+  await slow.write(concat(headOf(SINGLE, slowBody.length, "Connection: close"), slowBody));
+  await Promise.all(
+    [1, 2, 3, 4].map(async (first) => {
+      for (let index = first; index < 60; index += 4) {
+        const { bytes } = await service.post(SINGLE, {}, delimited(1, textOf(index)));
+        expect(bytes.equals(concat(`"${textOf(index)}"`))).toBe(true);
+      }
+    }),
+  );
+  expect((await slow.all()).endsWith(`\r\n\r\n"${"0;".repeat(4e6)}"`)).toBe(true);
+});

@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { collectOutput, output } from "../../codec/buffers.js";
+import { type Allocator, collectOutput, output } from "../../codec/buffers.js";
 import type { Options } from "../../codec/options.js";
 import type { MessagePlan } from "../../codec/plan/plan.js";
 import { Encoder, hasManyRecords } from "../../codec/records.js";
@@ -10,9 +10,9 @@ import { sniffJson } from "../../framing/sniff.js";
 import { encodePipeline } from "../../framing/stream.js";
 import { indexesOf } from "../../schema/lookup.js";
 import { toUtf8 } from "../../text-encoding.js";
-import { allowanceOf } from "../body.js";
 import { spoolConverted, withHint } from "../conversion.js";
 import { readConversion } from "../forms.js";
+import { allowanceOf } from "../gatherer.js";
 import { ENCODE } from "../openapi/conversions.js";
 import { planFor } from "../plans.js";
 import { CONFLUENT_ID_HEADER, NDJSON_TYPE, PROTOBUF_TYPE, sendConverted, TEXT_TYPE } from "../reply.js";
@@ -34,7 +34,12 @@ async function encode(
   const encoder = new Encoder(plan, options);
   const type = options.encoding === "binary" && options.framing !== "lines" ? PROTOBUF_TYPE : TEXT_TYPE;
   if (payload === null) {
-    return sendConverted(reply, encoder, type, encodeSingle(encoder, null, header, options));
+    return sendConverted(
+      reply,
+      encoder,
+      type,
+      encodeSingle(encoder, null, header, options, request.exchange),
+    );
   }
 
   if (hasManyRecords(options)) {
@@ -53,7 +58,7 @@ async function encode(
       reply,
       encoder,
       type,
-      encodeSingle(encoder, toUtf8(sent, "MALFORMED_JSON"), header, options),
+      encodeSingle(encoder, toUtf8(sent, "MALFORMED_JSON"), header, options, request.exchange),
     );
   } catch (error) {
     throw withHint(error, sniffJson, { bytes: sent, isWhole: true }, options);
@@ -77,12 +82,13 @@ function encodeSingle(
   json: Buffer | null,
   header: Buffer | undefined,
   { encoding }: Options,
+  allocator: Allocator,
 ): Buffer | undefined {
   let isMessage = false;
   const bytes = collectOutput(() => {
     if (header) output.writeBytes(header);
     isMessage = encoder.write(json) === Encoded.Message;
-  });
+  }, allocator);
   if (!isMessage) return undefined;
   return encoding === "binary" ? bytes : Buffer.from(bytes.toString(encoding), "latin1");
 }

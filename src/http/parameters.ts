@@ -24,6 +24,8 @@ export const PARAMETER_NAMES = {
 
 type ParameterName = keyof typeof PARAMETER_NAMES;
 
+const ALL_NAMES = Object.values(PARAMETER_NAMES).flat();
+
 const BY_ALIAS = new Map(
   Object.entries(PARAMETER_NAMES).flatMap(([name, aliases]) =>
     aliases.map((alias) => [looseName(alias), name as ParameterName]),
@@ -68,7 +70,7 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
   if (named.has("schema") && descriptors.length > 0) {
     throw new ProtoshiftError("INVALID_REQUEST", "The request has both a schema and a descriptor. Give one.");
   }
-  const options = parseOptions(optionPairs, Object.values(PARAMETER_NAMES).flat());
+  const options = parseOptions(optionPairs, ALL_NAMES);
   const message = named.get("message");
   return {
     message,

@@ -32,7 +32,7 @@ const BY_NAME = new Map([...PROTOJSON_FORMS.keys()].map((desc) => [desc.typeName
 
 export type Forms = Pick<MessagePlan, "form" | "scalarForm" | "takesObject">;
 
-const OBJECT: Forms = { form: Form.Object, scalarForm: Form.Object, takesObject: true };
+export const OBJECT: Forms = { form: Form.Object, scalarForm: Form.Object, takesObject: true };
 
 /** How a message is printed and read. In a row dialect the root is always a struct. */
 export function formsOf(desc: DescMessage, options: Options, isRoot: boolean): Forms {

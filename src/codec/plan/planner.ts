@@ -6,7 +6,7 @@ import { DIALECTS } from "../dialects.js";
 import type { Options } from "../options.js";
 import { parseOptions } from "../parse-options.js";
 import { compileEnum } from "./enums.js";
-import { type Forms, formsOf } from "./forms.js";
+import { type Forms, formsOf, OBJECT } from "./forms.js";
 import { compileLayout, layOut } from "./layout.js";
 import { type EnumPlan, Form, type Layout, type MessagePlan, type Rules, type Slot } from "./plan.js";
 import type { SlotContext } from "./slots.js";
@@ -41,6 +41,11 @@ export function compilePlan(request: PlanRequest): MessagePlan {
   return new Planner(request).planOfRoot(
     columns.length > 0 ? selectColumns(message, columns, options) : undefined,
   );
+}
+
+/** In a row, an Any's text is ProtoJSON with declared names. */
+function optionsInsideAny({ enumsAsInts, ignoreUnknown, rejectUnknown, report }: Options): Options {
+  return { ...parseOptions([["names", "proto"]]), enumsAsInts, ignoreUnknown, rejectUnknown, report };
 }
 
 /** Makes the plans of one root message under one set of options, each type's once. */
@@ -99,23 +104,13 @@ class Planner implements SlotContext {
 
   planOfEntry(parent: DescMessage, slots: Slot[]): MessagePlan {
     const traits = { strict: false, hollow: false, hasDummy: false, projected: false };
-    const forms = { form: Form.Object, scalarForm: Form.Object, takesObject: true };
-    return this.assemble(parent, forms, traits, () => layOut(slots, slots.length, 0, false));
+    return this.assemble(parent, OBJECT, traits, () => layOut(slots, slots.length, 0, false));
   }
 
   private planOfAny(typeName: string): MessagePlan | undefined {
     const desc = this.request.types.messageNamed(typeName);
     if (desc === undefined || !this.rules.takesRows) return desc && this.planOf(desc);
-    // In a row, an Any's text is ProtoJSON with declared names.
-    const { enumsAsInts, ignoreUnknown, rejectUnknown, report } = this.options;
-    const options = {
-      ...parseOptions([["names", "proto"]]),
-      enumsAsInts,
-      ignoreUnknown,
-      rejectUnknown,
-      report,
-    };
-    this.anyPlanner ??= new Planner({ ...this.request, options });
+    this.anyPlanner ??= new Planner({ ...this.request, options: optionsInsideAny(this.options) });
     return this.anyPlanner.planOf(desc);
   }
 

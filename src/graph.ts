@@ -31,3 +31,8 @@ export function findCycle<Node>(
   }
   return undefined;
 }
+
+/** The cycle that a trail from `findCycle` ends in, without the way into it. */
+export function cycleIn<Node>(trail: Node[]): Node[] {
+  return trail.slice(trail.indexOf(trail[trail.length - 1]));
+}

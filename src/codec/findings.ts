@@ -2,7 +2,7 @@
  * What is wrong with the record being converted. The loops do not throw, which would cost more than a good
  * record does: they add a finding and return `Result.Failed`. Each level then adds its own step to the path.
  */
-import { type ErrorCode, ProtoshiftError } from "../errors.js";
+import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../errors.js";
 import { describeLimit, type Limits } from "../limits.js";
 
 /** Returned in place of a position. */
@@ -29,6 +29,9 @@ export interface UnknownField {
 /** A record can hold millions of either; a reader needs the first few. */
 const MOST_FAULTS = 100;
 const MOST_UNKNOWN_FIELDS = 1000;
+
+/** A longer key is cut short in a path. */
+export const LONGEST_STEP = 200;
 
 class Findings {
   /** Faults and unknown fields in the order met, so that a level can tell which were met below it. */
@@ -93,8 +96,12 @@ export function pathOf({ path }: Fault | UnknownField): string {
   return path.startsWith(".") ? path.slice(1) : path;
 }
 
+/** Where a fault lies and what would mend it, as users see it. */
+export function factsOf(fault: Fault): ErrorFacts {
+  return { path: pathOf(fault) || undefined, offset: fault.offset, hint: fault.hint?.() };
+}
+
 /** The error that fails a request for this fault. */
 export function errorOf(fault: Fault): ProtoshiftError {
-  const facts = { path: pathOf(fault) || undefined, offset: fault.offset, hint: fault.hint?.() };
-  return new ProtoshiftError(fault.code, fault.detail, facts);
+  return new ProtoshiftError(fault.code, fault.detail, factsOf(fault));
 }

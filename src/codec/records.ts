@@ -3,7 +3,7 @@ import { ProtoshiftError } from "../errors.js";
 import { limitExceeded } from "../limits.js";
 import { output } from "./buffers.js";
 import { DIALECTS } from "./dialects.js";
-import { errorOf, failMalformed, findings, pathOf } from "./findings.js";
+import { errorOf, factsOf, failMalformed, findings, pathOf } from "./findings.js";
 import { decodeRecord } from "./from-protobuf/record.js";
 import type { Options } from "./options.js";
 import { Form, type MessagePlan } from "./plan/plan.js";
@@ -95,10 +95,11 @@ function printFindings(): void {
     output.writeText(',"errors":[],"unknownFields":[]}');
     return;
   }
-  const errors = findings.faults.map((fault) => {
-    const { code, detail, offset, hint } = fault;
-    return { code, detail, path: pathOf(fault) || undefined, offset, hint: hint?.() };
-  });
+  const errors = findings.faults.map((fault) => ({
+    code: fault.code,
+    detail: fault.detail,
+    ...factsOf(fault),
+  }));
   const unknownFields = findings.all.flatMap((found) =>
     "number" in found ? [{ path: pathOf(found), number: found.number }] : [],
   );

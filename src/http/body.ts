@@ -4,9 +4,9 @@ import type { Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
 import type { FastifyRequest } from "fastify";
 import { clientGone, ProtoshiftError, quote, reasonOf } from "../errors.js";
-import { KiB, limitExceeded } from "../limits.js";
+import { KiB } from "../limits.js";
 import { BufferPool } from "./buffer-pool.js";
-import { type Allowance, Gatherer, gather } from "./gatherer.js";
+import { type Allowance, checkAllowance, Gatherer, gather } from "./gatherer.js";
 
 const CHUNKS = { chunkSize: 64 * KiB };
 
@@ -23,9 +23,9 @@ function compressionOf({ headers }: IncomingMessage): string | undefined {
 }
 
 /** The length that a body which is not compressed declares, which is refused at once if it is too great. */
-function checkDeclaredLength({ headers }: IncomingMessage, { bytes, name, limits }: Allowance): number {
+function checkDeclaredLength({ headers }: IncomingMessage, allowance: Allowance): number {
   const declared = Number(headers["content-length"] ?? 0);
-  if (declared > bytes) throw limitExceeded(name, limits);
+  checkAllowance(declared, allowance);
   return declared;
 }
 
@@ -40,7 +40,7 @@ export async function* streamBody({ raw }: FastifyRequest, allowance: Allowance)
       ? decompress(raw, compression)
       : raw.iterator({ destroyOnReturn: false })) {
       length += chunk.length;
-      if (length > allowance.bytes) throw limitExceeded(allowance.name, allowance.limits);
+      checkAllowance(length, allowance);
       yield chunk;
     }
   } catch (error) {

@@ -13,6 +13,10 @@ export function allowanceOf(name: LimitName, limits: Limits, factor = 1): Allowa
   return { bytes: factor * limits[name], name, limits };
 }
 
+export function checkAllowance(length: number, { bytes, name, limits }: Allowance): void {
+  if (length > bytes) throw limitExceeded(name, limits);
+}
+
 /** Gathers chunks into one buffer, within an allowance and a share of memory. */
 export async function gather(
   chunks: AsyncIterable<Buffer>,
@@ -41,7 +45,7 @@ export class Gatherer {
 
   add(chunk: Buffer): void {
     this.length += chunk.length;
-    if (this.length > this.allowance.bytes) throw limitExceeded(this.allowance.name, this.allowance.limits);
+    checkAllowance(this.length, this.allowance);
     this.memory.take(chunk.length);
     if (this.target) {
       this.target.set(chunk, this.length - chunk.length);

@@ -1,8 +1,7 @@
 import type { FastifyRequest } from "fastify";
 import type { Spool } from "../framing/spool.js";
-import { limitExceeded } from "../limits.js";
 import { readBody, streamBody } from "./body.js";
-import type { Allowance } from "./gatherer.js";
+import { type Allowance, checkAllowance } from "./gatherer.js";
 
 /** The bytes to convert, wherever the request has them. They are read once: whole, or in chunks that do not last. */
 export interface Payload {
@@ -22,8 +21,8 @@ export class BodyPayload implements Payload {
   }
 }
 
-function within<Held extends { length: number }>(held: Held, { bytes, name, limits }: Allowance): Held {
-  if (held.length > bytes) throw limitExceeded(name, limits);
+function within<Held extends { length: number }>(held: Held, allowance: Allowance): Held {
+  checkAllowance(held.length, allowance);
   return held;
 }
 

@@ -43,8 +43,9 @@ export class Registry {
   }
 
   async delete(id: string): Promise<void> {
-    const wasStored = isSchemaId(id) && (await this.ask((store) => store.delete(id)));
-    if (isSchemaId(id)) this.cache.delete(id);
+    if (!isSchemaId(id)) throw notStored(id);
+    const wasStored = await this.ask((store) => store.delete(id));
+    this.cache.delete(id);
     if (!wasStored) throw notStored(id);
   }
 

@@ -1,6 +1,6 @@
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError } from "../errors.js";
-import { findCycle } from "../graph.js";
+import { cycleIn, findCycle } from "../graph.js";
 import { BUILT_IN_FILES } from "./built-in.js";
 import { invalidSchema } from "./invalid.js";
 
@@ -19,7 +19,7 @@ export function inImportOrder(files: FileDescriptorProto[]): FileDescriptorProto
   for (const file of files) {
     const trail = findCycle(file, importsOf, ordered)?.map(({ name }) => name);
     if (trail === undefined) continue;
-    const cycle = trail.slice(trail.indexOf(trail[trail.length - 1]));
+    const cycle = cycleIn(trail);
     throw invalidSchema(cycle[0], `The imports form a cycle: ${cycle.join(" > ")}.`);
   }
   if (importerOfMissing.size > 0) throw missingImports(importerOfMissing);

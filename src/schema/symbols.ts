@@ -9,7 +9,7 @@ export type Declaration = { fullName: string; file: FileDescriptorProto } & (
   | { kind: "package" | "other" }
 );
 
-const IDENTIFIER = /^[A-Za-z_]\w*$/;
+export const IDENTIFIER = /^[A-Za-z_]\w*$/;
 
 /** Every nested name repeats its scope, so a long scope would multiply a schema's size. */
 const LONGEST_FULL_NAME = 1024;

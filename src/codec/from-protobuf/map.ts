@@ -1,6 +1,6 @@
 import { output, reserve } from "../buffers.js";
 import { Char } from "../chars.js";
-import { findings, prependStep, Result } from "../findings.js";
+import { findings, LONGEST_STEP, prependStep, Result } from "../findings.js";
 import { MapKey, mapKeys, markRepeatedKeys, pushMapKey } from "../map-keys.js";
 import { Kind, layoutOf, type MessagePlan, type Slot } from "../plan/plan.js";
 import { varint32At } from "../wire.js";
@@ -8,9 +8,6 @@ import { collectFields } from "./collect.js";
 import { enclose, printValue } from "./message.js";
 import { passUndefinedNumber } from "./scan.js";
 import { Span, spans } from "./spans.js";
-
-/** A longer key is cut short in a path. */
-const LONGEST_STEP = 200;
 
 /** Prints a map field of `owner`. Of entries with one key the last counts. `Nothing` if no entry does. */
 export function printMap(

@@ -1,4 +1,4 @@
-import { findCycle } from "../../graph.js";
+import { cycleIn, findCycle } from "../../graph.js";
 import { columnsOf, Form, type MessagePlan, valueSlotOf } from "./plan.js";
 
 /** The `typeId` of each message from the root down, at indexes 1 to the depth. */
@@ -56,7 +56,7 @@ export function findUnboundedRecursion(root: MessagePlan): { detail: string; hin
     finitePlans.add(root);
     return undefined;
   }
-  const cycle = trail.slice(trail.indexOf(trail[trail.length - 1])).map(({ desc }) => desc.typeName);
+  const cycle = cycleIn(trail).map(({ desc }) => desc.typeName);
   return {
     detail: `A struct cannot contain itself: ${cycle.slice(0, 20).join(" > ")}.`,
     hint: "Set recursive.fields.max.depth (1 to 10), or choose columns that leave the recursion out.",

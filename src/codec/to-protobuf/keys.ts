@@ -1,15 +1,13 @@
 /** The keys that do not match a field byte for byte. */
 import { suggest } from "../../suggest.js";
 import { DUMMY_COLUMN } from "../dialects.js";
-import { fail, prependStep } from "../findings.js";
+import { fail, LONGEST_STEP, prependStep } from "../findings.js";
 import { columnsOf, type Layout, type MessagePlan, type Slot } from "../plan/plan.js";
 import { excerptAt } from "./faults.js";
 import { skipColon, skipString, skipValue, textBetween } from "./json-syntax.js";
 
 /** The slot that `readUncommonKey` last found, if it found one. */
 export const uncommonKey: { slot: Slot | undefined } = { slot: undefined };
-
-const LONGEST_STEP = 200;
 
 /** Returns the position of the key's value if it names a slot, and the position after the value if it is skipped. */
 export function readUncommonKey(

@@ -7,7 +7,7 @@ import { failExpected } from "./faults.js";
 import { writeField } from "./field.js";
 import { skipString, textBetween } from "./json-syntax.js";
 import { writeDuration, writeInterval, writeTimestamp } from "./time.js";
-import { closeLength, openLength, pending, writeTag } from "./writer.js";
+import { closeLeaf, openLength, writeTag } from "./writer.js";
 
 export function writeWellKnown(plan: MessagePlan, pos: number, depth: number): number {
   switch (plan.scalarForm) {
@@ -72,9 +72,8 @@ function writeFieldMask(plan: MessagePlan, start: number): number {
     if (NOT_CAMEL_CASE.test(path)) return failExpected(expected, start);
     writeTag(layoutOf(plan).slots[0].tag);
     const lengthPlace = openLength();
-    const pendingBefore = pending.addedBytes;
     output.writeText(path.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
-    closeLength(lengthPlace, pendingBefore);
+    closeLeaf(lengthPlace, output.length);
   }
   return end;
 }

@@ -4,9 +4,9 @@ import protobuf from "protobufjs";
 import { type ProtoshiftError, quote } from "../../errors.js";
 import { declaredLines, invalidSchema } from "../invalid.js";
 import type { PartCounter } from "../part-counter.js";
+import { IDENTIFIER } from "../symbols.js";
 import { simplify } from "./simplify.js";
 
-const IDENTIFIER = /^[A-Za-z_]\w*$/;
 const DOTTED_NAME = /^\.?[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/;
 const LONGEST_NAME = 2048;
 

@@ -2,6 +2,8 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
+    maxWorkers: "100%",
+    coverage: { include: ["src/**/*.ts"], exclude: ["src/playground"], reporter: ["text"] },
     setupFiles: ["test/support/setup.ts"],
     projects: [
       {
@@ -10,8 +12,10 @@ export default defineConfig({
           name: "node",
           include: ["test/**/*.test.ts"],
           exclude: ["test/system/**"],
-          testTimeout: 60_000,
-          hookTimeout: 60_000,
+          // Each worker loads the sources once, not once for each file.
+          isolate: false,
+          testTimeout: 180_000,
+          hookTimeout: 180_000,
         },
       },
       // These need system packages, which .ci/run installs.

@@ -1,8 +1,7 @@
 /** npm run bench -- [CORPUS_DIR] [--suite codec|http|stream|scaling|upload] [--only PATTERN] [--seconds N] */
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { stopProcesses } from "../test/support/command.js";
-import { removeFolders } from "../test/support/files.js";
+import { cleanUp } from "../test/support/cleanup.js";
 import { corpusCases, generatedCases } from "./cases.js";
 import { benchCodec } from "./codec.js";
 import { benchHttp } from "./http.js";
@@ -39,6 +38,5 @@ console.log(machine());
 try {
   await suite();
 } finally {
-  await stopProcesses();
-  removeFolders();
+  await cleanUp();
 }

@@ -172,7 +172,7 @@ function ofInteger(kind: Kind): JsonSchema {
 
 function ofEnum({ desc, closed, isNull, undefinedName }: EnumPlan): JsonSchema {
   const defined = isNull ? NULL : { enum: [...new Set(desc.values.map(({ jsonName }) => jsonName))] };
-  if (closed) return defined;
+  if (closed || isNull) return defined;
   const madeUp = undefinedName && {
     type: "string",
     pattern: `^${undefinedName(0).replace(/0$/, "-?[0-9]+")}$`,

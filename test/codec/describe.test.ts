@@ -2,9 +2,10 @@ import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { messagesOf, SEED } from "../support/arbitrary.js";
+import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
 import { codecOf, schemaOf } from "../support/codec.js";
+import { DEPTH, SEED } from "../support/depth.js";
 import { hex } from "../support/files.js";
 import { startService } from "../support/service.js";
 
@@ -67,7 +68,7 @@ describe("on random messages", async () => {
             expect(() => fromBinary(desc, bytes)).not.toThrow();
             if (keepsOneofs) expect(decode(bytes)).toBe(json);
           }),
-          { seed: SEED, numRuns: 60 },
+          { seed: SEED, numRuns: 3 * DEPTH },
         );
       },
     );
@@ -85,7 +86,7 @@ describe("on random messages", async () => {
       const [plain, projected] = [options, { ...options, columns }].map((given) =>
         codecOf(schema, message, given),
       );
-      for (const value of fc.sample(messagesOf(desc), { seed: SEED, numRuns: 30 })) {
+      for (const value of fc.sample(messagesOf(desc), { seed: SEED, numRuns: 2 * DEPTH })) {
         expect(projected.decode(toBinary(desc, value))).toBe(plain.decode(toBinary(desc, value)));
       }
     });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { SEED } from "../support/arbitrary.js";
 import { bufBuild, bufConvert } from "../support/buf.js";
 import { codecOf, schemaOf } from "../support/codec.js";
+import { DEPTH, SEED } from "../support/depth.js";
 import { randomFrom } from "../support/random.js";
 import { delimited, varint } from "../support/wire.js";
 
@@ -11,8 +11,7 @@ const set = bufBuild({ "numbers.proto": SOURCE });
 const { decode, encode } = codecOf(await schemaOf(set), "Numbers", { int64: "number" });
 const random = randomFrom(SEED);
 
-/** Set it higher, up to a million, for a longer search. */
-const COUNT = Number(process.env.NUMBER_COUNT ?? 40_000);
+const COUNT = 2000 * DEPTH;
 
 const draw = (next: () => number) => Array.from({ length: COUNT }, next);
 const powersOf = (base: number, reach: number) =>
@@ -113,7 +112,7 @@ test("64-bit integers keep every digit, bare or quoted", () => {
     10n ** BigInt(power % 20),
   ]).flat();
   const values = [...edges.flatMap((edge) => [edge - 1n, edge, edge + 1n]), 2n ** 64n - 1n];
-  for (let count = 0; count < 5000; count++) {
+  for (let count = 0; count < 250 * DEPTH; count++) {
     values.push(random.bytes(8).readBigUInt64LE() >> BigInt(random.below(64)));
   }
   for (const value of values) {

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { expect, test } from "vitest";
-import { SEED } from "../support/arbitrary.js";
 import { codecOf, schemaOf } from "../support/codec.js";
+import { DEPTH, SEED } from "../support/depth.js";
 import { randomFrom } from "../support/random.js";
 import { concat, delimited, varint } from "../support/wire.js";
 
@@ -17,7 +17,7 @@ test("a string is taken exactly when Node finds it to be UTF-8", () => {
     0xf1, 0xf4, 0xf5, 0xff,
   ];
   const wrong: string[] = [];
-  for (let count = 0; count < 60_000; count++) {
+  for (let count = 0; count < 3000 * DEPTH; count++) {
     const odd = Uint8Array.from({ length: 1 + random.below(4) }, () => random.pick(edges));
     const filler = () => random.pick(["x", "é", "語"]).repeat(random.pick([0, 1, 2, 3, 150]));
     const bytes = concat(filler(), odd, filler());
@@ -31,7 +31,7 @@ test("a string is taken exactly when Node finds it to be UTF-8", () => {
 
 test("strings are escaped as JSON.stringify does, and read in any escaping", () => {
   const characters = [...'\0\x01\b\t\n\f\r\x1f"\\/\x7f aZé語😀\u2028\ufeff\uffff'];
-  for (let count = 0; count < 3000; count++) {
+  for (let count = 0; count < 150 * DEPTH; count++) {
     const text = Array.from({ length: random.below(30) }, () =>
       random.pick(characters).repeat(random.pick([1, 1, 2, 5, 90])),
     ).join("");
@@ -85,7 +85,7 @@ test("timestamps agree with Date over the whole range", () => {
     last,
     -1,
     951_782_400,
-    ...Array.from({ length: 20_000 }, () => first + random.below(last - first)),
+    ...Array.from({ length: 1000 * DEPTH }, () => first + random.below(last - first)),
   ]) {
     const json = JSON.stringify({ t: new Date(1000 * seconds + 5) });
     const bytes = delimited(3, varint(1, seconds), varint(2, 5e6));

@@ -1,4 +1,4 @@
-/** Mutation fuzzing of every parser. FUZZ_COUNT and FUZZ_SEED make it longer, or different. */
+/** Mutation fuzzing of every parser. */
 import { isUtf8 } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
@@ -16,18 +16,19 @@ import { readConfluentFrame } from "../../src/framing/confluent.js";
 import { sniffJson, sniffProtobuf } from "../../src/framing/sniff.js";
 import { Spool } from "../../src/framing/spool.js";
 import { convertStream, decodePipeline, encodePipeline, type Pipeline } from "../../src/framing/stream.js";
-import { messagesOf, SEED } from "../support/arbitrary.js";
+import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
 import { codecOf, LIMITS, schemaOf } from "../support/codec.js";
+import { DEPTH, SEED } from "../support/depth.js";
 import { folderWith, hex } from "../support/files.js";
 import { randomFrom } from "../support/random.js";
 import { startService } from "../support/service.js";
 import { concat, grpcFrame, lengthPrefixed } from "../support/wire.js";
 import { classHolding } from "./class-file.js";
 import { mutate } from "./mutate.js";
+import { comparable, referenceJson } from "./reference.js";
 
-const COUNT = Number(process.env.FUZZ_COUNT ?? 20_000);
-const seed = Number(process.env.FUZZ_SEED ?? SEED);
+const COUNT = 1000 * DEPTH;
 
 /** What `run` gives, or the error that a client would be shown. Any other error would be a 500. */
 async function outcomeOf(run: () => unknown, staleByte: number) {
@@ -44,10 +45,10 @@ async function outcomeOf(run: () => unknown, staleByte: number) {
 /** Each input runs twice, over different stale bytes, so that a reply that depends on an earlier request differs. */
 function fuzz(name: string, share: number, seeds: Buffer[], run: (bytes: Buffer, choice: number) => unknown) {
   test(name, { timeout: Math.max(60_000, 5 * COUNT) }, async () => {
-    const random = randomFrom(seed);
+    const random = randomFrom(SEED);
     const tally = { accepted: 0, refused: 0 };
-    for (let count = 0; count < share * COUNT; count++) {
-      const bytes = mutate(seeds, random);
+    for (let count = 0; count < share * COUNT + seeds.length; count++) {
+      const bytes = seeds[count] ?? mutate(seeds, random);
       const choice = random.bits();
       try {
         const first = await outcomeOf(() => run(bytes, choice), random.pick([0x22, 0x31, 0x7d, 0x01]));
@@ -79,6 +80,7 @@ function isJson(bytes: Buffer) {
 
 const set = protoc(conformanceSources());
 const schema = await schemaOf(set);
+const registry = registryOf(set);
 const OPTION_SETS = [
   {},
   { mode: "SALVAGE", report: true, "ignore.unknown.fields": true },
@@ -95,10 +97,10 @@ for (const [name, message] of Object.entries({
   proto3: "protobuf_test_messages.proto3.TestAllTypesProto3",
   proto2: "protobuf_test_messages.proto2.TestAllTypesProto2",
 })) {
-  const desc = registryOf(set).getMessage(message) as DescMessage;
+  const desc = registry.getMessage(message) as DescMessage;
   const codecs = OPTION_SETS.map((options) => codecOf(schema, message, options));
   const payloads = fc
-    .sample(messagesOf(desc, 2), { seed, numRuns: 150 })
+    .sample(messagesOf(desc, 2), { seed: SEED, numRuns: Math.min(150, 30 * DEPTH) })
     .map((value) => Buffer.from(toBinary(desc, value)));
   // A MessageSet item, an extension and an unknown group.
   payloads.push(hex("a21f0c 0b 10f9bb5e 1a04ca010178 0c  c00701  e312 0801 e412"));
@@ -115,6 +117,21 @@ for (const [name, message] of Object.entries({
   fuzz(`the wire format, ${name}`, 0.17, payloads, (bytes, choice) => {
     const { plan, options } = codecs[choice % codecs.length];
     return validJson(collectOutput(() => new Decoder(plan, options).print(bytes)));
+  });
+
+  fuzz(`the wire format against the reference, ${name}`, 0.1, payloads.slice(0, -1), (bytes) => {
+    const expected = referenceJson(desc, bytes, registry);
+    let json: string;
+    try {
+      json = codecs[0].decode(bytes);
+    } catch (error) {
+      // The reference replaces bad UTF-8 in proto2, and prints field masks and empty Values that do not read back.
+      const isStricter = expected?.includes("\ufffd") || /FieldMask|Value has no kind/.test(`${error}`);
+      if (!isStricter) expect(expected, `${error}`).toBeUndefined();
+      throw error;
+    }
+    expect(comparable(json)).toEqual(expected && comparable(expected));
+    return json;
   });
 
   fuzz(`JSON, ${name}`, 0.17, jsons, (bytes, choice) => {

@@ -5,8 +5,9 @@ import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import fc from "fast-check";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
-import { messagesOf, SEED } from "../support/arbitrary.js";
+import { messagesOf } from "../support/arbitrary.js";
 import { bufBuild, conformanceSources, protoc, registryOf } from "../support/buf.js";
+import { DEPTH, SEED } from "../support/depth.js";
 import { ROOT } from "../support/files.js";
 import { startService } from "../support/service.js";
 
@@ -59,7 +60,7 @@ async function expectSameAs(compiled: Buffer, files: Record<string, string>, mes
 }
 
 test("the conformance schemas compile as buf compiles them", async () => {
-  await expectSameAs(bufBuild(conformanceSources()), conformanceSources(), 60);
+  await expectSameAs(bufBuild(conformanceSources()), conformanceSources(), 3 * DEPTH);
 });
 
 test("hundreds of Google's API files compile as buf compiles them", async () => {
@@ -94,7 +95,7 @@ test("hundreds of Google's API files compile as buf compiles them", async () => 
     }
   }
   expect(names.size).toBeGreaterThan(300);
-  await expectSameAs(bufBuild(files), files, 150);
+  await expectSameAs(bufBuild(files), files, 8 * DEPTH);
 });
 
 test("the corners of the language compile as buf compiles them", async () => {
@@ -126,7 +127,7 @@ test("the corners of the language compile as buf compiles them", async () => {
         enum Open { option features.enum_type = OPEN; ZERO = 0; } reserved gone;
       }`,
   };
-  await expectSameAs(bufBuild(files), files, 30);
+  await expectSameAs(bufBuild(files), files, 5 * DEPTH);
 });
 
 test("an enum value's own JSON name is kept, as protoc keeps it", async () => {

@@ -4,8 +4,6 @@ import { reflect } from "@bufbuild/protobuf/reflect";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import fc from "fast-check";
 
-export const SEED = 20_240_102;
-
 const signed64 = fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n);
 const unsigned64 = fc.bigInt(0n, 2n ** 64n - 1n);
 const unsigned32 = fc.integer({ min: 0, max: 2 ** 32 - 1 });

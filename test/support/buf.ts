@@ -6,8 +6,19 @@ import { createFileRegistry, fromBinary } from "@bufbuild/protobuf";
 import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { folderWith, ROOT } from "./files.js";
 
-function run(tool: string, args: string[], input?: string | Uint8Array, cwd = ROOT) {
-  return execFileSync(join(ROOT, "node_modules/.bin", tool), args, {
+const { arch, platform } = process;
+const protocBuilds: { arch: string; platform: string; executable: string }[] = JSON.parse(
+  readFileSync(join(ROOT, "node_modules/protoc/assets.json"), "utf8"),
+);
+
+/** The programs themselves. Their npm launchers would start Node for every call. */
+const PROGRAMS = {
+  buf: `@bufbuild/buf-${platform}-${platform === "linux" && arch === "arm64" ? "aarch64" : arch}/bin/buf`,
+  protoc: `protoc/bin/${protocBuilds.find((build) => build.arch === arch && build.platform === platform)?.executable}`,
+};
+
+export function run(tool: keyof typeof PROGRAMS, args: string[], input?: string | Uint8Array, cwd = ROOT) {
+  return execFileSync(join(ROOT, "node_modules", PROGRAMS[tool]), args, {
     cwd,
     input,
     maxBuffer: 1 << 30,

@@ -1,14 +1,13 @@
 /** The built service, and other programs, as processes. */
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { onCleanup } from "./cleanup.js";
 import { folderWith, ROOT } from "./files.js";
 
 export const MAIN = join(ROOT, "dist/main.js");
-
-const running = new Set<ChildProcess>();
 
 /** Starts a program in a process group of its own, so that what it starts is stopped with it. */
 export function startProcess(
@@ -22,7 +21,7 @@ export function startProcess(
     stdio: ["ignore", "pipe", "pipe"],
     detached: true,
   });
-  running.add(child);
+  let isRunning = true;
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.on("data", (chunk) => {
@@ -30,22 +29,15 @@ export function startProcess(
     });
   }
   const exited = once(child, "close").then(([code, signal]) => {
-    running.delete(child);
+    isRunning = false;
     return code ?? signal;
   });
+  onCleanup(() => isRunning && process.kill(-(child.pid as number), "SIGKILL") && exited);
   const stop = (signal: NodeJS.Signals = "SIGTERM") => {
     child.kill(signal);
     return exited;
   };
   return { child, exited, stop, output: () => output };
-}
-
-export async function stopProcesses() {
-  for (const child of running) {
-    const closed = once(child, "close");
-    process.kill(-(child.pid as number), "SIGKILL");
-    await closed;
-  }
 }
 
 /** Retries until `check` gives something truthy without throwing. */

@@ -1,11 +1,9 @@
-import type { FastifyInstance } from "fastify";
 import { pino } from "pino";
 import { buildApp } from "../../src/http/app.js";
 import { readSettings } from "../../src/settings.js";
+import { onCleanup } from "./cleanup.js";
 import { clientOf } from "./client.js";
 import { folderWith } from "./files.js";
-
-const apps: FastifyInstance[] = [];
 
 /** The service in this process, on a free port and an empty store. */
 export async function startService(env: Record<string, string> = {}) {
@@ -16,10 +14,6 @@ export async function startService(env: Record<string, string> = {}) {
   });
   const logs: string[] = [];
   const app = buildApp(settings, pino({ level: "trace" }, { write: (line) => void logs.push(line) }));
-  apps.push(app);
+  onCleanup(() => app.close());
   return { ...clientOf(await app.listen({ port: 0, host: "127.0.0.1" })), app, logs, settings };
-}
-
-export async function closeServices() {
-  await Promise.all(apps.splice(0).map((app) => app.close()));
 }

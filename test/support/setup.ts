@@ -1,10 +1,4 @@
 import { afterAll } from "vitest";
-import { stopProcesses } from "./command.js";
-import { removeFolders } from "./files.js";
-import { closeServices } from "./service.js";
+import { cleanUp } from "./cleanup.js";
 
-afterAll(async () => {
-  await closeServices();
-  await stopProcesses();
-  removeFolders();
-});
+afterAll(cleanUp);

@@ -88,9 +88,11 @@ function printBool(value: boolean, at: number): number {
   return at + 4;
 }
 
-function printEnum({ near, all, undefinedName }: EnumPlan, number: number, at: number): number {
+function printEnum({ near, all, isNull, undefinedName }: EnumPlan, number: number, at: number): number {
   const name = number >>> 0 < near.length ? near[number] : all.get(number);
   if (name !== undefined) return printText(name, at);
+  // A NullValue is null whatever its number, as in every other implementation.
+  if (isNull) return printText(textOf("null"), at);
   return undefinedName ? printText(textOf(`"${undefinedName(number)}"`), at) : printInt32(number, at);
 }
 

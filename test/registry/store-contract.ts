@@ -52,6 +52,7 @@ export function testStoreContract(createEmpty: () => Promise<() => SchemaStore>)
     const ids = [1, 2, 3, 4, 5].map(idOf).sort();
     const entry = (id: string) => ({ id, bytes: 5, createdAt: expect.stringMatching(/^\d{4}-.*Z$/) });
     expect(await store.list("", 2)).toEqual(ids.slice(0, 2).map(entry));
+    expect(Math.abs(Date.parse((await store.list("", 1))[0].createdAt) - Date.now())).toBeLessThan(1_800_000);
     expect(await store.list(ids[1], 9)).toEqual(ids.slice(2).map(entry));
   });
 }

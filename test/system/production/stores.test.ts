@@ -1,23 +1,87 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import pg from "pg";
 import { describe, expect, test } from "vitest";
 import { PostgresStore } from "../../../src/registry/postgres-store.js";
 import { testStoreContract } from "../../registry/store-contract.js";
 import { protoc } from "../../support/buf.js";
 import { clientOf } from "../../support/client.js";
 import { eventually, startCommand } from "../../support/command.js";
-import { folderWith, hex } from "../../support/files.js";
+import { folderWith, hex, ROOT } from "../../support/files.js";
 import { randomFrom } from "../../support/random.js";
 import { startPostgres } from "./postgres.js";
 
 const postgres = await startPostgres();
 const sha256 = (bytes: Buffer) => createHash("sha256").update(bytes).digest("hex");
 
-describe("the PostgreSQL store", () => {
+describe.each([
+  ["as it comes", () => postgres.createDatabase()],
+  ["behind PgBouncer", async () => postgres.behindPgBouncer(await postgres.createDatabase())],
+  [
+    "with unusual settings",
+    () =>
+      postgres.createDatabase(
+        "DateStyle = 'SQL, DMY'",
+        "TimeZone = 'Asia/Kolkata'",
+        "bytea_output = escape",
+        "default_transaction_isolation = 'repeatable read'",
+      ),
+  ],
+  ["when serializable", () => postgres.createDatabase("default_transaction_isolation = serializable")],
+])("the PostgreSQL store, %s", (_, createDatabase) => {
   testStoreContract(async () => {
-    const url = await postgres.createDatabase();
+    const url = await createDatabase();
     return () => new PostgresStore(url);
   });
+});
+
+async function storeAnswers(url: string) {
+  const store = new PostgresStore(url);
+  const outcome = await store
+    .put("a", hex("00"))
+    .then(() => store.list("", 1))
+    .then(() => store.delete("a"))
+    .catch(() => false);
+  await store.close();
+  return outcome;
+}
+
+test.each([
+  ["require", true],
+  ["verify-full", false],
+  [`verify-ca&sslrootcert=${postgres.certificate}`, true],
+  [`verify-full&sslrootcert=${postgres.certificate}`, false],
+])(
+  "with a self-signed certificate for another name, sslmode=%s connects as psql does: %s",
+  async (mode, connects) => {
+    expect(await storeAnswers(`${await postgres.createDatabase()}?sslmode=${mode}`)).toBe(connects);
+  },
+);
+
+test("the grants that the manual lists are enough", async () => {
+  const url = await postgres.createDatabase();
+  await storeAnswers(url);
+  const grants = readFileSync(join(ROOT, "docs/deployment.md"), "utf8").match(/^GRANT .*;$/gm) as string[];
+  await postgres.query(url, "CREATE ROLE protoshift LOGIN");
+  expect(await storeAnswers(url.replace("test@", "protoshift@"))).toBe(false);
+  await postgres.query(url, grants.join(""));
+  expect(await storeAnswers(url.replace("test@", "protoshift@"))).toBe(true);
+});
+
+test("queries that wait for a lock are ended on the server, so backends do not pile up", async () => {
+  const url = await postgres.createDatabase();
+  const store = new PostgresStore(url);
+  await store.existing([]);
+  const locker = new pg.Client(url);
+  await locker.connect();
+  await locker.query("BEGIN; LOCK TABLE protoshift_schemas");
+  const outcomes = await Promise.allSettled(Array.from({ length: 5 }, () => store.get("a")));
+  expect(outcomes.map(({ status }) => status)).toEqual(Array(5).fill("rejected"));
+  const waiting = await postgres.query(url, "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock'");
+  expect(waiting.rowCount).toBe(0);
+  await Promise.all([locker.end(), store.close()]);
 });
 
 test("a database in format 1 opens, and one from a later release is left alone", async () => {

@@ -4,7 +4,7 @@ import { buildApp } from "./http/app.js";
 import { createLog } from "./log.js";
 import { SettingError, type Settings } from "./settings.js";
 import { tuneV8 } from "./tune-v8.js";
-import { shareMetrics } from "./workers.js";
+import { shareMetrics } from "./worker-metrics.js";
 
 /** Serves in this process until SIGTERM or SIGINT, then lets the requests in flight finish. */
 export async function serve(settings: Settings): Promise<void> {

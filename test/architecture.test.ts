@@ -3,7 +3,7 @@ import { join, posix } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "./support/files.js";
 
-const COMMAND = ["main", "serve", "workers"];
+const COMMAND = ["main", "serve", "workers", "worker-metrics"];
 
 /** What each layer may import, beside itself and the shared files. */
 const ALLOWED: Record<string, string[]> = {

@@ -82,10 +82,14 @@ test("workers share uploads, deletions and metrics, and one that crashes is repl
   );
 
   await client.send("delete", `/schemas/${schema}`);
-  await eventually(async () => !(await statuses()).has(200), 5);
+  await eventually(async () => !(await statuses()).has(200));
 
+  // Counters must not fall when a worker is replaced, which Prometheus would read as a reset.
+  const decodes = () => client.metric('protoshift_request_duration_seconds_count{route="/decode"}');
+  const before = await decodes();
   process.kill(pids()[0], "SIGKILL");
   await eventually(() => pids().length === 3);
+  expect(await decodes()).toBeGreaterThanOrEqual(before);
   expect(await statuses()).toEqual(new Set([404]));
   expect(await service.stop()).toBe(0);
 });

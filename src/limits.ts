@@ -5,7 +5,7 @@ export const KiB = 1024;
 export const MiB = 1024 * KiB;
 export const GiB = 1024 * MiB;
 
-const HEAP_BYTES = getHeapStatistics().heap_size_limit;
+export const HEAP_BYTES = getHeapStatistics().heap_size_limit;
 
 /** Every limit, with its setting. The codec keeps offsets in 32 bits and recurses, hence the maximums. */
 export const LIMITS = {

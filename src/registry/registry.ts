@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
+import type { Logger } from "pino";
 import { ProtoshiftError, quote } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
 import { Schema } from "../schema/schema.js";
 import { filesOf, type Part, readParts } from "../schema/upload.js";
-import { type CachedSchema, SchemaCache } from "./cache.js";
+import { type CachedSchema, oversizedWarning, SchemaCache } from "./cache.js";
 import type { SchemaFolder } from "./folder.js";
 import type { FolderSnapshot } from "./folder-snapshot.js";
 import type { SchemaStore, StoredSchema } from "./store.js";
@@ -24,9 +25,11 @@ export class Registry {
     private readonly store: SchemaStore,
     private readonly folder: SchemaFolder | undefined,
     private readonly limits: Limits,
-    private readonly onStoreChange: (error: unknown) => void = () => undefined,
+    private readonly log: Logger,
   ) {
-    this.cache = new SchemaCache(limits);
+    this.cache = new SchemaCache(limits, ({ schema, weight }) =>
+      log.warn({ schema: schema.id, bytes: weight }, oversizedWarning(weight, limits)),
+    );
     this.scheduleSweep();
   }
 
@@ -112,11 +115,11 @@ export class Registry {
   private async ask<Answer>(question: (store: SchemaStore) => Promise<Answer>): Promise<Answer> {
     try {
       const answer = await question(this.store);
-      if (!this.isStoreUp) this.onStoreChange(undefined);
+      if (!this.isStoreUp) this.log.info("the store is back");
       this.isStoreUp = true;
       return answer;
     } catch (error) {
-      if (this.isStoreUp) this.onStoreChange(error);
+      if (this.isStoreUp) this.log.error({ err: error }, "the store failed");
       this.isStoreUp = false;
       throw new ProtoshiftError(
         "STORE_UNAVAILABLE",

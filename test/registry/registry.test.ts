@@ -130,3 +130,19 @@ test("the cache stays within its bytes, whatever the schemas and plans", async (
   }
   expect(await service.metric(LOADS)).toBeGreaterThan(20);
 });
+
+test("a schema that is heavier than the cache is loaded once, pushes no other out, and earns a warning", async () => {
+  const service = await startService({ PROTOSHIFT_MAX_CACHE_BYTES: "100KiB" });
+  const light = await service.converterOf(sourceOf("a"), "A");
+  const messages = Array.from({ length: 200 }, (_, index) => `message M${index} { optional int32 n = 1; }`);
+  const { id, warnings } = (await service.post("/schemas", {}, messages.join(""))).json;
+  expect(warnings).toEqual([expect.stringContaining("PROTOSHIFT_MAX_CACHE_BYTES")]);
+  for (const message of ["M0", "M1", "M0"]) {
+    expect((await service.post("/decode", { schema: id, message }, hex("0801"))).json).toEqual({ n: 1 });
+    expect((await light.decode(hex("0801"))).json).toEqual({ a: 1 });
+  }
+  expect(await service.metric(LOADS)).toBe(0);
+  expect(service.logs.map((line) => JSON.parse(line)).filter(({ level }) => level === 40)).toMatchObject([
+    { schema: id },
+  ]);
+});

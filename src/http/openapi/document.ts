@@ -26,11 +26,15 @@ const CODE = { type: "string", enum: Object.keys(ERRORS) };
 const TRUNCATED = { const: true };
 
 export const COMPONENT_SCHEMAS = {
-  Schema: objectSchema({
-    id: { type: "string", pattern: "^[0-9a-f]{64}$" },
-    files: arrayOf(TEXT),
-    messages: arrayOf(TEXT),
-  }),
+  Schema: objectSchema(
+    {
+      id: { type: "string", pattern: "^[0-9a-f]{64}$" },
+      files: arrayOf(TEXT),
+      messages: arrayOf(TEXT),
+      warnings: arrayOf(TEXT),
+    },
+    ["warnings"],
+  ),
   Problem: objectSchema(
     { status: COUNT, title: TEXT, detail: TEXT, code: CODE, ...PLACE },
     Object.keys(PLACE),

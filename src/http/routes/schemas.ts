@@ -1,4 +1,5 @@
 import type { FastifyRequest } from "fastify";
+import { oversizedWarning } from "../../registry/cache.js";
 import { readUpload } from "../forms.js";
 import * as operations from "../openapi/schemas.js";
 import { queryReader } from "../query.js";
@@ -21,7 +22,11 @@ export const SCHEMA_ROUTES: Route[] = [
       const schema = await registry.read(await readUpload(request, limits));
       // A relative location is right under any path prefix.
       if (await registry.put(schema)) reply.code(201).header("location", `schemas/${schema.id}`);
-      return schema.summarize();
+      const isOversized = schema.weight > limits.cacheBytes;
+      return {
+        ...schema.summarize(),
+        warnings: isOversized ? [oversizedWarning(schema.weight, limits)] : undefined,
+      };
     },
   },
   {

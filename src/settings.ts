@@ -142,7 +142,7 @@ const GENERAL = {
     600,
     1,
     DAY_SECONDS,
-    "The longest time to send a whole request.",
+    "The longest that one request may keep the service waiting for its bytes, in all.",
   ),
   keepAliveSeconds: integer(
     "PROTOSHIFT_KEEP_ALIVE_SECONDS",

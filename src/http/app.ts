@@ -40,7 +40,7 @@ export function buildApp(
     buffers: new BufferPool(),
   };
   const metrics = new Metrics();
-  const stalls = new StallWatch(settings.idleSeconds);
+  const stalls = new StallWatch(settings);
   const lifecycle = new Lifecycle(resources, metrics, log, stalls);
   addGauges(metrics, registry, resources, lifecycle);
   const renderMetrics = shareMetrics?.(metrics.registry) ?? (() => metrics.registry.metrics());
@@ -51,7 +51,7 @@ export function buildApp(
     if (!request.exchange) lifecycle.begin(request, reply, unrouted);
     sendProblem(error, request, withExchangeHeaders(reply), log);
   };
-  const app = fastify({ ...serverOptions(settings), frameworkErrors: refuse });
+  const app = fastify({ ...serverOptions(settings, stalls), frameworkErrors: refuse });
   // The routes read their own bodies, as streams and whatever the Content-Type says, and only once the key is checked.
   for (const method of app.supportedMethods) {
     app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
@@ -95,10 +95,7 @@ function withExchangeHeaders(reply: FastifyReply): FastifyReply {
 function openRegistry({ databaseUrl, dataDir, schemaDir, limits }: Settings, log: Logger): Registry {
   const store = databaseUrl === "" ? new DirectoryStore(dataDir) : new PostgresStore(databaseUrl);
   const folder = schemaDir === "" ? undefined : new SchemaFolder(schemaDir, limits);
-  return new Registry(store, folder, limits, (error) => {
-    if (error === undefined) log.info("the store is back");
-    else log.error({ err: error }, "the store failed");
-  });
+  return new Registry(store, folder, limits, log);
 }
 
 function allowOrigins(app: FastifyInstance, origins: string[]): void {

@@ -18,6 +18,8 @@ export class Exchange {
   readonly memory: Share;
   counts: Counts | undefined;
   errorCode: ErrorCode | undefined;
+  /** The status of a refusal that was written straight to the socket. */
+  refusedWith: number | undefined;
   hasEnded = false;
   private disk: Share | undefined;
   private spools: Spool[] | undefined;

@@ -42,7 +42,7 @@ export class Lifecycle {
     if (this.isStopping) headers.push("connection", "close");
     request.exchange = new Exchange(this.resources, headers);
     this.inFlight++;
-    this.stalls.add(reply.raw);
+    this.stalls.add(reply.raw, request.exchange);
     // Read now: a socket that has closed no longer knows its peer.
     const { ip } = request;
     const end = (): void => this.end(request, reply.raw, tally, ip);
@@ -83,7 +83,8 @@ export class Lifecycle {
     if (exchange.counts && response.writableFinished) exchange.giveBackBuffers();
     this.inFlight--;
     this.stalls.remove(response);
-    const status = response.headersSent ? response.statusCode : CLIENT_GONE;
+    if (exchange.refusedWith) exchange.errorCode = "INVALID_REQUEST";
+    const status = exchange.refusedWith ?? (response.headersSent ? response.statusCode : CLIENT_GONE);
     const milliseconds = performance.now() - exchange.startedAt;
     this.metrics.observe(tally, status, milliseconds / 1000, exchange);
     // A line for each good conversion or probe would cost more than the conversion, and say nothing.

@@ -4,7 +4,7 @@ import type { Socket } from "node:net";
 import { PassThrough, type Readable } from "node:stream";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
-import { ERRORS, ProtoshiftError, systemCodeOf } from "../errors.js";
+import { ERRORS, ProtoshiftError } from "../errors.js";
 
 export const PROBLEM_TYPE = "application/problem+json";
 
@@ -75,36 +75,9 @@ function afterDraining(body: Buffer, { raw, exchange }: FastifyRequest): Buffer 
   return reply;
 }
 
-export const STALLED = Object.assign(new Error("The client has stalled."), { code: "STALLED" });
-
-const CLIENT_ERRORS = new Map<unknown, [status: number, detail: string]>([
-  [
-    "ERR_HTTP_REQUEST_TIMEOUT",
-    [
-      408,
-      "The request took too long to arrive (PROTOSHIFT_REQUEST_TIMEOUT_SECONDS, or for its headers PROTOSHIFT_IDLE_TIMEOUT_SECONDS).",
-    ],
-  ],
-  ["STALLED", [408, "The request stopped arriving (PROTOSHIFT_IDLE_TIMEOUT_SECONDS)."]],
-  [
-    "HPE_HEADER_OVERFLOW",
-    [431, "The URL and headers are too long. Send long parameters in a form or an envelope."],
-  ],
-]);
-
-/** Answers what is not HTTP, or came too slowly, and so has no reply object. */
-export function refuseConnection(
-  error: Error,
-  socket: Socket & { _httpMessage?: { headersSent: boolean } },
-): void {
-  if (socket.writable && !socket._httpMessage?.headersSent) {
-    const [status, detail] = CLIENT_ERRORS.get(systemCodeOf(error)) ?? [
-      400,
-      "The request is not valid HTTP.",
-    ];
-    const body = problemOf(new ProtoshiftError("INVALID_REQUEST", detail), status);
-    const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${body.length}\r\nX-Content-Type-Options: nosniff\r\nConnection: close`;
-    socket.write(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`);
-  }
-  socket.destroy();
+/** Answers what is not HTTP, or came too slowly, and so cannot use a reply object. */
+export function writeProblemTo(socket: Socket, status: number, detail: string): void {
+  const body = problemOf(new ProtoshiftError("INVALID_REQUEST", detail), status);
+  const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${body.length}\r\nX-Content-Type-Options: nosniff\r\nConnection: close`;
+  socket.write(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`);
 }

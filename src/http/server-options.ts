@@ -3,27 +3,29 @@ import type { FastifyHttpOptions } from "fastify";
 import { KiB } from "../limits.js";
 import type { Settings } from "../settings.js";
 import { requestIdOf } from "./lifecycle.js";
-import { refuseConnection } from "./problem.js";
+import type { StallWatch } from "./stalls.js";
 
 const NO_QUERY = Object.freeze({});
 
 /** How Fastify and Node's server treat connections, URLs and proxies. */
-export function serverOptions(settings: Settings): FastifyHttpOptions<Server> {
+export function serverOptions(settings: Settings, stalls: StallWatch): FastifyHttpOptions<Server> {
   const basePath = settings.basePath.replace(/\/$/, "");
-  const requestTimeout = 1000 * settings.requestSeconds;
   return {
     http: {
       maxHeaderSize: 64 * KiB,
-      requestTimeout,
-      headersTimeout: Math.min(1000 * settings.idleSeconds, requestTimeout),
+      requestTimeout: 0,
+      headersTimeout: 1000 * Math.min(settings.idleSeconds, settings.requestSeconds),
       connectionsCheckingInterval: 1000,
     },
-    requestTimeout,
+    // Node would count the time that the service itself takes. `StallWatch` counts only the client's.
+    requestTimeout: 0,
+    // Fastify applies this to its preClose hooks too, and draining has a deadline of its own.
+    pluginTimeout: 0,
     keepAliveTimeout: 1000 * settings.keepAliveSeconds,
     return503OnClosing: false,
     trustProxy: trustOf(settings.trustProxy),
     genReqId: requestIdOf,
-    clientErrorHandler: refuseConnection,
+    clientErrorHandler: (error, socket) => stalls.refuseUnparsed(error, socket),
     rewriteUrl: basePath === "" ? undefined : ({ url = "/" }) => withoutPrefix(url, basePath),
     // The routes parse queries themselves, and cache the result by their text.
     routerOptions: { querystringParser: () => NO_QUERY, maxParamLength: 64 * KiB },

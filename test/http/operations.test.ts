@@ -173,7 +173,7 @@ test("metrics count requests and records under labels that no request can choose
 describe("clients that stall or talk nonsense get a problem", async () => {
   const service = await startService({
     PROTOSHIFT_IDLE_TIMEOUT_SECONDS: "1",
-    PROTOSHIFT_REQUEST_TIMEOUT_SECONDS: "3",
+    PROTOSHIFT_REQUEST_TIMEOUT_SECONDS: "2",
   });
 
   test.concurrent.each([
@@ -200,15 +200,29 @@ describe("clients that stall or talk nonsense get a problem", async () => {
     );
   });
 
+  test("and are logged with the status that they got", async () => {
+    await eventually(() => service.logs.filter((line) => JSON.parse(line).status === 408).length === 3);
+  });
+
   test("one that does not read its reply is cut off", async () => {
     const client = await connectTo(service.url);
     await client.write(
       headOf("/decode?message=Api&framing=delimited&emit.default.values=true", 500_000) +
         "\0".repeat(500_000),
     );
-    await eventually(async () => (await service.metric("protoshift_spool_bytes")) > 0);
-    await eventually(async () => (await service.metric("protoshift_spool_bytes")) === 0);
+    await eventually(() => service.logs.some((line) => JSON.parse(line).records === 500_000), 150);
+    expect(await service.metric("protoshift_spool_bytes")).toBe(0);
     const [head, body] = (await client.all()).split("\r\n\r\n");
     expect(body.length).toBeLessThan(Number(/content-length: (\d+)/.exec(head)?.[1]));
   });
+});
+
+test("time that the service spends on other work is not held against a client", async () => {
+  const service = await startService({ PROTOSHIFT_REQUEST_TIMEOUT_SECONDS: "1" });
+  const client = await connectTo(service.url);
+  await client.write(`${headOf(`${EMPTY}&framing=delimited`, 2, "Connection: close")}\0`);
+  await eventually(async () => (await service.metric("protoshift_requests_in_flight")) === 2);
+  client.socket.write("\0");
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2100);
+  expect(await client.all()).toMatch(/^HTTP\/1.1 200 .*\[{},{}]$/s);
 });

@@ -6,8 +6,8 @@ import { BUILT_IN_FILES } from "../schema/built-in.js";
 import { fingerprintOf } from "../schema/fingerprint.js";
 import { ambiguous, findMessage, type MessageNames, matchMessage, namesIn } from "../schema/lookup.js";
 import { sharesTail } from "../schema/proto-text/match-imports.js";
-import { Schema } from "../schema/schema.js";
-import { type Contents, filesOf, readParts } from "../schema/upload.js";
+import type { Schema } from "../schema/schema.js";
+import { type Contents, readParts, schemaOf } from "../schema/upload.js";
 import { type Listing, readListed } from "./folder-listing.js";
 
 /** Where a message is. Without a path, it is one of the well-known types. */
@@ -39,7 +39,7 @@ export class FolderSnapshot {
 
   /** The schema in a listed file. `.proto` text brings what it imports from the folder. */
   async load(path: string): Promise<Schema> {
-    return Schema.fromFiles(filesOf(await this.readWithImports(path)));
+    return schemaOf(await this.readWithImports(path));
   }
 
   async locate(name: string): Promise<Location> {
@@ -68,7 +68,7 @@ export class FolderSnapshot {
     for (const path of this.listing.keys()) {
       try {
         const contents = await this.readWithImports(path);
-        const { files } = Schema.fromFiles(filesOf(contents));
+        const { files } = schemaOf(contents);
         // What a .proto file imports is indexed under its own path.
         const own = path.endsWith(".proto")
           ? files.filter(({ proto }) => proto === contents.parsed[0])

@@ -4,7 +4,7 @@ import { ProtoshiftError, quote } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
 import { Schema } from "../schema/schema.js";
-import { filesOf, type Part, readParts } from "../schema/upload.js";
+import { type Part, readParts, schemaOf } from "../schema/upload.js";
 import { type CachedSchema, oversizedWarning, SchemaCache } from "./cache.js";
 import type { SchemaFolder } from "./folder.js";
 import type { FolderSnapshot } from "./folder-snapshot.js";
@@ -35,7 +35,7 @@ export class Registry {
 
   /** Reads and checks an upload, and stores nothing. */
   async read(parts: Part[]): Promise<Schema> {
-    return Schema.fromFiles(filesOf(await readParts(parts, this.limits)));
+    return schemaOf(await readParts(parts, this.limits));
   }
 
   /** True if the schema is new. */

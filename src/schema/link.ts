@@ -1,15 +1,16 @@
-import { create, createFileRegistry, type FileRegistry } from "@bufbuild/protobuf";
+import { create, createFileRegistry, type DescFile, type FileRegistry } from "@bufbuild/protobuf";
 import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, reasonOf } from "../errors.js";
 import { BUILT_IN_FILES, BUILT_IN_TYPES } from "./built-in.js";
 import { inImportOrder } from "./imports.js";
-import { invalidPart, invalidSchema } from "./invalid.js";
+import { invalidSchema } from "./invalid.js";
 import { forEachMessage, Resolver } from "./resolve.js";
 import { Symbols } from "./symbols.js";
 import { Validator } from "./validate.js";
+import { validateLinked } from "./validate-linked.js";
 
-/** Checks files of distinct names, completes them in place, and returns them in import order with the built-ins. */
-export function completeFiles(files: FileDescriptorProto[]): FileDescriptorProto[] {
+/** Completes files of distinct names in place, and returns them in import order with the built-ins. */
+function resolveFiles(files: FileDescriptorProto[]): { ordered: FileDescriptorProto[]; symbols: Symbols } {
   for (const file of files) checkHeader(file);
   addImpliedImports(files);
   const ordered = inImportOrder(files);
@@ -17,30 +18,30 @@ export function completeFiles(files: FileDescriptorProto[]): FileDescriptorProto
   const symbols = new Symbols();
   for (const file of ordered) symbols.declareFile(file);
   for (const file of files) new Resolver(file, symbols, byName).resolveFile();
-  const validator = new Validator(symbols);
-  for (const file of files) validator.validateFile(file);
-  return ordered;
+  return { ordered, symbols };
 }
 
-export function link(files: FileDescriptorProto[]): FileRegistry {
-  const set = create(FileDescriptorSetSchema, { file: completeFiles(files) });
-  let registry: FileRegistry;
+function registryOf(ordered: FileDescriptorProto[]): FileRegistry {
   try {
-    registry = createFileRegistry(set);
+    return createFileRegistry(create(FileDescriptorSetSchema, { file: ordered }));
   } catch (error) {
     throw new ProtoshiftError("INVALID_SCHEMA", `The schema does not link: ${reasonOf(error)}.`);
   }
-  for (const type of registry) {
-    // Only linking tells whether an edition's enum is open.
-    if (type.kind === "enum" && type.open && type.values[0].number !== 0) {
-      throw invalidPart(
-        type.file.proto,
-        type.proto,
-        `The first value of the open enum ${type.typeName} must be 0.`,
-      );
-    }
-  }
+}
+
+/** Completes an upload's files in place, checks them and links them. */
+export function link(files: FileDescriptorProto[]): FileRegistry {
+  const { ordered, symbols } = resolveFiles(files);
+  const validator = new Validator(symbols);
+  for (const file of files) validator.validateFile(file);
+  const registry = registryOf(ordered);
+  for (const { name } of files) validateLinked(registry.getFile(name) as DescFile);
   return registry;
+}
+
+/** Links without checking. The files were checked when they were stored, and a newer rule must not lock them out. */
+export function linkStored(files: FileDescriptorProto[]): FileRegistry {
+  return registryOf(resolveFiles(files).ordered);
 }
 
 function checkHeader({ name, publicDependency, weakDependency, dependency }: FileDescriptorProto): void {

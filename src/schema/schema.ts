@@ -10,7 +10,7 @@ import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/pro
 import type { TypeSet } from "../codec/plan/planner.js";
 import { BUILT_IN_TYPES } from "./built-in.js";
 import { canonicalFiles, idOf, serializeSet } from "./canonical.js";
-import { link } from "./link.js";
+import { link, linkStored } from "./link.js";
 
 /** What the API tells of a schema. */
 export interface SchemaSummary {
@@ -27,29 +27,32 @@ export class Schema implements TypeSet {
   readonly id: string;
   /** The files that were uploaded, which leaves out the built-in ones. */
   readonly files: DescFile[];
-  readonly registry: FileRegistry;
   /** About how many bytes of memory it holds. */
   readonly weight: number;
   private readonly extensions = new Map<DescMessage, Map<number, DescExtension>>();
 
   /** From uploaded files, in any order. */
-  static fromFiles(uploaded: FileDescriptorProto[]): Schema {
+  static fromFiles(uploaded: FileDescriptorProto[], hasText = false): Schema {
     const files = canonicalFiles(uploaded);
-    return new Schema(serializeSet(files), files);
+    // Compiled files are stored as they came. Text is stored as linking completes it, so that others can read it.
+    const asUploaded = hasText ? undefined : serializeSet(files);
+    const registry = link(files);
+    return new Schema(asUploaded ?? serializeSet(files), files, registry);
   }
 
   /** From a stored set, which is kept byte for byte: its id must not depend on today's serializer. */
   static fromStored(descriptorSet: Buffer): Schema {
-    return new Schema(descriptorSet, fromBinary(FileDescriptorSetSchema, descriptorSet).file);
+    const files = fromBinary(FileDescriptorSetSchema, descriptorSet).file;
+    return new Schema(descriptorSet, files, linkStored(files));
   }
 
   private constructor(
     /** The canonical FileDescriptorSet. */
     readonly descriptorSet: Buffer,
     files: FileDescriptorProto[],
+    readonly registry: FileRegistry,
   ) {
     this.id = idOf(descriptorSet);
-    this.registry = link(files);
     this.files = files.map(({ name }) => this.registry.getFile(name) as DescFile);
     let weight = HEAP_BYTES.perSchema + HEAP_BYTES.perSetByte * descriptorSet.length;
     for (const type of this.registry) {

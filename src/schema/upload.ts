@@ -8,7 +8,6 @@ import { type Limits, limitExceeded } from "../limits.js";
 import { toUtf8, wideEncodingOf } from "../text-encoding.js";
 import { isArchive, Unpacker } from "./archive.js";
 import { BUILT_IN_FILES } from "./built-in.js";
-import { canonicalFiles } from "./canonical.js";
 import { descriptorInClass, isClassFile } from "./class-file.js";
 import {
   readBinaryFile,
@@ -17,10 +16,10 @@ import {
   startsWithFileName,
   UPLOAD_FORMS,
 } from "./descriptor-set.js";
-import { completeFiles } from "./link.js";
 import { PartCounter } from "./part-counter.js";
 import { matchImports } from "./proto-text/match-imports.js";
 import { parseProto } from "./proto-text/parse-file.js";
+import { Schema } from "./schema.js";
 
 /** One uploaded file. Its name matters only for `.proto` text, which others import by it. */
 export interface Part {
@@ -48,18 +47,14 @@ export async function readParts(parts: Part[], limits: Limits): Promise<Contents
   return reader.contents;
 }
 
-/** The files of a schema. Those from text are completed as protoc would, so that others can read what is stored. */
-export function filesOf({ compiled, parsed }: Contents): FileDescriptorProto[] {
+export function schemaOf({ compiled, parsed }: Contents): Schema {
   if (compiled.length + parsed.length === 0) {
     throw new ProtoshiftError("INVALID_SCHEMA", "The upload holds no Protobuf definitions.", {
       hint: UPLOAD_FORMS,
     });
   }
-  if (parsed.length === 0) return compiled;
   matchImports(parsed, compiled);
-  const files = canonicalFiles([...compiled, ...parsed]);
-  completeFiles(files);
-  return files;
+  return Schema.fromFiles([...compiled, ...parsed], parsed.length > 0);
 }
 
 class UploadReader {

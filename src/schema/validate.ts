@@ -66,14 +66,7 @@ export class Validator {
     const reserved = new NumberRanges([...message.reservedRange, ...message.extensionRange]);
     const reservedNames = new Set(message.reservedName);
     const byNumber = new Map<number, string>();
-    const byJsonName = new Map<string, string>();
-    const allowsJsonClash = file.syntax !== "proto3" || message.options?.deprecatedLegacyJsonFieldConflicts;
-    const faultOfMember = ({
-      number,
-      name,
-      jsonName,
-      extendee,
-    }: FieldDescriptorProto): string | undefined => {
+    const faultOfMember = ({ number, name, extendee }: FieldDescriptorProto): string | undefined => {
       if (number < 1 || number > LAST_FIELD_NUMBER) {
         return `has the number ${number}, outside 1 to ${LAST_FIELD_NUMBER}`;
       }
@@ -82,16 +75,13 @@ export class Validator {
         return `has the number ${number}, which is reserved or set aside for extensions`;
       }
       if (reservedNames.has(name)) return "has a reserved name";
-      if (extendee !== "") return "names an extendee, but is no extension";
-      if (!byJsonName.has(jsonName) || allowsJsonClash) return undefined;
-      return `has the JSON name ${quote(jsonName)}, as ${byJsonName.get(jsonName)} does`;
+      return extendee === "" ? undefined : "names an extendee, but is no extension";
     };
     for (const field of message.field) {
       const fault =
         faultOfMember(field) ?? faultOfOneof(field, message) ?? this.faultOfField(file, field, fullName);
       if (fault) throw invalidPart(file, field, `The field ${fullName}.${field.name} ${fault}.`);
       byNumber.set(field.number, field.name);
-      byJsonName.set(field.jsonName, field.name);
     }
   }
 

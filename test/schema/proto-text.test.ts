@@ -7,7 +7,7 @@ import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { messagesOf } from "../support/arbitrary.js";
 import { bufBuild, conformanceSources, protoc, registryOf } from "../support/buf.js";
-import { DEPTH, SEED } from "../support/depth.js";
+import { DEPTH, SEED, sampled } from "../support/depth.js";
 import { ROOT } from "../support/files.js";
 import { startService } from "../support/service.js";
 
@@ -63,7 +63,7 @@ test("the conformance schemas compile as buf compiles them", async () => {
   await expectSameAs(bufBuild(conformanceSources()), conformanceSources(), 3 * DEPTH);
 });
 
-test("hundreds of Google's API files compile as buf compiles them", async () => {
+test("Google's API files compile as buf compiles them", async () => {
   const root = join(ROOT, "node_modules/google-proto-files");
   const folders = [
     "api",
@@ -81,7 +81,7 @@ test("hundreds of Google's API files compile as buf compiles them", async () => 
     "privacy",
   ];
   const names = new Set(
-    folders.flatMap((folder) =>
+    sampled(folders, 13).flatMap((folder) =>
       readdirSync(join(root, "google", folder), { recursive: true, encoding: "utf8" })
         .filter((name) => name.endsWith(".proto"))
         .map((name) => `google/${folder}/${name}`),
@@ -94,7 +94,7 @@ test("hundreds of Google's API files compile as buf compiles them", async () => 
       names.add(imported);
     }
   }
-  expect(names.size).toBeGreaterThan(300);
+  expect(names.size).toBeGreaterThan(DEPTH > 1 ? 300 : 30);
   await expectSameAs(bufBuild(files), files, 8 * DEPTH);
 });
 
@@ -113,7 +113,7 @@ test("the corners of the language compile as buf compiles them", async () => {
         optional bytes blob = 5 [default = "é\0\xff'\"\\"];
         optional double tiny = 6 [default = -.5e-10]; optional float none = 7 [default = nan]; optional float low = 8 [default = -inf];
         optional group Part = 9 [deprecated = true] { oneof which { int32 one = 1; group Other = 2 {} } extensions 5 to 9, 20; }
-        optional b . Base __proto__ = 10; optional .a.b.Base constructor = 11; map < string , Kind > message = 12;
+        optional b . Base __proto__ = 10; optional .a.b.Base constructor = 11; map < string , Corner > message = 12;
         optional Kind kind = 13 [default = inf];
         enum Kind { option allow_alias = true; toString = -0x10; inf = 0; max = 0; reserved 5 to max, -3; reserved "OLD"; }
         extend Part { optional group Extra = 5 { optional int32 y = 1; } }

@@ -4,14 +4,14 @@ import { parseOptions } from "../../src/codec/parse-options.js";
 import { compilePlan } from "../../src/codec/plan/planner.js";
 import { Decoder, Encoder } from "../../src/codec/records.js";
 import { findMessage } from "../../src/schema/lookup.js";
-import { Schema } from "../../src/schema/schema.js";
-import { filesOf, readParts } from "../../src/schema/upload.js";
+import type { Schema } from "../../src/schema/schema.js";
+import { schemaOf as linked, readParts } from "../../src/schema/upload.js";
 import { readSettings } from "../../src/settings.js";
 
 export const LIMITS = readSettings({}).limits;
 
 export async function schemaOf(source: string | Uint8Array) {
-  return Schema.fromFiles(filesOf(await readParts([{ bytes: Buffer.from(source) }], LIMITS)));
+  return linked(await readParts([{ bytes: Buffer.from(source) }], LIMITS));
 }
 
 export function codecOf(

@@ -114,12 +114,17 @@ function entryOf(field: FieldDescriptorProto, parts: FieldDescriptorProto[]): De
   return entry;
 }
 
+const hasCustomJsonName = new WeakSet<FieldDescriptorProto>();
+
 /** `default` and `json_name` look like options, but are fields of the descriptor. */
 function parseFieldOption(tokens: Tokens, field: FieldDescriptorProto): void {
   if (tokens.accept("json_name")) {
+    if (hasCustomJsonName.has(field)) throw tokens.invalid("The option json_name is set twice.");
+    hasCustomJsonName.add(field);
     tokens.expect("=");
     field.jsonName = tokens.text();
   } else if (tokens.accept("default")) {
+    if (isSet(field, "defaultValue")) throw tokens.invalid("The option default is set twice.");
     tokens.expect("=");
     field.defaultValue = parseDefault(tokens, field);
   } else {

@@ -108,6 +108,8 @@ function store(target: ReflectMessage, field: DescField, value: unknown): void {
 function setOption(tokens: Tokens, target: ReflectMessage, name: string): void {
   const field = fieldNamed(tokens, target, name);
   if (field.message === undefined) {
+    if (field.fieldKind !== "list" && target.isSet(field))
+      throw tokens.invalid(`The option ${name} is set twice.`);
     store(target, field, parseConstant(tokens, field));
     return;
   }

@@ -46,7 +46,8 @@ export function simplify(source: string, fileName: string): string {
     }
     opener.lastIndex = end;
   }
-  return simple + text.slice(end);
+  // The tokenizer throws if the text ends in a slash.
+  return `${simple}${text.slice(end)} `;
 }
 
 /** By its number, since a no-break space or a curly quote from a web page looks like the real thing. */

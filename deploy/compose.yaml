@@ -1,5 +1,4 @@
-# POSTGRES_PASSWORD=… PROTOSHIFT_ADMIN_KEYS=… docker compose -f deploy/compose.yaml up --build
-name: protoshift
+# POSTGRES_PASSWORD=… PROTOSHIFT_ADMIN_KEYS=… docker compose -p protoshift -f deploy/compose.yaml up --build
 
 x-replica: &replica
   build: ..
@@ -25,9 +24,9 @@ services:
     volumes: ["./nginx.conf:/etc/nginx/nginx.conf:ro"]
     restart: unless-stopped
     depends_on:
-      # nginx looks the replicas' addresses up only as it starts.
-      replica-1: { condition: service_healthy, restart: true }
-      replica-2: { condition: service_healthy, restart: true }
+      # nginx looks the replicas' addresses up only as it starts, so restart it after replacing one.
+      replica-1: { condition: service_healthy }
+      replica-2: { condition: service_healthy }
 
   replica-1: *replica
   replica-2: *replica

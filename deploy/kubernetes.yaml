@@ -33,7 +33,7 @@ spec:
             - { name: PROTOSHIFT_TRUST_PROXY, value: "1" }
             - { name: PROTOSHIFT_MAX_SPOOL_BYTES, value: 8GiB }
           resources:
-            requests: { cpu: "1", memory: 1Gi, ephemeral-storage: 1Gi }
+            requests: { cpu: "1", memory: 1Gi, ephemeral-storage: 9Gi }
             limits: { memory: 3Gi, ephemeral-storage: 10Gi }
           startupProbe:
             httpGet: { path: /healthz, port: http }

@@ -23,10 +23,17 @@ async function startGateway() {
     .replace("listen 8080", `listen 127.0.0.1:${port}`)
     .replace(/\/tmp\/|\/dev\//g, `${folder}/`);
   writeFileSync(join(folder, "nginx.conf"), configuration);
-  startProcess("/usr/sbin/nginx", ["-e", "stderr", "-c", join(folder, "nginx.conf"), "-g", "daemon off;"]);
+  const nginx = startProcess("/usr/sbin/nginx", [
+    "-e",
+    "stderr",
+    "-c",
+    join(folder, "nginx.conf"),
+    "-g",
+    "daemon off;",
+  ]);
   const client = clientOf(`http://127.0.0.1:${port}`);
   await eventually(async () => (await client.get("/readyz")).status === 200);
-  return client;
+  return { ...client, log: () => nginx.output() + readFileSync(join(folder, "stdout"), "utf8") };
 }
 const gateway = await startGateway();
 
@@ -112,4 +119,9 @@ test("under load, no conversion of a cached schema fails while a replica and the
   }
   console.log(`${done} conversions`);
   expect(failures.slice(0, 10)).toEqual([]);
+});
+
+test("the gateway has logged no query, though it spooled bodies and met a stopped replica", () => {
+  expect(gateway.log()).toContain("POST /decode 200");
+  expect(gateway.log()).not.toContain("message=");
 });

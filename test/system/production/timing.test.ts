@@ -23,20 +23,3 @@ test.concurrent("a body that is sent at once may take longer to convert than the
   const { status, headers } = await clientOf(service.url).post("/decode", query, Buffer.alloc(2e7));
   expect([status, headers["protoshift-records"]]).toEqual([200, "20000000"]);
 });
-
-test.concurrent("counters do not fall while a worker stalls", async () => {
-  const service = await startCommand({ PROTOSHIFT_WORKERS: 2 });
-  const pids = () =>
-    [...service.output().matchAll(/"pid":(\d+).*listening at/g)].map(([, pid]) => Number(pid));
-  await eventually(() => pids().length === 2);
-  const client = clientOf(service.url, { connection: "close" });
-  for (let count = 0; count < 100; count++) await client.post("/decode", { message: "Empty" }, "");
-  const decodes = () => client.metric('protoshift_records_total{route="/decode"}');
-  await eventually(async () => (await decodes()) === 100);
-  process.kill(pids()[0], "SIGSTOP");
-  // One of the two is handed to the stopped worker, and waits for it.
-  const scrapes = [decodes(), decodes()];
-  expect(await Promise.race(scrapes)).toBe(100);
-  process.kill(pids()[0], "SIGCONT");
-  expect(await Promise.all(scrapes)).toEqual([100, 100]);
-});

@@ -15,17 +15,18 @@ paths:
       summary: Convert Protobuf to JSON
       description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
         `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
-        JSON envelope.
+        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
       requestBody:
         required: false
         content:
           application/protobuf:
             schema:
-              type: string
+              format: binary
               contentMediaType: application/octet-stream
           application/json:
             schema:
               type: object
+              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
               required:
                 - data
               properties:
@@ -52,7 +53,7 @@ paths:
                   type:
                     - string
                     - "null"
-                  description: Base64, unless `encoding` is set.
+                  description: Base64, or the text itself with `encoding` or `framing=lines`.
             example:
               schema: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
               message: Person
@@ -72,13 +73,12 @@ paths:
                 descriptor:
                   type: array
                   items:
-                    type: string
+                    format: binary
                     contentMediaType: application/octet-stream
                 data:
-                  type: string
+                  format: binary
                   contentMediaType: application/octet-stream
               additionalProperties:
-                type: string
                 description: An option.
       responses:
         "200":
@@ -233,7 +233,7 @@ paths:
       summary: Convert JSON to Protobuf
       description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
         `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
-        JSON envelope.
+        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
       requestBody:
         required: true
         content:
@@ -251,6 +251,7 @@ paths:
           application/json:
             schema:
               type: object
+              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
               required:
                 - data
               properties:
@@ -295,13 +296,12 @@ paths:
                 descriptor:
                   type: array
                   items:
-                    type: string
+                    format: binary
                     contentMediaType: application/octet-stream
                 data:
-                  type: string
+                  format: binary
                   contentMediaType: application/octet-stream
               additionalProperties:
-                type: string
                 description: An option.
       responses:
         "200":
@@ -325,7 +325,7 @@ paths:
           content:
             application/protobuf:
               schema:
-                type: string
+                format: binary
                 contentMediaType: application/octet-stream
             text/plain:
               schema:
@@ -458,7 +458,7 @@ paths:
         content:
           application/protobuf:
             schema:
-              type: string
+              format: binary
               contentMediaType: application/octet-stream
           multipart/form-data:
             schema:
@@ -467,7 +467,7 @@ paths:
                 - data
               properties:
                 data:
-                  type: string
+                  format: binary
                   contentMediaType: application/octet-stream
       responses:
         "200":
@@ -774,11 +774,12 @@ paths:
                 detail: The service is overloaded.
                 code: OVERLOADED
       requestBody:
-        required: true
+        required: false
         content:
           application/json:
             schema:
               type: object
+              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
               properties:
                 message:
                   type: string
@@ -815,10 +816,9 @@ paths:
                 descriptor:
                   type: array
                   items:
-                    type: string
+                    format: binary
                     contentMediaType: application/octet-stream
               additionalProperties:
-                type: string
                 description: An option.
       security:
         - key: []
@@ -863,7 +863,7 @@ paths:
         content:
           application/octet-stream:
             schema:
-              type: string
+              format: binary
               contentMediaType: application/octet-stream
           text/plain:
             schema:
@@ -875,7 +875,7 @@ paths:
             schema:
               type: object
               additionalProperties:
-                type: string
+                format: binary
                 contentMediaType: application/octet-stream
       responses:
         "200":
@@ -1061,7 +1061,7 @@ paths:
         content:
           application/octet-stream:
             schema:
-              type: string
+              format: binary
               contentMediaType: application/octet-stream
           text/plain:
             schema:
@@ -1073,7 +1073,7 @@ paths:
             schema:
               type: object
               additionalProperties:
-                type: string
+                format: binary
                 contentMediaType: application/octet-stream
       responses:
         "200":
@@ -1267,7 +1267,7 @@ paths:
           content:
             application/protobuf:
               schema:
-                type: string
+                format: binary
                 contentMediaType: application/octet-stream
         "401":
           description: "`UNAUTHENTICATED`"
@@ -1418,14 +1418,16 @@ components:
       name: message
       in: query
       description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
-        `protobuf.message-class-name`, `pb.message-class-name`.
+        `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
+        body the payload itself and not an envelope.
       schema:
         type: string
       example: Person
     schema:
       name: schema
       in: query
-      description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`.
+      description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
+        a conversion, it makes the body the payload itself and not an envelope.
       schema:
         type: string
       example: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
@@ -1673,6 +1675,10 @@ components:
           items:
             type: string
         messages:
+          type: array
+          items:
+            type: string
+        warnings:
           type: array
           items:
             type: string

@@ -1,8 +1,10 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    maxWorkers: "100%",
+    // One more than the cores, since some tests wait for timers.
+    maxWorkers: availableParallelism() + 1,
     coverage: { include: ["src/**/*.ts"], exclude: ["src/playground"], reporter: ["text"] },
     setupFiles: ["test/support/setup.ts"],
     projects: [

@@ -5,6 +5,7 @@
 import { MIMEType } from "node:util";
 import { ProtoshiftError } from "../errors.js";
 import { KiB } from "../limits.js";
+import { decodeTransfer } from "./transfer-encoding.js";
 
 export interface FormPart {
   name: string;
@@ -36,7 +37,10 @@ export async function* partsOf(body: AsyncIterable<Buffer>, contentType: string)
         if (headers.length > MOST_HEADER_BYTES) throw invalidForm("a part's headers are too long");
       }
       if (headers.includes(`\r\n--${boundary}`)) throw invalidForm("a part's headers do not end");
-      yield { ...namesIn(headers), chunks: reader.until(delimiter) };
+      yield {
+        ...namesIn(headers),
+        chunks: decodeTransfer(reader.until(delimiter), headerIn(headers, "content-transfer-encoding")),
+      };
     }
     // Only at its end does a compressed body show whether it was sound.
     while (!(await chunks.next()).done);
@@ -50,13 +54,31 @@ function parametersOf(value: string): MIMEType["params"] {
   return new MIMEType(`any/any;${value.slice(value.indexOf(";") + 1)}`).params;
 }
 
-function namesIn(headers: string): Omit<FormPart, "chunks"> {
-  const parameters = parametersOf(/\r\ncontent-disposition:([^\r]*)/i.exec(headers)?.[1] ?? "");
-  const [name, fileName] = ["name", "filename"].map((key) =>
-    Buffer.from(parameters.get(key) ?? "", "latin1").toString(),
+/** A header may go on in lines that start with white space. */
+function headerIn(headers: string, name: string): string {
+  return (
+    new RegExp(`\r\n${name}:([^\r]*)`, "i").exec(headers.replace(/\r\n(?=[ \t])/g, ""))?.[1].trim() ?? ""
   );
+}
+
+function namesIn(headers: string): Omit<FormPart, "chunks"> {
+  const parameters = parametersOf(headerIn(headers, "content-disposition"));
+  const [name, fileName] = ["name", "filename"].map((key) => {
+    const extended = parameters.get(`${key}*`);
+    return extended === null
+      ? Buffer.from(parameters.get(key) ?? "", "latin1").toString()
+      : decodeExtended(extended);
+  });
   if (name === "") throw invalidForm("a part has no name");
   return { name, fileName: fileName || undefined };
+}
+
+/** A value such as `UTF-8''caf%C3%A9.proto` (RFC 8187), which .NET and older Python clients write. */
+function decodeExtended(value: string): string {
+  const [, charset, text] = /^(utf-8|iso-8859-1)'[^']*'(.*)$/i.exec(value) ?? [];
+  if (text === undefined) throw invalidForm("a part's name* or filename* is not in UTF-8 or ISO-8859-1");
+  const bytes = text.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return /^utf/i.test(charset) ? Buffer.from(bytes, "latin1").toString() : bytes;
 }
 
 /** Reads a stream from one mark to the next. */

@@ -11,6 +11,8 @@ import type { Spool } from "../framing/spool.js";
 import { convertStream, decodePipeline, type Pipeline } from "../framing/stream.js";
 import { KiB, type Limits } from "../limits.js";
 import { transcodeLast } from "../transcoder.js";
+import { prefersNdjson } from "./accept.js";
+import { looksLikeEnvelope, NOT_AN_ENVELOPE } from "./envelope.js";
 import { allowanceOf } from "./gatherer.js";
 
 import type { Payload } from "./payload.js";
@@ -34,7 +36,9 @@ const SNIFFED_CODES: ErrorCode[] = [
 /** Adds what the payload looks like to its error, unless records before the bad one were read well. */
 export function withHint(error: unknown, sniff: Sniff, sample: Sample, options: Options): unknown {
   if (error instanceof ProtoshiftError && SNIFFED_CODES.includes(error.code) && !error.facts.record) {
-    error.facts.hint = sniff(sample, options) ?? error.facts.hint;
+    error.facts.hint = looksLikeEnvelope(sample.bytes)
+      ? NOT_AN_ENVELOPE
+      : (sniff(sample, options) ?? error.facts.hint);
   }
   return error;
 }
@@ -74,7 +78,7 @@ export async function sendPrintedStream(
   limits: Limits,
 ): Promise<void> {
   const { request } = reply;
-  const isNdjson = request.headers.accept?.toLowerCase().includes(NDJSON_TYPE) ?? false;
+  const isNdjson = prefersNdjson(request.headers.accept);
   const pipeline = decodePipeline(printer, options, limits, isNdjson);
   const spool = await spoolConverted(request, payload, pipeline, sniffProtobuf, options, limits);
   sendConverted(reply, printer, isNdjson ? NDJSON_TYPE : JSON_TYPE, spool);

@@ -21,6 +21,17 @@ export const PARAMETER_BYTES = 2 * MiB;
 
 const RAW_HINT = "To send the payload itself as the body, put message and schema in the query.";
 
+export const NOT_AN_ENVELOPE =
+  "With message or schema in the query, the body is the payload itself and not an envelope. To send an envelope, move them into it.";
+
+/** Whether JSON starts with a member of an envelope and has `data`. */
+export function looksLikeEnvelope(body: Buffer): boolean {
+  return (
+    /^\s*\{\s*"(data|message|schema|descriptor|options)"/.test(body.toString("latin1", 0, 100)) &&
+    body.includes('"data"')
+  );
+}
+
 function refuse(detail: string, hint?: string): ProtoshiftError {
   return new ProtoshiftError("INVALID_REQUEST", detail, { hint });
 }

@@ -2,14 +2,13 @@
 import type { FastifyRequest } from "fastify";
 import { ProtoshiftError } from "../errors.js";
 import type { FormPart } from "../framing/form.js";
-import { unspell } from "../framing/spelling.js";
 import type { Spool } from "../framing/spool.js";
 import type { Limits } from "../limits.js";
 import type { Part } from "../schema/upload.js";
 import { toUtf8 } from "../text-encoding.js";
-import { transcodeLast } from "../transcoder.js";
 import { readBody } from "./body.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
+import { payloadInEnvelope } from "./envelope-data.js";
 import { allowanceOf, gather } from "./gatherer.js";
 import { fileNameOf, isMultipart, readForm } from "./multipart.js";
 import {
@@ -68,14 +67,19 @@ async function readEnvelopeConversion(
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The envelope has no member data.");
   if (isJsonNull(data)) return { parameters, payload: null };
   if (side === "json") return { parameters, payload: payloadInMemory(data) };
-  // A payload that is text already is not put in base64 again.
-  const text = stringIn(data, "data");
-  const bytes = parameters.options.encoding === "binary" ? transcodeLast(unspell("base64"), text) : text;
-  return { parameters, payload: payloadInMemory(bytes) };
+  return {
+    parameters,
+    payload: payloadInMemory(payloadInEnvelope(stringIn(data, "data"), parameters.options)),
+  };
 }
 
-export async function readEnvelopeFields(request: FastifyRequest, limits: Limits): Promise<Fields<Buffer>> {
-  const envelope = readEnvelope(await readBody(request, allowanceOf("jsonBytes", limits)), limits);
+export async function readEnvelopeFields(
+  request: FastifyRequest,
+  limits: Limits,
+  isOptional = false,
+): Promise<Fields<Buffer>> {
+  const body = await readBody(request, allowanceOf("jsonBytes", limits));
+  const envelope = readEnvelope(isOptional && body.length === 0 ? Buffer.from("{}") : body, limits);
   return { ...envelope, pairs: pairsOf(queryTextOf(request)).concat(envelope.pairs) };
 }
 

@@ -6,6 +6,8 @@ import type { Registry } from "../registry/registry.js";
 import { findMessage, messageAtIndexes } from "../schema/lookup.js";
 import type { Parameters } from "./parameters.js";
 
+const ENVELOPE_NOTE = "If the query has message or schema, the body is not read as an envelope.";
+
 /**
  * At once if the schema is cached. `indexes` are a Confluent frame's, which stand in for a message that is not named.
  */
@@ -32,7 +34,7 @@ function planIn(
     return entry.planFor(planKey + indexes, options, (schema) => messageAtIndexes(schema, indexes));
   }
   throw missingMessage(
-    `The schema has ${entry.schema.summarize().messages.slice(0, 10).join(", ") || "no messages"}.`,
+    `The schema has ${entry.schema.summarize().messages.slice(0, 10).join(", ") || "no messages"}. ${ENVELOPE_NOTE}`,
   );
 }
 
@@ -49,7 +51,7 @@ async function planWithoutSchema(
   } catch (error) {
     if (error instanceof ProtoshiftError && error.code === "MESSAGE_NOT_FOUND") {
       error.facts.hint =
-        `${error.facts.hint ?? ""} The request names no schema and has no descriptor.`.trim();
+        `${error.facts.hint ?? ""} The request names no schema and has no descriptor. ${ENVELOPE_NOTE}`.trim();
     }
     throw error;
   }

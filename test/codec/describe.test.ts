@@ -5,12 +5,15 @@ import { describe, expect, test } from "vitest";
 import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
 import { codecOf, schemaOf } from "../support/codec.js";
-import { DEPTH, SEED } from "../support/depth.js";
+import { DEPTH, SEED, sampled } from "../support/depth.js";
 import { hex } from "../support/files.js";
 import { startService } from "../support/service.js";
 
 const service = await startService();
-const validatorOf = (schema: object) => new Ajv2020({ strict: true, strictTypes: false }).compile(schema);
+const validatorOf = (schema: object) =>
+  new Ajv2020({ strict: true, strictTypes: false, inlineRefs: false, code: { optimize: false } }).compile(
+    schema,
+  );
 
 describe("on random messages", async () => {
   const set = protoc(conformanceSources());
@@ -52,7 +55,7 @@ describe("on random messages", async () => {
   ])("%s", (message) => {
     const desc = registryOf(set).getMessage(message) as DescMessage;
 
-    test.each(optionSets)(
+    test.each(sampled(optionSets, 4, message.endsWith("2") ? 0 : 2))(
       "decode's output fits its JSON Schema, and encode reads it: %j",
       async (options) => {
         const isValid = validatorOf((await converter.describe({ message, ...options })).json);
@@ -68,7 +71,7 @@ describe("on random messages", async () => {
             expect(() => fromBinary(desc, bytes)).not.toThrow();
             if (keepsOneofs) expect(decode(bytes)).toBe(json);
           }),
-          { seed: SEED, numRuns: 3 * DEPTH },
+          { seed: SEED, numRuns: 5 * DEPTH },
         );
       },
     );

@@ -46,7 +46,31 @@ test.each([
   ["--b\r\nContent-Disposition: form-data\r\n\r\nx\r\n--b--", "no name"],
   ['--b\r\nContent-Disposition: form-data; name="a"\r\n--b--\r\n\r\n', "headers do not end"],
   ['--b\r\nContent-Disposition: form-data; name="a"\r\n\r\nx\r\n--b', "ends before"],
+  [
+    "--b\r\nContent-Disposition: form-data; name=a\r\nContent-Transfer-Encoding: uuencode\r\n\r\nx\r\n--b--",
+    "uuencode",
+  ],
+  [
+    "--b\r\nContent-Disposition: form-data; name=a\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n=x\r\n--b--",
+    "no escape",
+  ],
   [`--b\r\n${"x".repeat(20_000)}`, "too long"],
 ])("a broken form is refused (%#)", async (body, reason) => {
   await expect(read([Buffer.from(body)], "multipart/form-data; boundary=b")).rejects.toThrow(reason);
+});
+
+test.each([
+  ["name=a; filename=cafe.proto; filename*=UTF-8''caf%C3%A9.proto", "x", ["a", "café.proto", "x"]],
+  ["name*=iso-8859-1'en'%A3;\r\n filename=b", "x", ["£", "b", "x"]],
+  [
+    "name=a\r\nContent-Transfer-Encoding: Quoted-Printable",
+    "=0A=02h=\r\ni=3d=",
+    ["a", undefined, "\n\x02hi="],
+  ],
+  ["name=a\r\nContent-Transfer-Encoding: base64", "CgJo\r\naQ==", ["a", undefined, "\n\x02hi"]],
+])("a part with %j is read as the RFCs say, wherever it is split", async (headers, content, part) => {
+  const body = Buffer.from(`--b\r\nContent-Disposition: form-data; ${headers}\r\n\r\n${content}\r\n--b--`);
+  for (const chunks of [[body], Array.from(body, (byte) => Buffer.of(byte))]) {
+    expect(await read(chunks, "multipart/form-data; boundary=b")).toEqual([part]);
+  }
 });

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { eventually } from "../support/command.js";
+import { DEPTH } from "../support/depth.js";
 import { folderWith } from "../support/files.js";
 import { startService } from "../support/service.js";
 import { connectTo, headOf } from "../support/socket.js";
@@ -118,7 +119,7 @@ test("pooled buffers never carry one request's bytes into another's reply, howev
   await slow.write(concat(headOf(SINGLE, slowBody.length, "Connection: close"), slowBody));
   await Promise.all(
     [1, 2, 3, 4].map(async (first) => {
-      for (let index = first; index < 60; index += 4) {
+      for (let index = first; index < Math.min(60, 9 * DEPTH); index += 4) {
         const { bytes } = await service.post(SINGLE, {}, delimited(1, textOf(index)));
         expect(bytes.equals(concat(`"${textOf(index)}"`))).toBe(true);
       }

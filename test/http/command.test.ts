@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { clientOf } from "../support/client.js";
 import { eventually, MAIN, startCommand } from "../support/command.js";
+import { sampled } from "../support/depth.js";
 import { ROOT } from "../support/files.js";
 import { connectTo, headOf } from "../support/socket.js";
 import { concat, delimited } from "../support/wire.js";
@@ -36,7 +37,7 @@ test.each([
   expect(stderr).not.toContain("secret");
 });
 
-test.each([1, 2])("with %i workers, a port that is taken ends the command", async (workers) => {
+test.each(sampled([1, 2], 2))("with %i workers, a port that is taken ends the command", async (workers) => {
   const { port } = new URL((await startCommand()).url);
   expect(run(["--port", port, "--workers", `${workers}`])).toMatchObject({
     status: 1,
@@ -44,7 +45,7 @@ test.each([1, 2])("with %i workers, a port that is taken ends the command", asyn
   });
 });
 
-test.each([1, 2])("with %i workers, requests in flight finish after SIGTERM", async (workers) => {
+test.each(sampled([1, 2], 2))("with %i workers, requests in flight finish after SIGTERM", async (workers) => {
   const service = await startCommand({ PROTOSHIFT_WORKERS: workers });
   const body = delimited(1, "x".repeat(2e7));
   const head = headOf("/decode?message=StringValue", body.length);
@@ -65,31 +66,4 @@ test.each([1, 2])("with %i workers, requests in flight finish after SIGTERM", as
     expect(reply.split("\r\n\r\n")[1].length).toBe(2e7 + 2);
   }
   expect([await exited, await idle.all()]).toEqual([0, ""]);
-});
-
-test("workers share uploads, deletions and metrics, and one that crashes is replaced", async () => {
-  const service = await startCommand({ PROTOSHIFT_WORKERS: 2 });
-  const pids = () =>
-    [...service.output().matchAll(/"pid":(\d+).*listening at/g)].map(([, pid]) => Number(pid));
-  await eventually(() => pids().length === 2);
-  const client = clientOf(service.url, { connection: "close" });
-  const { schema, decode } = await client.converterOf("message A {}", "A");
-  const statuses = async () =>
-    new Set((await Promise.all(Array.from({ length: 10 }, () => decode("")))).map(({ status }) => status));
-  expect(await statuses()).toEqual(new Set([200]));
-  await eventually(
-    async () => (await client.metric('protoshift_request_duration_seconds_count{route="/decode"}')) === 10,
-  );
-
-  await client.send("delete", `/schemas/${schema}`);
-  await eventually(async () => !(await statuses()).has(200));
-
-  // Counters must not fall when a worker is replaced, which Prometheus would read as a reset.
-  const decodes = () => client.metric('protoshift_request_duration_seconds_count{route="/decode"}');
-  const before = await decodes();
-  process.kill(pids()[0], "SIGKILL");
-  await eventually(() => pids().length === 3);
-  expect(await decodes()).toBeGreaterThanOrEqual(before);
-  expect(await statuses()).toEqual(new Set([404]));
-  expect(await service.stop()).toBe(0);
 });

@@ -317,3 +317,43 @@ describe("a payload that looks like something else gets the option that reads it
     expect((await decode(ORDER_BYTES.subarray(0, -1))).json.hint).toBeUndefined();
   });
 });
+
+test.each([
+  ["application/json, application/x-ndjson;q=0", "application/json"],
+  ["application/x-ndjson;q=0.5, application/json", "application/json"],
+  ["*/*", "application/json"],
+  ["text/html", "application/json"],
+  ["application/json, application/x-ndjson", "application/x-ndjson"],
+  ["*/*;q=0.1, Application/X-NDJSON; charset=utf-8", "application/x-ndjson"],
+])("Accept: %s gives %s", async (accept, type) => {
+  expect((await decode("", { framing: "delimited" }, { accept })).headers["content-type"]).toBe(type);
+});
+
+test("POST /describe needs no body", async () => {
+  expect((await service.post("/describe", { message: "Duration" })).json.title).toBe(
+    "google.protobuf.Duration",
+  );
+});
+
+test("an envelope that the query turns into a payload is told so", async () => {
+  const answers = [
+    await service.envelope("/decode", { data: base64 }, { schema, message }),
+    await service.envelope("/encode", { options: {}, data: {} }, { schema, message }),
+    await service.envelope("/decode", { schema, data: base64 }, { message }),
+    await service.envelope("/decode", { message, data: base64 }, { schema }),
+  ];
+  for (const { json } of answers) expect(json.hint).toContain("envelope");
+});
+
+test("with framing=lines, an envelope's data is the lines, or the base64 of them", async () => {
+  const lines = `${base64}\n${base64}\n`;
+  for (const data of [lines, Buffer.from(lines).toString("base64")]) {
+    const { text } = await service.envelope("/decode", {
+      schema,
+      message,
+      options: { framing: "lines" },
+      data,
+    });
+    expect(text).toBe(`[${ORDER_JSON},${ORDER_JSON}]`);
+  }
+});

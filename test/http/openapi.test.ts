@@ -31,7 +31,7 @@ test("real replies of every operation fit openapi.yaml, and /docs shows them all
   const service = await startService();
   const locked = await startService({ PROTOSHIFT_API_KEYS: "k" });
   const document = parse((await service.get("/openapi.yaml")).text);
-  const ajv = new Ajv2020({ strict: false });
+  const ajv = new Ajv2020({ strict: false, validateFormats: false });
   const source = readFileSync(join(ROOT, "examples/person.proto"), "utf8");
   const created = await service.post("/schemas", {}, source);
   const { schema, decode, encode, describe } = await service.converterOf(source, "Person");

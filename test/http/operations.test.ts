@@ -3,6 +3,7 @@ import { eventually } from "../support/command.js";
 import { hex } from "../support/files.js";
 import { startService } from "../support/service.js";
 import { connectTo, headOf } from "../support/socket.js";
+import { concat, delimited, lengthPrefixed } from "../support/wire.js";
 
 const SOURCE = 'syntax = "proto3"; message Note { string text = 1; }';
 const EMPTY = "/decode?message=google.protobuf.Empty";
@@ -200,17 +201,17 @@ describe("clients that stall or talk nonsense get a problem", async () => {
     );
   });
 
-  test("and are logged with the status that they got", async () => {
+  test.concurrent("those that reached a route are logged with the status that they got", async () => {
     await eventually(() => service.logs.filter((line) => JSON.parse(line).status === 408).length === 3);
   });
 
-  test("one that does not read its reply is cut off", async () => {
+  test.concurrent("one that does not read its reply is cut off", async () => {
+    const records = lengthPrefixed(...Array(30).fill(delimited(1, "x".repeat(1e6))));
     const client = await connectTo(service.url);
     await client.write(
-      headOf("/decode?message=Api&framing=delimited&emit.default.values=true", 500_000) +
-        "\0".repeat(500_000),
+      concat(headOf("/decode?message=StringValue&framing=delimited", records.length), records),
     );
-    await eventually(() => service.logs.some((line) => JSON.parse(line).records === 500_000), 150);
+    await eventually(() => service.logs.some((line) => JSON.parse(line).records === 30));
     expect(await service.metric("protoshift_spool_bytes")).toBe(0);
     const [head, body] = (await client.all()).split("\r\n\r\n");
     expect(body.length).toBeLessThan(Number(/content-length: (\d+)/.exec(head)?.[1]));

@@ -29,7 +29,8 @@ const headers = {
 
 const FORMS =
   "A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has `message` or `schema`, " +
-  "the body is the payload, whatever its Content-Type. Otherwise the body is a JSON envelope.";
+  "the body is the payload, whatever its Content-Type. Otherwise the body is a JSON envelope. " +
+  "So to send an envelope, put `message` and `schema` in it, and not in the query.";
 
 export const DECODE: Operation = {
   operationId: "decode",
@@ -41,7 +42,10 @@ export const DECODE: Operation = {
     content: {
       [PROTOBUF_TYPE]: { schema: BINARY },
       ...formsWith({
-        inEnvelope: { type: ["string", "null"], description: "Base64, unless `encoding` is set." },
+        inEnvelope: {
+          type: ["string", "null"],
+          description: "Base64, or the text itself with `encoding` or `framing=lines`.",
+        },
         example: "CgNBZGE=",
       }),
     },

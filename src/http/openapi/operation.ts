@@ -35,7 +35,8 @@ export interface Operation {
 
 export const TEXT = { type: "string" };
 export const COUNT = { type: "integer", minimum: 0 };
-export const BINARY = { type: "string", contentMediaType: "application/octet-stream" };
+/** Without a `type`, so that generated clients take bytes here and not only strings. */
+export const BINARY = { format: "binary", contentMediaType: "application/octet-stream" };
 export const EXAMPLE_ID = "9f2c".repeat(16);
 
 export function arrayOf(items: JsonSchema): JsonSchema {
@@ -61,17 +62,19 @@ function aliasesOf(names: string[]): string {
     .join(", ")}.`;
 }
 
+const MAKES_RAW = "In the query of a conversion, it makes the body the payload itself and not an envelope.";
+
 /** The parameters that choose a plan. */
 export const PLAN_PARAMETERS = [
   inQuery(
     "message",
-    `A full name, a unique suffix or a Java class name. ${aliasesOf(PARAMETER_NAMES.message)}`,
+    `A full name, a unique suffix or a Java class name. ${aliasesOf(PARAMETER_NAMES.message)} ${MAKES_RAW}`,
     TEXT,
     "Person",
   ),
   inQuery(
     "schema",
-    `An id, or a path in the schema folder. ${aliasesOf(PARAMETER_NAMES.schema)}`,
+    `An id, or a path in the schema folder. ${aliasesOf(PARAMETER_NAMES.schema)} ${MAKES_RAW}`,
     TEXT,
     EXAMPLE_ID,
   ),
@@ -104,6 +107,8 @@ export function formsWith(data?: { inEnvelope: JsonSchema; example: unknown }): 
     "application/json": {
       schema: {
         type: "object",
+        description:
+          "An envelope. A conversion reads it only if the query has neither `message` nor `schema`.",
         required,
         properties: { message: TEXT, schema: nullable, descriptor, options, data: data?.inEnvelope },
       },
@@ -114,7 +119,7 @@ export function formsWith(data?: { inEnvelope: JsonSchema; example: unknown }): 
         type: "object",
         required,
         properties: { message: TEXT, schema: TEXT, descriptor: arrayOf(BINARY), data: data && BINARY },
-        additionalProperties: { ...TEXT, description: "An option." },
+        additionalProperties: { description: "An option." },
       },
     },
   };

@@ -162,5 +162,5 @@ export const DESCRIBE_INLINE: Operation = {
   ...DESCRIBE,
   operationId: "describeInline",
   summary: "The same, for a schema that is sent inline",
-  requestBody: { required: true, content: formsWith() },
+  requestBody: { required: false, content: formsWith() },
 };

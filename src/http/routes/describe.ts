@@ -31,7 +31,9 @@ function readFields(request: FastifyRequest, limits: Limits): Fields<unknown> | 
   if (request.method !== "POST") {
     return { pairs: pairsOf(queryTextOf(request)), descriptors: [], data: undefined };
   }
-  return isMultipart(request) ? readMultipartFields(request, limits) : readEnvelopeFields(request, limits);
+  return isMultipart(request)
+    ? readMultipartFields(request, limits)
+    : readEnvelopeFields(request, limits, true);
 }
 
 function formatNamed(name: string): Format {

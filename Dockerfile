@@ -6,6 +6,7 @@ COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json rolldown.config.js ./
 COPY src src
+COPY playground playground
 RUN npm run build && npm ci --omit=dev --ignore-scripts && mkdir /data
 
 FROM ${BASE_IMAGE}

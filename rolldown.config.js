@@ -21,16 +21,16 @@ export function serviceBundle(input, file) {
   return { input, platform: "node", external, plugins: [inOneFunction], output: { file } };
 }
 
-const service = serviceBundle("./src/main.ts", "dist/main.js");
+const service = serviceBundle("./src/cli/main.ts", "dist/main.js");
 service.plugins.push({ name: "executable", writeBundle: () => chmodSync("dist/main.js", 0o755) });
 
 const playground = {
-  input: "./src/playground/main.ts",
+  input: "./playground/main.ts",
   output: { file: "dist/playground/main.js" },
   plugins: [
     {
       name: "static",
-      writeBundle: () => cpSync("src/playground/static", "dist/playground", { recursive: true }),
+      writeBundle: () => cpSync("playground/static", "dist/playground", { recursive: true }),
     },
   ],
 };

@@ -5,7 +5,7 @@ export default defineConfig({
   test: {
     // One more than the cores, since some tests wait for timers.
     maxWorkers: availableParallelism() + 1,
-    coverage: { include: ["src/**/*.ts"], exclude: ["src/playground"], reporter: ["text"] },
+    coverage: { include: ["src/**/*.ts"], reporter: ["text"] },
     setupFiles: ["test/support/setup.ts"],
     projects: [
       {

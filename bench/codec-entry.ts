@@ -1,11 +1,11 @@
-import { collectOutput } from "../src/codec/buffers.js";
-import { parseOptions } from "../src/codec/parse-options.js";
+import { readSettings } from "../src/cli/settings.js";
+import { tuneV8 } from "../src/cli/tune-v8.js";
+import { collectOutput } from "../src/codec/memory.js";
 import { compilePlan } from "../src/codec/plan/planner.js";
 import { Decoder, Encoder } from "../src/codec/records.js";
+import { parseOptions } from "../src/convert/options.js";
 import { findMessage } from "../src/schema/lookup.js";
 import { Schema } from "../src/schema/schema.js";
-import { readSettings } from "../src/settings.js";
-import { tuneV8 } from "../src/tune-v8.js";
 
 /** Bytes in, bytes out, in both directions. */
 export interface Converter {

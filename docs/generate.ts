@@ -1,10 +1,10 @@
 /** `npm run generate`: writes openapi.yaml and the manual's tables from the service's own. */
 import { readFileSync, writeFileSync } from "node:fs";
-import { ALL_OPTIONS, type Option } from "../src/codec/options.js";
-import { ERRORS } from "../src/errors.js";
-import { openApiYaml } from "../src/http/openapi/document.js";
-import { PACKAGE_ROOT } from "../src/package-info.js";
-import { ALL_SETTINGS, shownDefaultOf } from "../src/settings.js";
+import { ALL_SETTINGS, shownDefaultOf } from "../src/cli/settings.js";
+import { ALL_OPTIONS, type Option } from "../src/codec/options/options.js";
+import { ERRORS } from "../src/common/errors.js";
+import { PACKAGE_ROOT } from "../src/common/package-info.js";
+import { openApiYaml } from "../src/server/openapi/document.js";
 
 function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");

@@ -1,6 +1,6 @@
-import { type ErrorCode, quote } from "../errors.js";
-import { input } from "./buffers.js";
+import { type ErrorCode, quote } from "../common/errors.js";
 import { fail } from "./findings.js";
+import { input } from "./memory.js";
 import { Name } from "./plan/name-table.js";
 import type { MessagePlan, Rules } from "./plan/plan.js";
 

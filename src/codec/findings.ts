@@ -2,8 +2,8 @@
  * What is wrong with the record being converted. The loops do not throw, which would cost more than a good
  * record does: they add a finding and return `Result.Failed`. Each level then adds its own step to the path.
  */
-import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../errors.js";
-import { describeLimit, type Limits } from "../limits.js";
+import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../common/errors.js";
+import { describeLimit, type Limits } from "../common/limits.js";
 
 /** Returned in place of a position. */
 export const enum Result {

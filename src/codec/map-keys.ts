@@ -1,6 +1,6 @@
 /** Finds the keys that a map repeats, by their bytes in the output and in linear time. */
 import { randomInt } from "node:crypto";
-import { IntStack, output } from "./buffers.js";
+import { IntStack, output } from "./memory.js";
 
 /** The integers kept for each key. */
 export const enum MapKey {

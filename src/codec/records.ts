@@ -1,15 +1,15 @@
 /** Converts a request's records one by one into the output, under its `mode`, and counts them. */
-import { ProtoshiftError } from "../errors.js";
-import { limitExceeded } from "../limits.js";
-import { output } from "./buffers.js";
-import { DIALECTS } from "./dialects.js";
+import { ProtoshiftError } from "../common/errors.js";
+import { limitExceeded } from "../common/limits.js";
+import { decodeRecord } from "./decode/record.js";
+import { Encoded, encodeRecord, explainMalformed } from "./encode/record.js";
 import { errorOf, factsOf, failMalformed, findings, pathOf } from "./findings.js";
-import { decodeRecord } from "./from-protobuf/record.js";
-import type { Options } from "./options.js";
+import { output } from "./memory.js";
+import { DIALECTS } from "./options/dialects.js";
+import type { Options } from "./options/options.js";
 import { Form, type MessagePlan } from "./plan/plan.js";
 import { findUnboundedRecursion } from "./plan/recursion.js";
 import { printText, textOf } from "./plan/text.js";
-import { Encoded, encodeRecord, explainMalformed } from "./to-protobuf/record.js";
 
 /** A message's bytes; `null` for a null record; or, for a frame whose content cannot be had, the reason. */
 export type Frame = Uint8Array | null | string;

@@ -1,8 +1,9 @@
 /** The Protobuf wire format: varints, and stepping over values. Positions are offsets in the input. */
-import type { Limits } from "../limits.js";
-import { input } from "./buffers.js";
-import { Word } from "./chars.js";
+
+import { Word } from "../common/chars.js";
+import type { Limits } from "../common/limits.js";
 import { failMalformed, failTooDeep, Result } from "./findings.js";
+import { input } from "./memory.js";
 
 export const enum Wire {
   Varint = 0,

@@ -2,8 +2,8 @@
 import { sqlTypeOfForm, sqlTypeOfKind } from "../codec/columns/sql-types.js";
 import { Form, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
 import { findUnboundedRecursion } from "../codec/plan/recursion.js";
-import { ProtoshiftError } from "../errors.js";
-import { describeLimit } from "../limits.js";
+import { ProtoshiftError } from "../common/errors.js";
+import { describeLimit } from "../common/limits.js";
 import { Unroller } from "./unroller.js";
 
 interface Spelling {

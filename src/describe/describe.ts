@@ -1,4 +1,4 @@
-import type { Options } from "../codec/options.js";
+import type { Options } from "../codec/options/options.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { checkDecodable } from "../codec/records.js";
 import { ddlOf } from "./ddl.js";

@@ -1,6 +1,6 @@
 /** A value that encode accepts, with something in every field that is near enough to the root. */
 import { Form, Kind, layoutOf, type MessagePlan, Shape, type Slot, valueSlotOf } from "../codec/plan/plan.js";
-import { ProtoshiftError } from "../errors.js";
+import { ProtoshiftError } from "../common/errors.js";
 import { Unroller } from "./unroller.js";
 
 /** The example is as deep as it can be without getting longer than this, or than its first level. */

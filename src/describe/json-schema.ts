@@ -1,7 +1,7 @@
 /** Decode's result as a JSON Schema (draft 2020-12), with one definition for each type, so it never unrolls. */
 import type { DescMessage } from "@bufbuild/protobuf";
-import { DUMMY_COLUMN } from "../codec/dialects.js";
-import type { Options } from "../codec/options.js";
+import { DUMMY_COLUMN } from "../codec/options/dialects.js";
+import type { Options } from "../codec/options/options.js";
 import { is64Bit, isUnsigned } from "../codec/plan/kinds.js";
 import {
   columnsOf,
@@ -16,7 +16,7 @@ import {
 } from "../codec/plan/plan.js";
 import { isRemoved } from "../codec/plan/recursion.js";
 import { hasManyRecords } from "../codec/records.js";
-import { findCycle } from "../graph.js";
+import { findCycle } from "../common/graph.js";
 import { type JsonSchema, reportSchema } from "./report-schema.js";
 
 const NULL = { type: "null" };

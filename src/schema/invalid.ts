@@ -1,4 +1,4 @@
-import { ProtoshiftError } from "../errors.js";
+import { ProtoshiftError } from "../common/errors.js";
 
 /** The error for a fault in one file of a schema. */
 export function invalidSchema(file: string, detail: string, line?: number, hint?: string): ProtoshiftError {

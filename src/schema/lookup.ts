@@ -1,7 +1,7 @@
 /** Finds the message that a request means. */
 import type { DescFile, DescMessage } from "@bufbuild/protobuf";
-import { ProtoshiftError, quote } from "../errors.js";
-import { suggest } from "../suggest.js";
+import { ProtoshiftError, quote } from "../common/errors.js";
+import { suggest } from "../common/suggest.js";
 import { BUILT_IN_FILES } from "./built-in.js";
 import { javaNamesIn } from "./java-names.js";
 import { messagesOf, type Schema } from "./schema.js";

@@ -10,7 +10,7 @@ import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/pro
 import type { TypeSet } from "../codec/plan/planner.js";
 import { BUILT_IN_TYPES } from "./built-in.js";
 import { canonicalFiles, idOf, serializeSet } from "./canonical.js";
-import { link, linkStored } from "./link.js";
+import { link, linkStored } from "./link/link.js";
 
 /** What the API tells of a schema. */
 export interface SchemaSummary {

@@ -1,12 +1,13 @@
 /** The codec without HTTP, for tests that run it many thousands of times. */
-import { collectOutput } from "../../src/codec/buffers.js";
-import { parseOptions } from "../../src/codec/parse-options.js";
+
+import { readSettings } from "../../src/cli/settings.js";
+import { collectOutput } from "../../src/codec/memory.js";
 import { compilePlan } from "../../src/codec/plan/planner.js";
 import { Decoder, Encoder } from "../../src/codec/records.js";
+import { parseOptions } from "../../src/convert/options.js";
+import { schemaOf as linked, readParts } from "../../src/schema/load/upload.js";
 import { findMessage } from "../../src/schema/lookup.js";
 import type { Schema } from "../../src/schema/schema.js";
-import { schemaOf as linked, readParts } from "../../src/schema/upload.js";
-import { readSettings } from "../../src/settings.js";
 
 export const LIMITS = readSettings({}).limits;
 

@@ -1,6 +1,6 @@
 import { pino } from "pino";
-import { buildApp } from "../../src/http/app.js";
-import { readSettings } from "../../src/settings.js";
+import { readSettings } from "../../src/cli/settings.js";
+import { buildApp } from "../../src/server/app.js";
 import { onCleanup } from "./cleanup.js";
 import { clientOf } from "./client.js";
 import { folderWith } from "./files.js";

@@ -1,6 +1,6 @@
 /** Reads the text of `columns`: names and paths, with types as Flink, Spark or Feathub spell them. */
-import { ProtoshiftError, quote } from "../../errors.js";
-import { suggest } from "../../suggest.js";
+import { ProtoshiftError, quote } from "../../common/errors.js";
+import { suggest } from "../../common/suggest.js";
 
 export interface Column {
   path: string[];

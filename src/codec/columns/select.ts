@@ -1,9 +1,9 @@
 /** Matches `columns` against a message. */
 import type { DescField, DescMessage } from "@bufbuild/protobuf";
-import { ProtoshiftError, quote } from "../../errors.js";
-import { suggest } from "../../suggest.js";
-import { DIALECTS, DUMMY_COLUMN } from "../dialects.js";
-import type { Options } from "../options.js";
+import { ProtoshiftError, quote } from "../../common/errors.js";
+import { suggest } from "../../common/suggest.js";
+import { DIALECTS, DUMMY_COLUMN } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import { formsOf } from "../plan/forms.js";
 import { kindOfScalar, kindOfValues, printedKindOf } from "../plan/kinds.js";
 import { NameTable } from "../plan/name-table.js";

@@ -2,8 +2,8 @@
 import { type DescExtension, type DescField, type DescFile, ScalarType } from "@bufbuild/protobuf";
 import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import { floatJson } from "../decimal.js";
-import { DIALECTS } from "../dialects.js";
-import type { Options } from "../options.js";
+import { DIALECTS } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import { is64Bit, isUnsigned } from "./kinds.js";
 import { Kind, type Slot } from "./plan.js";
 

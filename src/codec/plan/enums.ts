@@ -1,5 +1,5 @@
 import type { DescEnum } from "@bufbuild/protobuf";
-import type { Dialect } from "../dialects.js";
+import type { Dialect } from "../options/dialects.js";
 import { NameTable } from "./name-table.js";
 import type { EnumPlan } from "./plan.js";
 import { type Text, textOf } from "./text.js";

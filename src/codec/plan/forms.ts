@@ -1,8 +1,8 @@
 /** Which well-known types have a JSON form of their own, under which options. */
 import type { DescField, DescMessage } from "@bufbuild/protobuf";
 import * as wkt from "@bufbuild/protobuf/wkt";
-import { DIALECTS } from "../dialects.js";
-import type { Options } from "../options.js";
+import { DIALECTS } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import { Form, type MessagePlan } from "./plan.js";
 
 const WRAPPERS: DescMessage[] = [

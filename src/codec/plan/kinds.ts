@@ -1,6 +1,6 @@
 import { type DescExtension, type DescField, ScalarType } from "@bufbuild/protobuf";
-import { DIALECTS } from "../dialects.js";
-import type { Options } from "../options.js";
+import { DIALECTS } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import { Wire } from "../wire.js";
 import { Kind } from "./plan.js";
 

@@ -1,7 +1,7 @@
 /** Lays out a message: which fields are columns, in which order, under which names. */
 import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
 import type { Selection } from "../columns/select.js";
-import { DIALECTS } from "../dialects.js";
+import { DIALECTS } from "../options/dialects.js";
 import { NameTable } from "./name-table.js";
 import { isInMapEntry, type Layout, type Slot } from "./plan.js";
 import { compileSlot, type SlotContext } from "./slots.js";

@@ -1,5 +1,5 @@
-import { input } from "../buffers.js";
-import { Char } from "../chars.js";
+import { Char } from "../../common/chars.js";
+import { input } from "../memory.js";
 
 /** Bytes that are quick to compare with the input: at least four of them. */
 export class Name<Value> {

@@ -1,8 +1,8 @@
 /** The tables that the loops read. Dialects, options and columns have all been decided by the time these exist. */
 import type { DescEnum, DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
-import type { Limits } from "../../limits.js";
-import type { Absence } from "../dialects.js";
-import type { Options } from "../options.js";
+import type { Limits } from "../../common/limits.js";
+import type { Absence } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import type { Wire } from "../wire.js";
 import type { Name, NameTable } from "./name-table.js";
 import type { TagTable } from "./tag-table.js";

@@ -1,10 +1,10 @@
 import type { DescEnum, DescExtension, DescFile, DescMessage } from "@bufbuild/protobuf";
-import type { Limits } from "../../limits.js";
+import type { Limits } from "../../common/limits.js";
+import { parseOptions } from "../../convert/options.js";
 import { parseColumns } from "../columns/parse.js";
 import { type Selection, selectColumns } from "../columns/select.js";
-import { DIALECTS } from "../dialects.js";
-import type { Options } from "../options.js";
-import { parseOptions } from "../parse-options.js";
+import { DIALECTS } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import { compileEnum } from "./enums.js";
 import { type Forms, formsOf, OBJECT } from "./forms.js";
 import { compileLayout, layOut } from "./layout.js";

@@ -1,4 +1,4 @@
-import { cycleIn, findCycle } from "../../graph.js";
+import { cycleIn, findCycle } from "../../common/graph.js";
 import { columnsOf, Form, type MessagePlan, valueSlotOf } from "./plan.js";
 
 /** The `typeId` of each message from the root down, at indexes 1 to the depth. */

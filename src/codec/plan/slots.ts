@@ -2,8 +2,8 @@
 import type { DescEnum, DescExtension, DescField, DescFile, DescMessage } from "@bufbuild/protobuf";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import type { Choice, Selection } from "../columns/select.js";
-import { DIALECTS } from "../dialects.js";
-import type { Options } from "../options.js";
+import { DIALECTS } from "../options/dialects.js";
+import type { Options } from "../options/options.js";
 import { tagOf, Wire } from "../wire.js";
 import { absenceOf, defaultJson } from "./absence.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";

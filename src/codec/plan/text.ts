@@ -1,4 +1,4 @@
-import { output, reserve } from "../buffers.js";
+import { output, reserve } from "../memory.js";
 
 const HEAD_BYTES = 24;
 

@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { afterEach, expect, test } from "vitest";
-import { GiB, KiB, MiB } from "../../../src/limits.js";
+import { GiB, KiB, MiB } from "../../../src/common/limits.js";
 import { type Answer, clientOf } from "../../support/client.js";
 import { listeningAt, MAIN, startCommand, startProcess } from "../../support/command.js";
 import { folderWith, hex } from "../../support/files.js";

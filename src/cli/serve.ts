@@ -1,0 +1,34 @@
+import cluster from "node:cluster";
+import { stat } from "node:fs/promises";
+import { buildApp } from "../server/app.js";
+import { shareMetrics } from "./cluster-metrics.js";
+import { createLog } from "./log.js";
+import { SettingError, type Settings } from "./settings.js";
+import { tuneV8 } from "./tune-v8.js";
+
+/** Serves in this process until SIGTERM or SIGINT, then lets the requests in flight finish. */
+export async function serve(settings: Settings): Promise<void> {
+  const { host, port, schemaDir } = settings;
+  if (schemaDir !== "" && !(await stat(schemaDir).catch(() => undefined))?.isDirectory()) {
+    throw new SettingError(
+      `PROTOSHIFT_SCHEMA_DIR (--schema-dir) must be a folder, which ${schemaDir} is not.`,
+    );
+  }
+  tuneV8();
+  const log = createLog(settings.logLevel);
+  const app = buildApp(settings, log, cluster.isWorker ? shareMetrics : undefined);
+  const address = await app.listen({ host, port });
+
+  let isStopping = false;
+  const stop = async (): Promise<void> => {
+    // A terminal signals every worker, and the primary then does so again.
+    if (isStopping) return;
+    isStopping = true;
+    log.info("stopping");
+    await app.close();
+    process.exit(0);
+  };
+  process.on("SIGTERM", stop).on("SIGINT", stop);
+  log.info({ address }, `listening at ${address}`);
+  log.flush();
+}

@@ -1,0 +1,143 @@
+/** Turns a message's bytes into spans that are ready to print: in slot order, with only the values that count. */
+import { isUtf8 } from "node:buffer";
+import { failMalformed, failTooDeep, findings, placeFault, prependStep } from "../findings.js";
+import { input } from "../memory.js";
+import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { endOfElement } from "./packed.js";
+import { Scan, scanFields } from "./scan.js";
+import { copySpan, MISSING, pushSpan, Span, sortSpans, spans } from "./spans.js";
+import { failInvalidUtf8 } from "./string.js";
+
+/** Pushes the spans of the fields of a message that lies in the spans from `first` to `past`, merged. */
+export function collectFields(
+  plan: MessagePlan,
+  layout: Layout,
+  first: number,
+  past: number,
+  depth: number,
+): boolean {
+  const { data, top: base } = spans;
+  let isTidy = past - first <= Span.Size;
+  for (let part = first; part < past; part += Span.Size) {
+    const scan = scanFields(plan, layout, data[part + Span.Start], data[part + Span.End], depth);
+    if (scan === Scan.Failed) return false;
+    if (scan === Scan.Untidy) isTidy = false;
+  }
+  return isTidy || tidy(plan, layout, base, depth);
+}
+
+/** Under SALVAGE a bad value that is overwritten is noted, and the one that counts is printed all the same. */
+function tidy(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
+  if (layout.oneofCount > 0 && !dropDisplacedMembers(plan, layout, base, depth)) return false;
+  sortSpans(base, layout.slots.length + 1);
+
+  // Of a scalar that comes again the last counts. The parts of a message are merged when it is printed.
+  const { data, top } = spans;
+  let kept = base;
+  for (let span = base; span < top; span += Span.Size) {
+    const slotIndex = data[span + Span.Slot];
+    if (slotIndex >= layout.columnCount) break;
+    const slot = layout.slots[slotIndex];
+    const comesAgain = span + Span.Size < top && data[span + Span.Size + Span.Slot] === slotIndex;
+    if (comesAgain && slot.shape === Shape.Single && slot.kind !== Kind.Message) {
+      if (!isValidValue(slot, span, depth) && !plan.rules.salvages) return false;
+    } else {
+      copySpan(data, span, kept);
+      kept += Span.Size;
+    }
+  }
+  spans.top = kept;
+  return true;
+}
+
+/** Where a oneof stands while its members are read from the last to the first. Else it is the winner's index. */
+const enum Oneof {
+  Open = -1,
+  /** A second member was met, which cleared all that came before it. */
+  Closed = -2,
+}
+
+/** Gives the spans of displaced members a slot past the columns, so that `tidy` leaves them out. */
+function dropDisplacedMembers(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
+  const { top } = spans;
+  const oneofs = spans.claim(layout.oneofCount);
+  for (let index = 0; index < layout.oneofCount; index++) spans.data[oneofs + index] = Oneof.Open;
+  for (let span = top - Span.Size; span >= base; span -= Span.Size) {
+    const slot = layout.slots[spans.data[span + Span.Slot]];
+    if (slot.oneof < 0) continue;
+    const state = spans.data[oneofs + slot.oneof];
+    if (state === Oneof.Open || state === slot.index) {
+      spans.data[oneofs + slot.oneof] = slot.index;
+      continue;
+    }
+    if (slot.index < layout.columnCount && !isValidValue(slot, span, depth) && !plan.rules.salvages) {
+      return false;
+    }
+    spans.data[oneofs + slot.oneof] = Oneof.Closed;
+    spans.data[span + Span.Slot] = layout.slots.length;
+  }
+  spans.top = top;
+  return true;
+}
+
+/** Checks a value that will not be printed as a parser would: its wire format and its UTF-8, not its meaning. */
+function isValidValue(slot: Slot, span: number, depth: number): boolean {
+  const start = spans.data[span + Span.Start];
+  const end = spans.data[span + Span.End];
+  const firstFinding = findings.count;
+  let isValid = true;
+  if (slot.message) {
+    isValid = isValidMessage(slot.message, start, end, slot.shape === Shape.Map ? depth : depth + 1);
+  } else if (slot.kind === Kind.String) {
+    isValid = !slot.field.utf8Validation || isUtf8(input.bytes.subarray(start, end));
+    if (!isValid) failInvalidUtf8(start);
+  } else if (slot.shape === Shape.List && slot.kind !== Kind.Bytes) {
+    let pos = start;
+    while (pos >= 0 && pos < end) pos = endOfElement(slot, pos, end);
+    isValid = pos >= 0;
+  }
+  if (findings.count > firstFinding) prependStep(`.${slot.name}`, firstFinding);
+  return isValid;
+}
+
+function isValidMessage(plan: MessagePlan, start: number, end: number, depth: number): boolean {
+  if (depth > plan.rules.limits.depth) {
+    failTooDeep(plan.rules.limits, start);
+    return false;
+  }
+  const layout = layoutOf(plan);
+  const base = spans.top;
+  let isValid = scanFields(plan, layout, start, end, depth) !== Scan.Failed;
+  for (let span = base, { top } = spans; isValid && span < top; span += Span.Size) {
+    const slot = layout.slots[spans.data[span + Span.Slot]];
+    isValid = slot.index >= layout.columnCount || isValidValue(slot, span, depth);
+  }
+  spans.top = base;
+  return isValid;
+}
+
+/**
+ * Checks the collected spans for the required columns. Under SALVAGE one that is missing gets a span that
+ * fails when printed, and so becomes null like any bad field.
+ */
+export function checkRequired(plan: MessagePlan, layout: Layout, base: number, offset: number): boolean {
+  const { data, top } = spans;
+  let span = base;
+  for (const slot of layout.required) {
+    if (slot.index >= layout.columnCount) break;
+    while (span < top && data[span + Span.Slot] < slot.index) span += Span.Size;
+    if (span < top && data[span + Span.Slot] === slot.index) continue;
+    if (!plan.rules.salvages) {
+      failMissing(slot, offset);
+      placeFault(`.${slot.name}`);
+      return false;
+    }
+    pushSpan(slot.index, MISSING, offset);
+  }
+  if (spans.top > top) sortSpans(base, layout.slots.length);
+  return true;
+}
+
+export function failMissing({ field }: Slot, offset: number): number {
+  return failMalformed(`The required field ${field.name} is missing.`, offset);
+}

@@ -1,0 +1,87 @@
+import { Char } from "../../common/chars.js";
+import { findings, LONGEST_STEP, prependStep, Result } from "../findings.js";
+import { MapKey, mapKeys, markRepeatedKeys, pushMapKey } from "../map-keys.js";
+import { output, reserve } from "../memory.js";
+import { Kind, layoutOf, type MessagePlan, type Slot } from "../plan/plan.js";
+import { varint32At } from "../wire.js";
+import { collectFields } from "./collect.js";
+import { enclose, printValue } from "./message.js";
+import { passUndefinedNumber } from "./scan.js";
+import { Span, spans } from "./spans.js";
+
+/** Prints a map field of `owner`. Of entries with one key the last counts. `Nothing` if no entry does. */
+export function printMap(
+  owner: MessagePlan,
+  slot: Slot,
+  first: number,
+  past: number,
+  at: number,
+  depth: number,
+): number {
+  const open = at;
+  const keysBase = mapKeys.top;
+  const base = spans.top;
+  for (let span = first; span < past && at >= 0; span += Span.Size) {
+    at = printEntry(owner, slot, span, at, depth);
+    spans.top = base;
+  }
+  if (at > open && past - first > Span.Size && markRepeatedKeys(keysBase) >= 0) {
+    at = removeSuperseded(keysBase, at);
+  }
+  mapKeys.top = keysBase;
+  if (at === open) return Result.Nothing;
+  return at < 0 ? at : enclose(Char.OpenBrace, open, at);
+}
+
+function printEntry(owner: MessagePlan, slot: Slot, span: number, at: number, depth: number): number {
+  const entry = slot.message as MessagePlan;
+  const layout = layoutOf(entry);
+  const base = spans.top;
+  if (!collectFields(entry, layout, span, span + Span.Size, depth)) return Result.Failed;
+  const { data, top } = spans;
+  const key = layout.slots[0];
+  const value = layout.slots[1];
+  const valueSpan = base < top && data[base + Span.Slot] === key.index ? base + Span.Size : base;
+
+  if (value.enum?.closed && valueSpan < top) {
+    const start = data[valueSpan + Span.Start];
+    const number = varint32At(start);
+    if (!value.enum.all.has(number)) {
+      return passUndefinedNumber(owner, slot, value.enum, number, start) ? at : Result.Failed;
+    }
+  }
+
+  reserve(at, 1);
+  output.bytes[at++] = Char.Comma;
+  const keyStart = at;
+  if (key.kind !== Kind.String) output.bytes[at++] = Char.Quote;
+  at = printValue(key, base, valueSpan, at, depth);
+  if (at < 0) return at;
+  if (key.kind !== Kind.String) output.bytes[at++] = Char.Quote;
+  output.bytes[at] = Char.Colon;
+  pushMapKey(keyStart, at, 0);
+
+  const firstFinding = findings.count;
+  const end = printValue(value, valueSpan, top, at + 1, depth);
+  if (findings.count > firstFinding) prependStep(stepOfKey(keyStart, at), firstFinding);
+  return end;
+}
+
+function stepOfKey(start: number, end: number): string {
+  const key = output.bytes.toString("utf8", start, Math.min(end, start + LONGEST_STEP));
+  return end - start > LONGEST_STEP ? `[${key}…"]` : `[${key}]`;
+}
+
+/** Closes the gaps of the entries that a later one replaces. An entry starts at the comma before its key. */
+function removeSuperseded(keysBase: number, end: number): number {
+  const { data, top } = mapKeys;
+  let at = data[keysBase + MapKey.Start] - 1;
+  for (let key = keysBase; key < top; key += MapKey.Size) {
+    if (data[key + MapKey.Note] === MapKey.Superseded) continue;
+    const entryStart = data[key + MapKey.Start] - 1;
+    const entryEnd = key + MapKey.Size < top ? data[key + MapKey.Size + MapKey.Start] - 1 : end;
+    output.bytes.copyWithin(at, entryStart, entryEnd);
+    at += entryEnd - entryStart;
+  }
+  return at;
+}

@@ -1,0 +1,104 @@
+/** Prints a Timestamp or a Duration from its collected spans, in ProtoJSON's spelling or in Spark's. */
+
+import { Char } from "../../common/chars.js";
+import { dateOfDays, Time } from "../calendar.js";
+import { failMalformed } from "../findings.js";
+import { output } from "../memory.js";
+import { Form } from "../plan/plan.js";
+import { int64, loadVarint, varint32At } from "../wire.js";
+import { fourDigits, printNineDigits, printUint64 } from "./integer.js";
+import { Span, spans } from "./spans.js";
+
+const SECONDS_SLOT = 0;
+
+export function printTime(form: Form, base: number, offset: number, at: number): number {
+  const { data, top } = spans;
+  let seconds = 0;
+  let nanos = 0;
+  for (let span = base; span < top; span += Span.Size) {
+    if (data[span + Span.Slot] === SECONDS_SLOT) {
+      loadVarint(data[span + Span.Start], data[span + Span.End]);
+      seconds = int64.high * 2 ** 32 + (int64.low >>> 0);
+    } else {
+      nanos = varint32At(data[span + Span.Start]);
+    }
+  }
+
+  if (form === Form.Timestamp || form === Form.SqlTimestamp) {
+    if (seconds < Time.FirstSecond || seconds > Time.LastSecond) {
+      return failMalformed("A Timestamp is outside the years 1 to 9999.", offset);
+    }
+    if (nanos < 0 || nanos > Time.MostNanos) {
+      return failMalformed("A Timestamp's nanos are out of range.", offset);
+    }
+    const days = Math.floor(seconds / Time.SecondsPerDay);
+    const secondOfDay = (seconds - days * Time.SecondsPerDay) | 0;
+    return printTimestamp(
+      days | 0,
+      secondOfDay,
+      form === Form.Timestamp ? nanos : nanos - (nanos % 1000),
+      at,
+    );
+  }
+  if (Math.abs(seconds) > Time.LongestDuration || Math.abs(nanos) > Time.MostNanos) {
+    return failMalformed("A Duration is out of range.", offset);
+  }
+  if (seconds * nanos < 0) return failMalformed("A Duration's seconds and nanos differ in sign.", offset);
+  return form === Form.Duration ? printDuration(seconds, nanos, at) : printInterval(seconds, nanos, at);
+}
+
+function printTimestamp(days: number, secondOfDay: number, nanos: number, at: number): number {
+  const { bytes, view } = output;
+  const date = dateOfDays(days);
+  const year = (date / 10_000) | 0;
+  const month = ((date / 100) | 0) - year * 100;
+  const minutes = (secondOfDay / 60) | 0;
+  const hours = (minutes / 60) | 0;
+  bytes[at] = Char.Quote;
+  view.setInt32(at + 1, fourDigits(year), true);
+  at = printPair(Char.Minus, month, at + 5);
+  at = printPair(Char.Minus, date % 100, at);
+  at = printPair(Char.UpperT, hours, at);
+  at = printPair(Char.Colon, minutes - hours * 60, at);
+  at = printPair(Char.Colon, secondOfDay - minutes * 60, at);
+  return printFraction(nanos, Char.UpperZ, at);
+}
+
+/** A separator and two digits. */
+function printPair(separator: Char, value: number, at: number): number {
+  output.view.setInt32(at, ((fourDigits(value) >> 16) << 8) | separator, true);
+  return at + 3;
+}
+
+function printDuration(seconds: number, nanos: number, at: number): number {
+  const { bytes } = output;
+  bytes[at++] = Char.Quote;
+  if (seconds < 0 || nanos < 0) bytes[at++] = Char.Minus;
+  const whole = Math.abs(seconds);
+  return printFraction(Math.abs(nanos), Char.LowerS, printUint64(whole | 0, (whole / 2 ** 32) | 0, at));
+}
+
+/** 0, 3, 6 or 9 digits, the unit and the closing quote. */
+function printFraction(nanos: number, unit: Char, at: number): number {
+  const { bytes } = output;
+  if (nanos !== 0) {
+    bytes[at] = Char.Dot;
+    printNineDigits(nanos, at + 1);
+    at += nanos % 1000 !== 0 ? 10 : nanos % 1e6 !== 0 ? 7 : 4;
+  }
+  bytes[at] = unit;
+  bytes[at + 1] = Char.Quote;
+  return at + 2;
+}
+
+function printInterval(seconds: number, nanos: number, at: number): number {
+  const whole = Math.abs(seconds);
+  const micros = Math.trunc(Math.abs(nanos) / 1000);
+  const sign = seconds < 0 || (nanos < 0 && micros > 0) ? "-" : "";
+  const clock = [(whole / 3600) % 24, (whole / 60) % 60, whole % 60]
+    .map((part) => String(Math.floor(part)).padStart(2, "0"))
+    .join(":");
+  const fraction = `.${String(micros).padStart(6, "0")}`.replace(/\.?0*$/, "");
+  const text = `"INTERVAL '${sign}${Math.floor(whole / Time.SecondsPerDay)} ${clock}${fraction}' DAY TO SECOND"`;
+  return at + output.bytes.write(text, at, "latin1");
+}

@@ -1,0 +1,38 @@
+/**
+ * Encode's complaints about values. They need not tell bad syntax from a bad value: before a fault is shown,
+ * the record's syntax is checked as a whole.
+ */
+
+import { Char, isSpace } from "../../common/chars.js";
+import { type Fault, fail, type Result } from "../findings.js";
+import { input } from "../memory.js";
+
+const LONGEST_EXCERPT = 80;
+
+/** The start of the value at `pos`, for an error. */
+export function excerptAt(pos: number): string {
+  const { bytes } = input;
+  if (bytes[pos] === Char.OpenBrace) return "an object";
+  if (bytes[pos] === Char.OpenBracket) return "an array";
+  const limit = Math.min(input.end, pos + LONGEST_EXCERPT);
+  let end = pos + 1;
+  if (bytes[pos] === Char.Quote) {
+    while (end < limit && bytes[end] !== Char.Quote) end += bytes[end] === Char.Backslash ? 2 : 1;
+    end++;
+  } else {
+    while (end < limit && !endsToken(bytes[end])) end++;
+  }
+  return bytes.toString("utf8", pos, Math.min(end, limit)) + (end >= pos + LONGEST_EXCERPT ? "…" : "");
+}
+
+function endsToken(byte: number): boolean {
+  return byte === Char.Comma || byte === Char.CloseBrace || byte === Char.CloseBracket || isSpace(byte);
+}
+
+export function failInvalid(detail: string, pos: number, hint?: Fault["hint"]): Result.Failed {
+  return fail("INVALID_VALUE", detail, pos, hint);
+}
+
+export function failExpected(expected: string, pos: number, hint?: Fault["hint"]): Result.Failed {
+  return failInvalid(`Expected ${expected}, found ${excerptAt(pos)}.`, pos, hint);
+}

@@ -1,0 +1,40 @@
+/** The keys that do not match a field byte for byte. */
+import { suggest } from "../../common/suggest.js";
+import { fail, LONGEST_STEP, prependStep } from "../findings.js";
+import { DUMMY_COLUMN } from "../options/dialects.js";
+import { columnsOf, type Layout, type MessagePlan, type Slot } from "../plan/plan.js";
+import { excerptAt } from "./faults.js";
+import { skipColon, skipString, skipValue, textBetween } from "./json-syntax.js";
+
+/** The slot that `readUncommonKey` last found, if it found one. */
+export const uncommonKey: { slot: Slot | undefined } = { slot: undefined };
+
+/** Returns the position of the key's value if it names a slot, and the position after the value if it is skipped. */
+export function readUncommonKey(
+  plan: MessagePlan,
+  { keys }: Layout,
+  start: number,
+  passedKey: number,
+): number {
+  const { rules } = plan;
+  const end = skipString(start);
+  const valuePos = end < 0 ? end : skipColon(end);
+  if (valuePos < 0) return valuePos;
+  uncommonKey.slot = undefined;
+  if (start === passedKey) return skipValue(valuePos, rules.limits);
+
+  const key = textBetween(start, end);
+  const alike = rules.ignoresCase ? keys.findIgnoringCase(key) : [];
+  uncommonKey.slot = keys.byText.get(key) ?? (alike.length === 1 ? alike[0] : undefined);
+  if (uncommonKey.slot !== undefined) return valuePos;
+  if (alike.length === 0 && (rules.ignoresUnknown || (plan.hasDummy && key === DUMMY_COLUMN))) {
+    return skipValue(valuePos, rules.limits);
+  }
+
+  const lacks = plan.projected ? `The columns of ${plan.desc.typeName} have` : `${plan.desc.typeName} has`;
+  fail("UNKNOWN_FIELD", `${lacks} no field ${excerptAt(start)}.`, start, () => {
+    const names = columnsOf(plan).map((slot) => slot.name);
+    return `${suggest(key, names) ?? ""} To skip unknown keys, set ignore.unknown.fields=true.`.trim();
+  });
+  return prependStep(`.${key.slice(0, LONGEST_STEP)}`, 0);
+}

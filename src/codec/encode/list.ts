@@ -1,0 +1,43 @@
+import { Char } from "../../common/chars.js";
+import { prependStep } from "../findings.js";
+import { input, output, reserve } from "../memory.js";
+import type { Rules, Slot } from "../plan/plan.js";
+import { failExpected, failInvalid } from "./faults.js";
+import { writeStandIn, writeValue } from "./field.js";
+import { firstMember, isNullAt, nextMember } from "./json-syntax.js";
+import { writeScalar } from "./scalar.js";
+import { closeLeaf, writeTag } from "./writer.js";
+
+export function writeList(slot: Slot, rules: Rules, pos: number, depth: number): number {
+  const { bytes } = input;
+  if (bytes[pos] !== Char.OpenBracket) return failExpected("an array", pos);
+  const packed = slot.packed === true;
+  const fieldStart = output.length;
+  if (packed) writeTag(slot.tag);
+  const lengthPlace = packed ? output.length++ : 0;
+
+  pos = firstMember(pos);
+  for (let index = 0; bytes[pos] !== Char.CloseBracket; index++) {
+    reserve(output.length, 0);
+    if (bytes[pos] === Char.LowerN && isNullAt(pos) && !slot.takesNull) {
+      pos = writeNullElement(slot, rules, pos, depth);
+    } else {
+      pos = packed ? writeScalar(slot, rules, pos) : writeValue(slot, rules, pos, depth);
+    }
+    if (pos < 0) return prependStep(`[${index}]`, 0);
+    pos = nextMember(pos, Char.CloseBracket);
+    if (pos < 0) return pos;
+  }
+
+  if (packed) {
+    if (output.length === lengthPlace + 1) output.length = fieldStart;
+    else closeLeaf(lengthPlace, output.length);
+  }
+  return pos + 1;
+}
+
+function writeNullElement(slot: Slot, rules: Rules, pos: number, depth: number): number {
+  if (rules.nullElements === "drop") return pos + 4;
+  if (rules.nullElements === "default") return writeStandIn(slot, rules, pos, depth);
+  return failInvalid("An array cannot hold null.", pos, () => "Set null.elements to drop or default.");
+}

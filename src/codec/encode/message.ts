@@ -1,0 +1,113 @@
+/** Writes a message from its JSON, field by field in the order of the JSON. */
+
+import { Char } from "../../common/chars.js";
+import { failTooDeep, prependStep, Result } from "../findings.js";
+import { IntStack, input, output } from "../memory.js";
+import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { failExpected, failInvalid } from "./faults.js";
+import { writeField, writeStandIn } from "./field.js";
+import { firstMember, isNullAt, nextMember, skipSpace } from "./json-syntax.js";
+import { readUncommonKey, uncommonKey } from "./keys.js";
+import { Member, writeOneofMember } from "./oneof.js";
+import { writeWellKnown } from "./well-known.js";
+
+/** For each open object: a bit for each slot that it has named, then the state of each of its oneofs. */
+export const frames = new IntStack();
+
+export function writeMessage(plan: MessagePlan, pos: number, depth: number): number {
+  if (depth > plan.maxDepth) return failTooDeep(plan.rules.limits, pos);
+  const isObject = plan.takesObject === true && input.bytes[pos] === Char.OpenBrace;
+  return isObject ? writeMembers(plan, pos, firstMember(pos), depth, -1) : writeWellKnown(plan, pos, depth);
+}
+
+/**
+ * Writes the members, from `first` on, of the object that opens at `start`.
+ * `passedKey` is the position of a key that is not the message's own: the `@type` of the Any that holds it.
+ */
+export function writeMembers(
+  plan: MessagePlan,
+  start: number,
+  first: number,
+  depth: number,
+  passedKey: number,
+): number {
+  const { bytes } = input;
+  const layout = layoutOf(plan);
+  const { keys, bitWords } = layout;
+  const { rules } = plan;
+  const frame = frames.claim(bitWords + Member.Size * layout.oneofCount);
+  for (let index = frame, { data, top } = frames; index < top; index++) data[index] = 0;
+
+  let previous = keys.opening;
+  let pos = first | 0;
+  for (; pos >= 0 && bytes[pos] !== Char.CloseBrace; pos = nextMember(pos, Char.CloseBrace) | 0) {
+    const keyPos = pos;
+    const name = previous.next.standsAt(pos) ? previous.next : keys.findAfter(previous, pos);
+    let slot: Slot;
+    if (name !== undefined) {
+      previous = name;
+      slot = name.value;
+      pos = skipSpace(pos + name.length) | 0;
+    } else {
+      pos = readUncommonKey(plan, layout, pos, passedKey) | 0;
+      if (pos < 0 || uncommonKey.slot === undefined) continue;
+      slot = uncommonKey.slot;
+    }
+
+    const word = frame + (slot.index >> 5);
+    const named = frames.data[word];
+    frames.data[word] = named | (1 << slot.index);
+    if (named & (1 << slot.index)) {
+      pos = failTwice(slot, keyPos);
+    } else if (bytes[pos] === Char.LowerN && isAbsence(slot, pos)) {
+      pos = slot.required ? writeRequiredNull(plan, slot, pos, depth) : pos + 4;
+    } else if (slot.oneof >= 0) {
+      pos = writeOneofMember(plan, slot, frame + bitWords, pos, depth);
+    } else if (slot.required === true) {
+      pos = writeRequired(plan, slot, pos, depth);
+    } else {
+      pos = writeField(slot, rules, pos, depth);
+    }
+    if (pos < 0) return failIn(slot);
+  }
+  frames.top = frame;
+  return pos >= 0 && (layout.requiredCount === 0 || hasRequired(layout, frame, start))
+    ? pos + 1
+    : Result.Failed;
+}
+
+function isAbsence(slot: Slot, pos: number): boolean {
+  return isNullAt(pos) && !(slot.takesNull && slot.shape === Shape.Single);
+}
+
+function failTwice({ name }: Slot, keyPos: number): Result.Failed {
+  return failInvalid(`The field ${name} is given twice.`, keyPos);
+}
+
+function failIn({ name }: Slot): Result.Failed {
+  return prependStep(`.${name}`, 0);
+}
+
+function writeRequired(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {
+  const start = output.length;
+  const end = writeField(slot, plan.rules, pos, depth);
+  return end >= 0 && output.length === start ? failExpected("a known value for a required field", pos) : end;
+}
+
+function writeRequiredNull(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {
+  if (plan.rules.fillsRequired && slot.kind !== Kind.Message) {
+    return writeStandIn(slot, plan.rules, pos, depth);
+  }
+  return failInvalid(`The required field ${slot.name} is null.`, pos);
+}
+
+function hasRequired({ required }: Layout, frame: number, start: number): boolean {
+  for (const { index, name } of required) {
+    if ((frames.data[frame + (index >> 5)] & (1 << index)) === 0) {
+      failInvalid(`The required field ${name} is missing.`, start);
+      prependStep(`.${name}`, 0);
+      return false;
+    }
+  }
+  return true;
+}

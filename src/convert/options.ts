@@ -1,0 +1,88 @@
+import { Ajv } from "ajv";
+import { DIALECTS } from "../codec/options/dialects.js";
+import {
+  ALL_OPTIONS,
+  MODE_SWITCHES,
+  OPTIONS,
+  type Option,
+  type Options,
+  type ValueSchema,
+} from "../codec/options/options.js";
+import { ProtoshiftError, quote } from "../common/errors.js";
+import { looseName, suggest } from "../common/suggest.js";
+
+type Setter = (text: string) => [name: string, value: unknown];
+
+const ajv = new Ajv();
+
+const DEFAULTS = Object.fromEntries(Object.entries(OPTIONS).map(([name, option]) => [name, option.default]));
+
+const SETTERS = new Map<string, Setter>();
+for (const [name, option] of Object.entries(OPTIONS)) {
+  SETTERS.set(looseName(option.key), (text) => [name, readValue(option, text)]);
+}
+for (const option of MODE_SWITCHES) {
+  SETTERS.set(looseName(option.key), (text) => ["mode", readValue(option, text) ? option.mode : "FAILFAST"]);
+}
+
+/** Whether the key names an option, in any spelling. */
+export function isOptionKey(key: string): boolean {
+  return SETTERS.has(looseName(key));
+}
+
+/**
+ * Reads options as users give them and fills in the dialect's defaults.
+ * `otherKeys` are the request's further parameters, which a mistyped key may also have meant.
+ */
+export function parseOptions(given: Iterable<readonly [string, string]>, otherKeys: string[] = []): Options {
+  const chosen = new Map<string, unknown>();
+  for (const [key, text] of given) {
+    const setter = SETTERS.get(looseName(key));
+    if (setter === undefined) {
+      const hint = suggest(key, [...ALL_OPTIONS.map((option) => option.key), ...otherKeys]);
+      throw new ProtoshiftError("INVALID_OPTION", `There is no option ${quote(key)}.`, { hint });
+    }
+    const [name, value] = setter(text);
+    if (chosen.has(name) && chosen.get(name) !== value) {
+      const earlier = quote(String(chosen.get(name)));
+      throw new ProtoshiftError(
+        "INVALID_OPTION",
+        `${key}=${quote(text)} contradicts the earlier value ${earlier}.`,
+      );
+    }
+    chosen.set(name, value);
+  }
+  const explicit = Object.fromEntries(chosen) as Partial<Options>;
+  if (explicit.framing === "lines" && explicit.encoding === "binary") {
+    throw new ProtoshiftError("INVALID_OPTION", "framing=lines needs a text encoding.", {
+      hint: "Use encoding=base64 or encoding=hex.",
+    });
+  }
+  return { ...DEFAULTS, ...DIALECTS[explicit.dialect ?? "protojson"].defaults, ...explicit } as Options;
+}
+
+function readValue({ key, schema }: Option<unknown>, text: string): unknown {
+  const value = coerce(schema, text);
+  if (ajv.validate(schema, value)) return value;
+  const keywords = schema.type === "boolean" ? ["true", "false"] : "enum" in schema ? schema.enum : undefined;
+  const detail = `${key} takes ${keywords?.join(", ") ?? describeRange(schema)}, not ${quote(text)}.`;
+  throw new ProtoshiftError("INVALID_OPTION", detail, { hint: keywords && suggest(text, keywords) });
+}
+
+function coerce(schema: ValueSchema, text: string): unknown {
+  const word = text.trim().toLowerCase();
+  switch (schema.type) {
+    case "boolean":
+      return word === "true" ? true : word === "false" ? false : text;
+    case "integer":
+      return /^-?\d+$/.test(word) ? Number(word) : text;
+    case "string":
+      return schema.enum?.find((keyword) => keyword.toLowerCase() === word) ?? text;
+  }
+}
+
+function describeRange(schema: ValueSchema): string {
+  if (schema.type !== "integer") return `at most ${"maxLength" in schema && schema.maxLength} characters`;
+  const exception = schema.not ? ` other than ${schema.not.const}` : "";
+  return `an integer from ${schema.minimum} to ${schema.maximum}${exception}`;
+}

@@ -1,0 +1,116 @@
+import { Char, isSpace } from "../common/chars.js";
+import { describeLimit, type Limits } from "../common/limits.js";
+import { LineSplitter } from "./framings/lines.js";
+
+const enum State {
+  Undecided,
+  Lines,
+  FirstElement,
+  LaterElement,
+  AfterArray,
+}
+
+/** The bytes that matter to where an element ends, outside a string. */
+const STRUCTURE = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number('"[]{},'.includes(String.fromCharCode(byte))),
+);
+
+/**
+ * The values of NDJSON or the elements of one JSON array. It finds only where they end; the codec checks them.
+ * Text that starts with a bracket is an array, unless it is declared to be NDJSON.
+ */
+export class JsonSplitter extends LineSplitter<Uint8Array> {
+  private state: State;
+  private depth = 0;
+  private isInString = false;
+
+  constructor(limits: Limits, isNdjson: boolean) {
+    super(limits);
+    this.state = isNdjson ? State.Lines : State.Undecided;
+  }
+
+  next(): Uint8Array | undefined {
+    if (this.searched === 0) while (this.start < this.end && isSpace(this.bytes[this.start])) this.start++;
+    if (this.start === this.end) {
+      if (this.hasEnded && (this.state === State.FirstElement || this.state === State.LaterElement)) {
+        throw this.cutShort();
+      }
+      return undefined;
+    }
+    switch (this.state) {
+      case State.Lines:
+        return this.nextLine();
+      case State.Undecided:
+        this.state = this.bytes[this.start] === Char.OpenBracket ? State.FirstElement : State.Lines;
+        if (this.state === State.FirstElement) this.start++;
+        return this.next();
+      case State.AfterArray: {
+        const error = this.broken("MALFORMED_JSON", "There is more text after the array.");
+        error.facts.hint = "If each line is a record, send Content-Type: application/x-ndjson.";
+        throw error;
+      }
+      default:
+        return this.nextElement();
+    }
+  }
+
+  private nextLine(): Uint8Array | undefined {
+    const to = this.findLineEnd(this.limits.jsonBytes, "jsonBytes");
+    if (to < 0) return undefined;
+    if (to === this.end) this.refuseUnfinishedLine();
+    return this.take(this.start, to, Math.min(to + 1, this.end));
+  }
+
+  /** A last line that lacks its line feed and stops inside a value was cut short, which no mode forgives. */
+  private refuseUnfinishedLine(): void {
+    if (this.findElementEnd() < 0 && (this.depth > 0 || this.isInString)) throw this.cutShort();
+    this.searched = 0;
+  }
+
+  private nextElement(): Uint8Array | undefined {
+    const { bytes, start } = this;
+    const to = this.findElementEnd();
+    if (to < 0) {
+      if (this.hasEnded) throw this.cutShort();
+      if (this.end - start <= this.limits.jsonBytes) return undefined;
+      throw this.broken("LIMIT_EXCEEDED", describeLimit("jsonBytes", this.limits));
+    }
+    const isEmptyArray = to === start && this.state === State.FirstElement && bytes[to] === Char.CloseBracket;
+    if (bytes[to] === Char.CloseBrace || (to === start && !isEmptyArray)) {
+      throw this.broken("MALFORMED_JSON", `The array has a stray "${String.fromCharCode(bytes[to])}".`, to);
+    }
+    this.state = bytes[to] === Char.Comma ? State.LaterElement : State.AfterArray;
+    if (!isEmptyArray) return this.take(start, to, to + 1);
+    this.start++;
+    return this.next();
+  }
+
+  /** The comma or closing bracket after the value at `start`, or -1 if it has not arrived. */
+  private findElementEnd(): number {
+    const { bytes, start, end } = this;
+    let { depth, isInString } = this;
+    let pos = start + this.searched;
+    for (; pos < end; pos++) {
+      const byte = bytes[pos];
+      if (isInString) {
+        // Skipping an escaped byte may pass the end. The search then resumes past it too.
+        if (byte === Char.Backslash) pos++;
+        else if (byte === Char.Quote) isInString = false;
+      } else if (STRUCTURE[byte] !== 0) {
+        if (byte === Char.Quote) isInString = true;
+        else if (byte === Char.OpenBrace || byte === Char.OpenBracket) depth++;
+        else if (depth === 0) break;
+        else if (byte !== Char.Comma) depth--;
+      }
+    }
+    this.depth = depth;
+    this.isInString = isInString;
+    this.searched = pos < end ? 0 : pos - start;
+    return pos < end ? pos : -1;
+  }
+
+  private cutShort(): Error {
+    const inside = this.state === State.Lines ? "its last value" : "the array";
+    return this.broken("MALFORMED_JSON", `The JSON ends inside ${inside}.`, this.end);
+  }
+}

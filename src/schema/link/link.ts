@@ -1,0 +1,70 @@
+import { create, createFileRegistry, type DescFile, type FileRegistry } from "@bufbuild/protobuf";
+import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
+import { ProtoshiftError, reasonOf } from "../../common/errors.js";
+import { BUILT_IN_FILES, BUILT_IN_TYPES } from "../built-in.js";
+import { invalidSchema } from "../invalid.js";
+import { inImportOrder } from "./imports.js";
+import { forEachMessage, Resolver } from "./resolve.js";
+import { Symbols } from "./symbols.js";
+import { Validator } from "./validate.js";
+import { validateLinked } from "./validate-linked.js";
+
+/** Completes files of distinct names in place, and returns them in import order with the built-ins. */
+function resolveFiles(files: FileDescriptorProto[]): { ordered: FileDescriptorProto[]; symbols: Symbols } {
+  for (const file of files) checkHeader(file);
+  addImpliedImports(files);
+  const ordered = inImportOrder(files);
+  const byName = new Map(ordered.map((file) => [file.name, file]));
+  const symbols = new Symbols();
+  for (const file of ordered) symbols.declareFile(file);
+  for (const file of files) new Resolver(file, symbols, byName).resolveFile();
+  return { ordered, symbols };
+}
+
+function registryOf(ordered: FileDescriptorProto[]): FileRegistry {
+  try {
+    return createFileRegistry(create(FileDescriptorSetSchema, { file: ordered }));
+  } catch (error) {
+    throw new ProtoshiftError("INVALID_SCHEMA", `The schema does not link: ${reasonOf(error)}.`);
+  }
+}
+
+/** Completes an upload's files in place, checks them and links them. */
+export function link(files: FileDescriptorProto[]): FileRegistry {
+  const { ordered, symbols } = resolveFiles(files);
+  const validator = new Validator(symbols);
+  for (const file of files) validator.validateFile(file);
+  const registry = registryOf(ordered);
+  for (const { name } of files) validateLinked(registry.getFile(name) as DescFile);
+  return registry;
+}
+
+/** Links without checking. The files were checked when they were stored, and a newer rule must not lock them out. */
+export function linkStored(files: FileDescriptorProto[]): FileRegistry {
+  return registryOf(resolveFiles(files).ordered);
+}
+
+function checkHeader({ name, publicDependency, weakDependency, dependency }: FileDescriptorProto): void {
+  if (name === "") throw new ProtoshiftError("INVALID_SCHEMA", "A file in the descriptor set has no name.");
+  if ([...publicDependency, ...weakDependency].some((index) => dependency[index] === undefined)) {
+    throw invalidSchema(name, "A public or weak import refers to no import.");
+  }
+}
+
+/** Some tools write no imports at all. Where a well-known type is meant, there is no doubt which file that is. */
+function addImpliedImports(files: FileDescriptorProto[]): void {
+  const uploaded = new Set(files.map(({ name }) => name));
+  const isOwnCopy = (file: FileDescriptorProto): boolean =>
+    file.package === "google.protobuf" && !BUILT_IN_FILES.has(file.name);
+  if (files.some(isOwnCopy)) return;
+  for (const file of files) {
+    if (file.package.startsWith("google.protobuf")) continue;
+    forEachMessage(file, ({ field: fields }) => {
+      for (const { typeName } of fields) {
+        if (!typeName.includes("google.protobuf.")) continue;
+        const home = BUILT_IN_TYPES.get(typeName.replace(/^\./, ""))?.file.proto.name;
+        if (home && !uploaded.has(home) && !file.dependency.includes(home)) file.dependency.push(home);
+      }
+    });
+  }
+}

@@ -1,0 +1,38 @@
+import type { Registry } from "../../catalog/catalog.js";
+import type { Resources } from "../resources/request-scope.js";
+import type { Lifecycle } from "./lifecycle.js";
+import type { Metrics } from "./metrics.js";
+
+/** Adds the metrics that are read off the service's parts when they are scraped. */
+export function addGauges(
+  metrics: Metrics,
+  registry: Registry,
+  { memory, disk }: Resources,
+  lifecycle: Lifecycle,
+): void {
+  const { cache } = registry;
+  metrics.addGauge(
+    "protoshift_requests_in_flight",
+    "Requests that have not been answered in full.",
+    () => lifecycle.inFlight,
+  );
+  metrics.addGauge("protoshift_in_flight_bytes", "Bytes that requests hold in memory.", () => memory.used);
+  metrics.addGauge("protoshift_spool_bytes", "Bytes that requests hold in spool files.", () => disk.used);
+  metrics.addGauge(
+    "protoshift_cache_bytes",
+    "Estimated bytes of cached schemas and plans.",
+    () => cache.bytes,
+  );
+  metrics.addGauge(
+    "protoshift_store_up",
+    "1 if the store answered when last asked.",
+    () => Number(registry.isStoreUp),
+    "min",
+  );
+  metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", [], () => [
+    [{}, cache.counts.hits],
+  ]);
+  metrics.addCounter("protoshift_cache_loads_total", "Schemas that had to be loaded.", [], () => [
+    [{}, cache.counts.loads],
+  ]);
+}

@@ -1,0 +1,114 @@
+/** Follows each request from its first byte to its last, for the log, the metrics and a graceful stop. */
+import { randomBytes } from "node:crypto";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { Server, type Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { Logger } from "pino";
+import { Exchange, type Resources } from "../resources/request-scope.js";
+import type { Metrics, Tally } from "./metrics.js";
+import type { StallWatch } from "./stalls.js";
+
+export const REQUEST_ID_HEADER = "x-request-id";
+
+const ID_PREFIX = `${randomBytes(6).toString("hex")}-`;
+let lastRequestNumber = 0;
+
+/** The gateway's id if it is plain enough to repeat in a header, or else a new one. */
+export function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers[REQUEST_ID_HEADER];
+  return typeof given === "string" && /^[!-~]{1,200}$/.test(given) ? given : ID_PREFIX + ++lastRequestNumber;
+}
+
+/** The status that is logged for a client that left before its reply, as nginx logs it. */
+const CLIENT_GONE = 499;
+
+const DRAIN_POLL_MILLISECONDS = 20;
+
+export class Lifecycle {
+  inFlight = 0;
+  isStopping = false;
+  private readonly queuedOn = new WeakMap<Socket, Set<() => void>>();
+
+  constructor(
+    private readonly resources: Resources,
+    private readonly metrics: Metrics,
+    private readonly log: Logger,
+    private readonly stalls: StallWatch,
+  ) {}
+
+  begin(request: FastifyRequest, reply: FastifyReply, tally: Tally): void {
+    const headers = [REQUEST_ID_HEADER, request.id, "x-content-type-options", "nosniff"];
+    if (this.isStopping) headers.push("connection", "close");
+    request.exchange = new Exchange(this.resources, headers);
+    this.inFlight++;
+    this.stalls.add(reply.raw, request.exchange);
+    // Read now: a socket that has closed no longer knows its peer.
+    const { ip } = request;
+    const end = (): void => this.end(request, reply.raw, tally, ip);
+    reply.raw.on("close", end);
+    if (reply.raw.socket === null) this.endWithSocket(request.raw.socket, reply.raw, end);
+  }
+
+  /** Takes no new connections, and waits for the requests in flight. Closing idle ones first would cut slow replies. */
+  async drain({ server }: FastifyInstance, seconds: number): Promise<void> {
+    this.isStopping = true;
+    if (!server.listening) return;
+    Server.prototype.close.call(server);
+    const deadline = performance.now() + 1000 * seconds;
+    // The first wait lets a request that has already arrived be seen.
+    do await sleep(DRAIN_POLL_MILLISECONDS);
+    while (this.inFlight > 0 && performance.now() < deadline);
+    server.closeAllConnections();
+  }
+
+  /** A pipelined reply that waits its turn is not told when the connection closes. */
+  private endWithSocket(socket: Socket, response: ServerResponse, end: () => void): void {
+    const queued = this.queuedOn.get(socket) ?? new Set();
+    if (!this.queuedOn.has(socket)) {
+      this.queuedOn.set(socket, queued);
+      socket.once("close", () => {
+        for (const endQueued of queued) endQueued();
+      });
+    }
+    queued.add(end);
+    response.once("close", () => queued.delete(end));
+  }
+
+  private end(request: FastifyRequest, response: ServerResponse, tally: Tally, ip: string): void {
+    const { exchange } = request;
+    if (exchange.hasEnded) return;
+    exchange.hasEnded = true;
+    exchange.release();
+    if (exchange.counts && response.writableFinished) exchange.giveBackBuffers();
+    this.inFlight--;
+    this.stalls.remove(response);
+    if (exchange.refusedWith) exchange.errorCode = "INVALID_REQUEST";
+    const status = exchange.refusedWith ?? (response.headersSent ? response.statusCode : CLIENT_GONE);
+    const milliseconds = performance.now() - exchange.startedAt;
+    this.metrics.observe(tally, status, milliseconds / 1000, exchange);
+    // A line for each good conversion or probe would cost more than the conversion, and say nothing.
+    const isRoutine =
+      status < 400 && (exchange.counts ? exchange.counts.malformed === 0 : request.method === "GET");
+    const level = isRoutine ? "debug" : "info";
+    if (!this.log.isLevelEnabled(level)) return;
+    // Neither the query nor an error's detail is logged: both can hold a user's data.
+    const { id: reqId, method } = request;
+    const { errorCode: code, counts } = exchange;
+    const ms = Math.round(10 * milliseconds) / 10;
+    this.log[level](
+      {
+        reqId,
+        method,
+        route: tally.route,
+        status,
+        code,
+        records: counts?.records,
+        malformed: counts?.malformed,
+        ms,
+        ip,
+      },
+      "request",
+    );
+  }
+}

@@ -1,0 +1,119 @@
+import { Counter, collectDefaultMetrics, Gauge, type Metric, Registry as MetricsRegistry } from "prom-client";
+import type { ErrorCode } from "../../common/errors.js";
+import type { Exchange } from "../resources/request-scope.js";
+
+/** The upper bounds of the duration histogram, in seconds. */
+const BUCKETS = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5, 30, Infinity];
+
+const DURATION = "protoshift_request_duration_seconds";
+
+type Sample = [labels: Record<string, string | number>, value: number];
+
+/** One route's figures. They are plain numbers, since prom-client's labels would cost as much as a conversion. */
+export class Tally {
+  readonly byStatus = new Map<number, number>();
+  readonly byBucket = BUCKETS.map(() => 0);
+  seconds = 0;
+  records = 0;
+  malformed = 0;
+
+  constructor(readonly route: string) {}
+}
+
+/** Every label's values come from the service's own tables, never from a request. */
+export class Metrics {
+  readonly registry = new MetricsRegistry();
+  private readonly tallies: Tally[] = [];
+  private readonly byErrorCode = new Map<ErrorCode, number>();
+
+  constructor() {
+    const byRoute = (read: (tally: Tally) => number) => (): Sample[] =>
+      this.tallies.filter((tally) => tally.records > 0).map((tally) => [{ route: tally.route }, read(tally)]);
+    collectDefaultMetrics({ register: this.registry });
+    this.addCounter("protoshift_requests_total", "Requests, by route and status.", ["route", "status"], () =>
+      this.tallies.flatMap(({ route, byStatus }) =>
+        [...byStatus].map(([status, count]): Sample => [{ route, status }, count]),
+      ),
+    );
+    this.addCounter("protoshift_errors_total", "Failed requests, by error code.", ["code"], () =>
+      [...this.byErrorCode].map(([code, count]) => [{ code }, count]),
+    );
+    this.addCounter(
+      "protoshift_records_total",
+      "Records read by requests that succeeded.",
+      ["route"],
+      byRoute((tally) => tally.records),
+    );
+    this.addCounter(
+      "protoshift_malformed_records_total",
+      "Records that a lenient mode dropped, nulled or salvaged.",
+      ["route"],
+      byRoute((tally) => tally.malformed),
+    );
+    this.addDurations();
+  }
+
+  tallyOf(route: string): Tally {
+    const tally = this.tallies.find((known) => known.route === route) ?? new Tally(route);
+    if (!this.tallies.includes(tally)) this.tallies.push(tally);
+    return tally;
+  }
+
+  observe(tally: Tally, status: number, seconds: number, { counts, errorCode }: Exchange): void {
+    tally.byStatus.set(status, (tally.byStatus.get(status) ?? 0) + 1);
+    let bucket = 0;
+    while (seconds > BUCKETS[bucket]) bucket++;
+    tally.byBucket[bucket]++;
+    tally.seconds += seconds;
+    tally.records += counts?.records ?? 0;
+    tally.malformed += counts?.malformed ?? 0;
+    if (errorCode) this.byErrorCode.set(errorCode, (this.byErrorCode.get(errorCode) ?? 0) + 1);
+  }
+
+  addGauge(name: string, help: string, read: () => number, aggregator: "sum" | "min" = "sum"): void {
+    const gauge: Gauge = new Gauge({
+      name,
+      help,
+      aggregator,
+      registers: [this.registry],
+      collect: () => gauge.set(read()),
+    });
+  }
+
+  addCounter(name: string, help: string, labelNames: string[], read: () => Sample[]): void {
+    const collect = (): void => {
+      counter.reset();
+      for (const [labels, value] of read()) counter.inc(labels, value);
+    };
+    const counter: Counter = new Counter({ name, help, labelNames, registers: [this.registry], collect });
+  }
+
+  /** prom-client's Histogram cannot be given counts, but a registry needs only what a metric's `get` returns. */
+  private addDurations(): void {
+    const valuesOf = ({ route, byBucket, seconds }: Tally): object[] => {
+      let count = 0;
+      const buckets = BUCKETS.map((bound, index) => {
+        count += byBucket[index];
+        return {
+          metricName: `${DURATION}_bucket`,
+          labels: { le: bound === Infinity ? "+Inf" : bound, route },
+          value: count,
+        };
+      });
+      const totals = Object.entries({ sum: seconds, count }).map(([suffix, value]) => ({
+        metricName: `${DURATION}_${suffix}`,
+        labels: { route },
+        value,
+      }));
+      return count === 0 ? [] : [...buckets, ...totals];
+    };
+    const header = {
+      name: DURATION,
+      help: "Time from a request's headers to the end of its reply.",
+      type: "histogram",
+      aggregator: "sum",
+    };
+    const histogram = { ...header, get: async () => ({ ...header, values: this.tallies.flatMap(valuesOf) }) };
+    this.registry.registerMetric(histogram as unknown as Metric);
+  }
+}

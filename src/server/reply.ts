@@ -1,0 +1,59 @@
+/** The reply to a conversion. It is written to Node's response directly, which a small request notices. */
+import type { ServerResponse } from "node:http";
+import type { FastifyReply } from "fastify";
+import type { Counts } from "../codec/records.js";
+import { Spool } from "./resources/spool.js";
+
+export const JSON_TYPE = "application/json";
+export const NDJSON_TYPE = "application/x-ndjson";
+export const PROTOBUF_TYPE = "application/protobuf";
+export const TEXT_TYPE = "text/plain; charset=utf-8";
+
+export const RECORDS_HEADER = "Protoshift-Records";
+export const MALFORMED_HEADER = "Protoshift-Malformed";
+export const CONFLUENT_ID_HEADER = "Protoshift-Confluent-Id";
+
+/** Node sends a string in one piece with the headers, which for so few bytes is quicker than a second buffer. */
+const FEW_BYTES = 4096;
+
+/** A body of undefined gives 204. */
+export function sendConverted(
+  reply: FastifyReply,
+  counts: Counts,
+  type: string,
+  body: Buffer | Spool | undefined,
+): void {
+  const { exchange } = reply.request;
+  const content = body instanceof Spool ? (body.inMemory() ?? body) : body;
+  if (body !== undefined && !(body instanceof Spool)) exchange.memory.take(body.length);
+  exchange.counts = counts;
+
+  const headers = [
+    ...exchange.headers,
+    RECORDS_HEADER,
+    `${counts.records}`,
+    MALFORMED_HEADER,
+    `${counts.malformed}`,
+  ];
+  const response = reply.hijack().raw;
+  if (content === undefined) {
+    response.writeHead(204, headers).end();
+    return;
+  }
+  // With its length declared, a reply that breaks off cannot be taken for a whole one.
+  headers.push("content-length", `${content.length}`, "content-type", type);
+  response.writeHead(200, headers);
+  // The status has gone out, so all that a failure can do is break off.
+  if (content instanceof Spool) sendSpool(content, response).catch(() => response.destroy());
+  else if (content.length > FEW_BYTES) response.end(content);
+  else response.end(content.toString("latin1"), "latin1");
+}
+
+async function sendSpool(spool: Spool, response: ServerResponse): Promise<void> {
+  for await (const chunk of spool.read()) {
+    await new Promise<void>((resolve, reject) =>
+      response.write(chunk, (error) => (error ? reject(error) : resolve())),
+    );
+  }
+  response.end();
+}

@@ -1,0 +1,73 @@
+import type { Counts } from "../../codec/records.js";
+import type { ErrorCode } from "../../common/errors.js";
+import { type Budget, Share } from "./budget.js";
+import { BufferPool } from "./buffer-pool.js";
+import { Spool } from "./spool.js";
+
+/** What all requests draw on. */
+export interface Resources {
+  memory: Budget;
+  disk: Budget;
+  spoolDirectory: string;
+  buffers: BufferPool;
+}
+
+/** What one request holds and what became of it. All is given back when the reply is sent or the client goes. */
+export class Exchange {
+  readonly startedAt = performance.now();
+  readonly memory: Share;
+  counts: Counts | undefined;
+  errorCode: ErrorCode | undefined;
+  /** The status of a refusal that was written straight to the socket. */
+  refusedWith: number | undefined;
+  hasEnded = false;
+  private disk: Share | undefined;
+  private spools: Spool[] | undefined;
+  private borrowed: Buffer[] | undefined;
+
+  /** `headers` are names and values in turn, for whatever reply is sent. */
+  constructor(
+    private readonly resources: Resources,
+    readonly headers: string[],
+  ) {
+    this.memory = new Share(resources.memory);
+  }
+
+  createSpool(): Spool {
+    this.disk ??= new Share(this.resources.disk);
+    const spool = new Spool({
+      directory: this.resources.spoolDirectory,
+      memory: this.memory,
+      disk: this.disk,
+    });
+    this.spools = [...(this.spools ?? []), spool];
+    return spool;
+  }
+
+  /** Memory to fill, for bytes that nothing needs once the conversion's reply is out. */
+  allocate(length: number): Buffer {
+    if (!BufferPool.serves(length)) return Buffer.allocUnsafe(length);
+    const buffer = this.resources.buffers.borrow(length);
+    this.borrowed = [...(this.borrowed ?? []), buffer];
+    return buffer;
+  }
+
+  /** Only for a conversion whose reply has gone out whole. Any other may still be reading or writing them. */
+  giveBackBuffers(): void {
+    if (this.borrowed === undefined) return;
+    for (const buffer of this.borrowed.splice(0)) this.resources.buffers.giveBack(buffer);
+  }
+
+  release(): void {
+    this.memory.release();
+    this.disk?.release();
+    if (this.spools === undefined) return;
+    for (const spool of this.spools.splice(0)) spool.close();
+  }
+}
+
+declare module "fastify" {
+  interface FastifyRequest {
+    exchange: Exchange;
+  }
+}

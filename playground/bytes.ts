@@ -1,7 +1,7 @@
 /** Bytes as text, and as a dump. */
 import { element } from "./dom.js";
 
-export type Spelling = "hex" | "base64";
+export type TextEncoding = "hex" | "base64";
 
 const HEX_NOISE = /0x|\\x|[\s,:]/gi;
 const ROW_BYTES = 16;
@@ -11,18 +11,18 @@ function hexOf(byte: number): string {
   return byte.toString(16).padStart(2, "0");
 }
 
-export function spell(bytes: Uint8Array, spelling: Spelling): string {
+export function encodeText(bytes: Uint8Array, spelling: TextEncoding): string {
   return spelling === "hex"
     ? Array.from(bytes, hexOf).join("")
     : btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
-export function looksLike(text: string): Spelling {
+export function looksLike(text: string): TextEncoding {
   return /^[0-9a-f]*$/i.test(text.replace(HEX_NOISE, "")) ? "hex" : "base64";
 }
 
 /** Undefined for text that is not valid. The service then says what is wrong with it. */
-export function unspell(text: string, spelling: Spelling): Uint8Array<ArrayBuffer> | undefined {
+export function decodeText(text: string, spelling: TextEncoding): Uint8Array<ArrayBuffer> | undefined {
   if (spelling === "hex") {
     const digits = text.replace(HEX_NOISE, "");
     if (looksLike(digits) !== "hex" || digits.length % 2 === 1) return undefined;

@@ -1,6 +1,6 @@
 /** The playground: whichever side was edited last is converted into the other. */
 import { type Call, curlOf, fetchOk, Refusal, send } from "./api.js";
-import { dumpOf, looksLike, type Spelling, spell, unspell } from "./bytes.js";
+import { decodeText, dumpOf, encodeText, looksLike, type TextEncoding } from "./bytes.js";
 import { byId, copy, download, onFiles, onPause } from "./dom.js";
 import { indent } from "./indent.js";
 import { addOptionControls, chosen, chosenOptions, resetOptions } from "./options.js";
@@ -24,7 +24,7 @@ const bytes = byId<HTMLTextAreaElement>("bytes");
 const json = byId<HTMLTextAreaElement>("json");
 const spellings = byId<HTMLSelectElement>("spelling");
 const key = (): string => byId<HTMLInputElement>("key").value.trim();
-const spelling = (): Spelling => spellings.value as Spelling;
+const spelling = (): TextEncoding => spellings.value as TextEncoding;
 
 let lastRoute: Route = "decode";
 let lastAction = 0;
@@ -42,7 +42,7 @@ function callOf(route: Route): Call {
 }
 
 function showDump(marked?: number): void {
-  byId("dump").replaceChildren(...dumpOf(unspell(bytes.value, spelling()) ?? new Uint8Array(), marked));
+  byId("dump").replaceChildren(...dumpOf(decodeText(bytes.value, spelling()) ?? new Uint8Array(), marked));
 }
 
 function showStatus(text: string): void {
@@ -149,15 +149,15 @@ async function loadPayload([file]: File[]): Promise<void> {
   bytes.value =
     chosen("framing") === "lines"
       ? await file.text()
-      : spell(new Uint8Array(await file.arrayBuffer()), spelling());
+      : encodeText(new Uint8Array(await file.arrayBuffer()), spelling());
   return readSide("decode");
 }
 
 function respell(): void {
-  const known = unspell(bytes.value, spelling() === "hex" ? "base64" : "hex");
+  const known = decodeText(bytes.value, spelling() === "hex" ? "base64" : "hex");
   // Text that the other spelling cannot read, or that was taken for it wrongly, is only read anew.
   if (known && byId("problem").hidden && chosen("framing") !== "lines") {
-    bytes.value = spell(known, spelling());
+    bytes.value = encodeText(known, spelling());
   }
   refresh();
 }
@@ -180,7 +180,7 @@ onClick("copy-bytes", () => copy(bytes.value), "The bytes are copied.");
 onClick("copy-json", () => copy(json.value), "The JSON is copied.");
 onClick("copy-curl", () => copy(curlOf(callOf(lastRoute), key() !== "")), "The command is copied.");
 onClick("download", () => {
-  const content = chosen("framing") === "lines" ? bytes.value : unspell(bytes.value, spelling());
+  const content = chosen("framing") === "lines" ? bytes.value : decodeText(bytes.value, spelling());
   if (content === undefined) throw new Error(`The text is not ${spelling()}.`);
   download(content, "message.bin");
 });
@@ -193,7 +193,7 @@ onFiles(byId("schema-card"), byId("schema-files"), (files) => {
 byId("schema").addEventListener("input", () => useSchemaText());
 bytes.addEventListener("input", () => {
   spellings.value =
-    looksLike(bytes.value) === "hex" && !unspell(bytes.value, "hex") ? spelling() : looksLike(bytes.value);
+    looksLike(bytes.value) === "hex" && !decodeText(bytes.value, "hex") ? spelling() : looksLike(bytes.value);
 });
 spellings.addEventListener("change", respell);
 onPause(byId("schema"), loadSchema);

@@ -16,10 +16,10 @@ export interface Inspection {
 }
 
 const WIRE_TYPES = ["VARINT", "I64", "LEN", "GROUP", "", "I32"];
-const MOST_SHOWN = 200;
+const MAX_SHOWN = 200;
 
 export function treeOf(fields: Field[]): HTMLElement {
-  const items = fields.slice(0, MOST_SHOWN).map(({ number, wireType, offset, readings, fields: inner }) => {
+  const items = fields.slice(0, MAX_SHOWN).map(({ number, wireType, offset, readings, fields: inner }) => {
     const meanings = Object.entries(readings).map(
       ([type, value]) => `${type} ${type === "string" ? JSON.stringify(value) : value}`,
     );
@@ -28,8 +28,8 @@ export function treeOf(fields: Field[]): HTMLElement {
     const below = inner && !("string" in readings) ? [treeOf(inner)] : [];
     return element("li", {}, element("b", {}, `#${number}`), place, meanings.join(" · "), ...below);
   });
-  if (fields.length > MOST_SHOWN) {
-    items.push(element("li", { className: "note" }, `and ${fields.length - MOST_SHOWN} more`));
+  if (fields.length > MAX_SHOWN) {
+    items.push(element("li", { className: "note" }, `and ${fields.length - MAX_SHOWN} more`));
   }
   return element("ul", {}, ...items);
 }

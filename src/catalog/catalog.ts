@@ -14,7 +14,7 @@ import type { SchemaStore, StoredSchema } from "./stores/store.js";
 const SWEEP_MILLISECONDS = 2000;
 
 /** Every schema that the service can use: stored by id, sent inline, or in the schema folder. */
-export class Registry {
+export class SchemaCatalog {
   readonly cache: SchemaCache;
   /** Whether the store answered when it was last asked. */
   isStoreUp = true;

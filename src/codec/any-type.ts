@@ -4,7 +4,7 @@ import { input } from "./memory.js";
 import { Name } from "./plan/name-table.js";
 import type { MessagePlan, Rules } from "./plan/plan.js";
 
-const MOST_REMEMBERED = 32;
+const MAX_KNOWN_URLS = 32;
 
 /** A URL that is the same bytes in Protobuf and in JSON. */
 const PLAIN_URL = /^[\w./:-]{4,256}$/;
@@ -18,7 +18,7 @@ export function planOfKnownUrl({ knownUrls }: Rules, start: number, end: number)
 }
 
 /**
- * The plan of the type that an Any's URL names, which is spelled between two positions of the input.
+ * The plan of the type that an Any's URL names, which is written between two positions of the input.
  * If there is none, a fault with this code is noted.
  */
 export function planOfTypeUrl(
@@ -37,7 +37,7 @@ export function planOfTypeUrl(
         : "Add the file that defines it to the schema.";
     fail(code, `The schema has no message for the Any type ${quote(url)}.`, start, () => hint);
   } else if (url.length === end - start && PLAIN_URL.test(url)) {
-    if (rules.knownUrls.length === MOST_REMEMBERED) rules.knownUrls.pop();
+    if (rules.knownUrls.length === MAX_KNOWN_URLS) rules.knownUrls.pop();
     rules.knownUrls.unshift(new Name(input.bytes.subarray(start, end), plan, undefined));
   }
   return plan;

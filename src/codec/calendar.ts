@@ -7,8 +7,8 @@ export const enum Time {
   /** 9999-12-31T23:59:59Z */
   LastSecond = 253_402_300_799,
   /** Ten thousand years. */
-  LongestDuration = 315_576_000_000,
-  MostNanos = 999_999_999,
+  MaxDurationSeconds = 315_576_000_000,
+  MaxNanos = 999_999_999,
 }
 
 const DAYS_FROM_YEAR_ZERO = 719_468;

@@ -66,7 +66,7 @@ export function parseDecimal(
 }
 
 /** A point halfway between two floats has fewer significant digits than this. */
-const MOST_MIDPOINT_DIGITS = 120;
+const MAX_MIDPOINT_DIGITS = 120;
 
 /** The float nearest to a JSON number. Rounding to a double first is wrong when that lands between two floats. */
 export function nearestFloat(text: string): number {
@@ -77,8 +77,8 @@ export function nearestFloat(text: string): number {
   const decimal = below !== above && parseDecimal(text);
   if (!decimal) return Math.fround(double);
 
-  const dropped = Math.max(0, decimal.digits.length - MOST_MIDPOINT_DIGITS);
-  const digits = BigInt(decimal.digits.slice(0, MOST_MIDPOINT_DIGITS));
+  const dropped = Math.max(0, decimal.digits.length - MAX_MIDPOINT_DIGITS);
+  const digits = BigInt(decimal.digits.slice(0, MAX_MIDPOINT_DIGITS));
   const midpoint = (below + Math.min(above, 2 ** 128)) / 2;
   const [excess] = relativeExcess(digits, decimal.exponent + dropped, midpoint);
   const tie = dropped > 0 ? above : Math.fround(midpoint);

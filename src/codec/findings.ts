@@ -27,11 +27,11 @@ export interface UnknownField {
 }
 
 /** A record can hold millions of either; a reader needs the first few. */
-const MOST_FAULTS = 100;
-const MOST_UNKNOWN_FIELDS = 1000;
+const MAX_FAULTS = 100;
+const MAX_UNKNOWN_FIELDS = 1000;
 
 /** A longer key is cut short in a path. */
-export const LONGEST_STEP = 200;
+export const MAX_PATH_STEP_LENGTH = 200;
 
 class Findings {
   /** Faults and unknown fields in the order met, so that a level can tell which were met below it. */
@@ -56,7 +56,7 @@ export const findings = new Findings();
 
 /** Notes a fault at a byte of the input. */
 export function fail(code: ErrorCode, detail: string, offset: number, hint?: Fault["hint"]): Result.Failed {
-  if (findings.faults.length === MOST_FAULTS) {
+  if (findings.faults.length === MAX_FAULTS) {
     findings.lostFault = true;
   } else {
     const fault = { code, detail, offset, path: "", hint };
@@ -75,7 +75,7 @@ export function failTooDeep(limits: Limits, offset: number): Result.Failed {
 }
 
 export function noteUnknownField(number: number): void {
-  if (findings.count - findings.faults.length === MOST_UNKNOWN_FIELDS) findings.lostUnknownField = true;
+  if (findings.count - findings.faults.length === MAX_UNKNOWN_FIELDS) findings.lostUnknownField = true;
   else findings.count = findings.all.push({ number, path: "" });
 }
 

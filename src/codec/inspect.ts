@@ -21,9 +21,9 @@ interface InspectedField {
 }
 
 /** More than anybody reads, and few enough to describe in a moment. */
-const MOST_FIELDS = 100_000;
-const MOST_SHOWN_BYTES = 1024;
-const MOST_PACKED_BYTES = 256;
+const MAX_FIELDS = 100_000;
+const MAX_SHOWN_BYTES = 1024;
+const MAX_PACKED_BYTES = 256;
 
 export class Inspector implements JsonPrinter {
   records = 0;
@@ -47,7 +47,7 @@ export class Inspector implements JsonPrinter {
     const payload = typeof frame === "string" ? new Uint8Array() : frame;
     if (payload.length > this.limits.messageBytes) throw limitExceeded("messageBytes", this.limits);
     input.load(payload);
-    this.fieldsLeft = MOST_FIELDS;
+    this.fieldsLeft = MAX_FIELDS;
     const fields = this.readFields(0, payload.length, 1);
     const truncated = this.fieldsLeft < 0 || undefined;
     if (typeof frame === "string") failMalformed(frame, 0);
@@ -103,7 +103,7 @@ export class Inspector implements JsonPrinter {
     // Text seldom starts with a line feed or a tab; a message whose first field is 1 always does.
     const isText = text !== undefined && !(isMessage && /^[\n\t\r]/.test(text));
     const readings = isText ? { string: text } : isMessage ? {} : readBytes(start, end);
-    const truncated = (bytes.length > MOST_SHOWN_BYTES && (isText || !isMessage)) || undefined;
+    const truncated = (bytes.length > MAX_SHOWN_BYTES && (isText || !isMessage)) || undefined;
     return { readings, truncated, fields: isMessage ? this.readFields(start, end, depth + 1) : undefined };
   }
 }
@@ -139,13 +139,13 @@ function varintBetween(start: number, end: number): bigint {
 }
 
 function readText(bytes: Buffer): string | undefined {
-  const text = bytes.toString("utf8", 0, MOST_SHOWN_BYTES);
+  const text = bytes.toString("utf8", 0, MAX_SHOWN_BYTES);
   return /[^\P{Cc}\t\r\n]/u.test(text) || !isUtf8(bytes) ? undefined : text;
 }
 
 function readBytes(start: number, end: number): Record<string, unknown> {
-  const hex = input.bytes.toString("hex", start, Math.min(end, start + MOST_SHOWN_BYTES));
-  return { hex, packedVarints: end - start > MOST_PACKED_BYTES ? undefined : readPacked(start, end) };
+  const hex = input.bytes.toString("hex", start, Math.min(end, start + MAX_SHOWN_BYTES));
+  return { hex, packedVarints: end - start > MAX_PACKED_BYTES ? undefined : readPacked(start, end) };
 }
 
 function readPacked(start: number, limit: number): string[] | undefined {

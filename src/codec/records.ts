@@ -7,7 +7,7 @@ import { errorOf, factsOf, failMalformed, findings, pathOf } from "./findings.js
 import { output } from "./memory.js";
 import { DIALECTS } from "./options/dialects.js";
 import type { Options } from "./options/options.js";
-import { Form, type MessagePlan } from "./plan/plan.js";
+import { JsonForm, type MessagePlan } from "./plan/plan.js";
 import { findUnboundedRecursion } from "./plan/recursion.js";
 import { printText, textOf } from "./plan/text.js";
 
@@ -116,7 +116,7 @@ export class Encoder implements Counts {
     private readonly plan: MessagePlan,
     private readonly options: Options,
   ) {
-    this.takesNull = plan.rules.takesRows || (options.framing === "lines" && plan.form !== Form.Value);
+    this.takesNull = plan.rules.takesRows || (options.framing === "lines" && plan.form !== JsonForm.Value);
   }
 
   /** Adds the message for one JSON value to the output. `null` is a null record in any dialect. */

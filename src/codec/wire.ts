@@ -18,7 +18,7 @@ export const enum Varint {
   /** The bits of a byte that hold the value, and so the largest value of one byte. */
   Payload = 0x7f,
   Continues = 0x80,
-  MostBytes = 10,
+  MaxBytes = 10,
 }
 
 /** The tags of a MessageSet item: `repeated group Item = 1 { int32 type_id = 2; bytes message = 3; }`. */
@@ -67,7 +67,7 @@ export function loadVarint(start: number, end: number): void {
 /** The position after the varint at `start`, which must end by `limit` and fit 64 bits. */
 export function skipVarint(start: number, limit: number): number {
   const { bytes } = input;
-  const last = start + Varint.MostBytes - 1;
+  const last = start + Varint.MaxBytes - 1;
   let pos = start;
   while (pos < last && bytes[pos] > Varint.Payload) pos++;
   if (pos >= limit) return failMalformed("The data ends inside a varint.", start);

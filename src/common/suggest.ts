@@ -1,9 +1,9 @@
 import { distance } from "fastest-levenshtein";
 
 /** Edit distance is quadratic, and nobody mistypes a name this long. */
-const LONGEST_COMPARED = 200;
+const MAX_COMPARED_LENGTH = 200;
 
-/** A name without what people spell differently: case, dots, hyphens and underscores. */
+/** A name without what people write differently: case, dots, hyphens and underscores. */
 export function looseName(name: string): string {
   return name.toLowerCase().replace(/[._-]/g, "");
 }
@@ -15,8 +15,9 @@ function nearestNames(
   count: number,
   partsOf: (name: string) => string[] = (name) => [name],
 ): { name: string; isClose: boolean }[] {
-  const wanted = looseName(given.slice(0, LONGEST_COMPARED));
-  const distanceTo = (part: string): number => distance(wanted, looseName(part.slice(0, LONGEST_COMPARED)));
+  const wanted = looseName(given.slice(0, MAX_COMPARED_LENGTH));
+  const distanceTo = (part: string): number =>
+    distance(wanted, looseName(part.slice(0, MAX_COMPARED_LENGTH)));
   return [...new Set(names)]
     .map((name) => ({ name, edits: Math.min(...partsOf(name).map(distanceTo)) }))
     .sort((a, b) => a.edits - b.edits)

@@ -25,7 +25,7 @@ for (const option of MODE_SWITCHES) {
   SETTERS.set(looseName(option.key), (text) => ["mode", readValue(option, text) ? option.mode : "FAILFAST"]);
 }
 
-/** Whether the key names an option, in any spelling. */
+/** Whether the key names an option, however it is cased or punctuated. */
 export function isOptionKey(key: string): boolean {
   return SETTERS.has(looseName(key));
 }

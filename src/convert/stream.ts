@@ -6,7 +6,7 @@ import type { Encoder, Frame, JsonPrinter } from "../codec/records.js";
 import type { Limits } from "../common/limits.js";
 import { type Transcoder, UNCHANGED } from "../common/transcoder.js";
 import { ToUtf8 } from "../common/utf8.js";
-import { type Spelling, spell, unspell } from "../payload/encodings/text-encoding.js";
+import { decodeText, encodeText, type TextEncoding } from "../payload/encodings/text-encoding.js";
 import {
   type Joiner,
   joinAsArray,
@@ -16,10 +16,10 @@ import {
   joinDelimited,
 } from "../payload/framings/joiners.js";
 import { DelimitedSplitter, GrpcSplitter } from "../payload/framings/length-prefixed.js";
-import { SpelledLineSplitter } from "../payload/framings/lines.js";
+import { EncodedLineSplitter } from "../payload/framings/lines.js";
 import type { Splitter } from "../payload/framings/splitter.js";
 import { JsonSplitter } from "../payload/json-records.js";
-import type { Share } from "../server/resources/budget.js";
+import type { Lease } from "../server/resources/budget.js";
 import type { Spool } from "../server/resources/spool.js";
 
 /** The stages between a body and its reply. */
@@ -30,7 +30,7 @@ export interface Pipeline<Item> {
   after: Transcoder;
 }
 
-function spellingOfLines({ encoding }: Options): Spelling {
+function encodingOfLines({ encoding }: Options): TextEncoding {
   return encoding === "hex" ? "hex" : "base64";
 }
 
@@ -42,11 +42,11 @@ export function decodePipeline(
 ): Pipeline<Frame> {
   const rest = { joiner: isNdjson ? joinAsNdjson(printer) : joinAsArray(printer), after: UNCHANGED };
   if (options.framing === "lines") {
-    const splitter = new SpelledLineSplitter(limits, spellingOfLines(options));
+    const splitter = new EncodedLineSplitter(limits, encodingOfLines(options));
     return { before: new ToUtf8("INVALID_REQUEST"), splitter, ...rest };
   }
   const splitter = options.framing === "grpc" ? new GrpcSplitter(limits) : new DelimitedSplitter(limits);
-  return { before: unspell(options.encoding), splitter, ...rest };
+  return { before: decodeText(options.encoding), splitter, ...rest };
 }
 
 export function encodePipeline(
@@ -57,10 +57,10 @@ export function encodePipeline(
 ): Pipeline<Uint8Array> {
   const first = { before: new ToUtf8("MALFORMED_JSON"), splitter: new JsonSplitter(limits, isNdjson) };
   if (options.framing === "lines") {
-    return { ...first, joiner: joinAsLines(encoder, spellingOfLines(options)), after: UNCHANGED };
+    return { ...first, joiner: joinAsLines(encoder, encodingOfLines(options)), after: UNCHANGED };
   }
   const joiner = options.framing === "grpc" ? joinAsGrpc(encoder) : joinDelimited(encoder);
-  return { ...first, joiner, after: spell(options.encoding) };
+  return { ...first, joiner, after: encodeText(options.encoding) };
 }
 
 /** How much is converted at a stretch. The last bounds the work that records can cause without any output. */
@@ -79,7 +79,7 @@ export async function convertStream<Item>(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
   { before, splitter, joiner, after }: Pipeline<Item>,
   spool: Spool,
-  memory: Share,
+  memory: Lease,
 ): Promise<void> {
   let heldBytes = 0;
   let busyMilliseconds = 0;

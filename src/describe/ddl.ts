@@ -1,19 +1,19 @@
 /** Decode's result as a list of columns in Spark's or Flink's SQL. `columns` reads it back. */
 import { sqlTypeOfForm, sqlTypeOfKind } from "../codec/columns/sql-types.js";
-import { Form, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
+import { JsonForm, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
 import { findUnboundedRecursion } from "../codec/plan/recursion.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { describeLimit } from "../common/limits.js";
 import { Unroller } from "./unroller.js";
 
-interface Spelling {
+interface DdlSyntax {
   struct: string;
   /** What stands between a name and its type inside a struct. */
   separator: string;
   renamed: ReadonlyMap<string, string>;
 }
 
-const SPELLINGS: Record<"spark" | "flink", Spelling> = {
+const SYNTAXES: Record<"spark" | "flink", DdlSyntax> = {
   spark: {
     struct: "STRUCT",
     separator: ": ",
@@ -32,8 +32,8 @@ const SPELLINGS: Record<"spark" | "flink", Spelling> = {
   },
 };
 
-export function ddlOf(root: MessagePlan, engine: keyof typeof SPELLINGS): string {
-  if (root.form !== Form.Object) {
+export function ddlOf(root: MessagePlan, engine: keyof typeof SYNTAXES): string {
+  if (root.form !== JsonForm.Object) {
     throw new ProtoshiftError(
       "NON_STRUCT_TYPE",
       `${root.desc.typeName} is not printed as an object, so it has no columns.`,
@@ -44,7 +44,7 @@ export function ddlOf(root: MessagePlan, engine: keyof typeof SPELLINGS): string
     const detail = `${recursion.detail} ${describeLimit("depth", root.rules.limits)}`;
     throw new ProtoshiftError("LIMIT_EXCEEDED", detail, { hint: recursion.hint });
   }
-  const { struct, separator, renamed } = SPELLINGS[engine];
+  const { struct, separator, renamed } = SYNTAXES[engine];
   const unroller = new Unroller(root.rules.limits);
   const scalar = (name: string): string => unroller.spend(renamed.get(name) ?? name);
   const enclosed = (name: string, inner: string): string =>
@@ -69,9 +69,9 @@ export function ddlOf(root: MessagePlan, engine: keyof typeof SPELLINGS): string
 
   const typeOfValue = ({ message, printedKind }: Slot): string => {
     if (message === undefined) return scalar(sqlTypeOfKind(printedKind));
-    if (message.form === Form.Object) return enclosed(struct, listColumns(message, separator));
+    if (message.form === JsonForm.Object) return enclosed(struct, listColumns(message, separator));
     const [inner] = layoutOf(message).slots;
-    const isWrapper = message.form === Form.Unwrapped && inner.shape === Shape.Single;
+    const isWrapper = message.form === JsonForm.Unwrapped && inner.shape === Shape.Single;
     return isWrapper ? typeOfValue(inner) : scalar(sqlTypeOfForm(message.form));
   };
 

@@ -1,26 +1,34 @@
 /** A value that encode accepts, with something in every field that is near enough to the root. */
-import { Form, Kind, layoutOf, type MessagePlan, Shape, type Slot, valueSlotOf } from "../codec/plan/plan.js";
+import {
+  JsonForm,
+  Kind,
+  layoutOf,
+  type MessagePlan,
+  Shape,
+  type Slot,
+  valueSlotOf,
+} from "../codec/plan/plan.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { Unroller } from "./unroller.js";
 
 /** The example is as deep as it can be without getting longer than this, or than its first level. */
 const READABLE_BYTES = 16_000;
-const DEEPEST = 10;
+const MAX_DEPTH = 10;
 
-const FORM_EXAMPLES = new Map<Form, string>([
-  [Form.Timestamp, '"2024-01-02T03:04:05.678Z"'],
-  [Form.SqlTimestamp, '"2024-01-02T03:04:05.678Z"'],
-  [Form.Duration, '"1.500s"'],
-  [Form.SqlInterval, `"INTERVAL '0 00:00:01.5' DAY TO SECOND"`],
-  [Form.FieldMask, '"name"'],
-  [Form.Value, '"text"'],
-  [Form.Any, '{"@type":"type.googleapis.com/google.protobuf.StringValue","value":"text"}'],
+const FORM_EXAMPLES = new Map<JsonForm, string>([
+  [JsonForm.Timestamp, '"2024-01-02T03:04:05.678Z"'],
+  [JsonForm.SqlTimestamp, '"2024-01-02T03:04:05.678Z"'],
+  [JsonForm.Duration, '"1.500s"'],
+  [JsonForm.SqlInterval, `"INTERVAL '0 00:00:01.5' DAY TO SECOND"`],
+  [JsonForm.FieldMask, '"name"'],
+  [JsonForm.Value, '"text"'],
+  [JsonForm.Any, '{"@type":"type.googleapis.com/google.protobuf.StringValue","value":"text"}'],
 ]);
-FORM_EXAMPLES.set(Form.AnyText, JSON.stringify(FORM_EXAMPLES.get(Form.Any)));
+FORM_EXAMPLES.set(JsonForm.AnyText, JSON.stringify(FORM_EXAMPLES.get(JsonForm.Any)));
 
 export function exampleOf(root: MessagePlan): string {
   let example = exampleToDepth(root, 1);
-  for (let depth = 2; depth <= DEEPEST; depth++) {
+  for (let depth = 2; depth <= MAX_DEPTH; depth++) {
     try {
       const deeper = exampleToDepth(root, depth);
       if (deeper.length > READABLE_BYTES) break;
@@ -34,11 +42,12 @@ export function exampleOf(root: MessagePlan): string {
 }
 
 /** Past the depth, and where a type would contain itself, only required fields are filled in. */
-function exampleToDepth(root: MessagePlan, deepest: number): string {
+function exampleToDepth(root: MessagePlan, maxDepth: number): string {
   const unroller = new Unroller(root.rules.limits);
 
   const ofMessage = (plan: MessagePlan): string => {
-    if (plan.form !== Form.Object) return FORM_EXAMPLES.get(plan.form) ?? ofField(layoutOf(plan).slots[0]);
+    if (plan.form !== JsonForm.Object)
+      return FORM_EXAMPLES.get(plan.form) ?? ofField(layoutOf(plan).slots[0]);
     return unroller.within(plan, (columns) => {
       const oneofsSet = new Set<number>();
       const members: string[] = [];
@@ -46,8 +55,8 @@ function exampleToDepth(root: MessagePlan, deepest: number): string {
       for (const slot of [...new Set([...columns, ...required])].sort((a, b) => a.index - b.index)) {
         const { message } = valueSlotOf(slot);
         const isTooDeep =
-          message?.form === Form.Object && (unroller.depth >= deepest || unroller.isOnPath(message));
-        if (!slot.required && (isTooDeep || unroller.depth > deepest || oneofsSet.has(slot.oneof))) continue;
+          message?.form === JsonForm.Object && (unroller.depth >= maxDepth || unroller.isOnPath(message));
+        if (!slot.required && (isTooDeep || unroller.depth > maxDepth || oneofsSet.has(slot.oneof))) continue;
         if (slot.oneof >= 0) oneofsSet.add(slot.oneof);
         members.push(unroller.spend(`${JSON.stringify(slot.name)}:`) + ofField(slot));
       }

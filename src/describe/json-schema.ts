@@ -6,7 +6,7 @@ import { is64Bit, isUnsigned } from "../codec/plan/kinds.js";
 import {
   columnsOf,
   type EnumPlan,
-  Form,
+  JsonForm,
   Kind,
   layoutOf,
   type MessagePlan,
@@ -22,27 +22,27 @@ import { type JsonSchema, reportSchema } from "./report-schema.js";
 const NULL = { type: "null" };
 const DECIMALS = String.raw`(\.\d{3}|\.\d{6}|\.\d{9})?`;
 
-const FORM_SCHEMAS = new Map<Form, JsonSchema>([
-  [Form.Timestamp, { type: "string", pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d${DECIMALS}Z$` }],
+const FORM_SCHEMAS = new Map<JsonForm, JsonSchema>([
+  [JsonForm.Timestamp, { type: "string", pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d${DECIMALS}Z$` }],
   [
-    Form.SqlTimestamp,
+    JsonForm.SqlTimestamp,
     { type: "string", pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{3}|\.\d{6})?Z$` },
   ],
-  [Form.Duration, { type: "string", pattern: String.raw`^-?\d+${DECIMALS}s$` }],
+  [JsonForm.Duration, { type: "string", pattern: String.raw`^-?\d+${DECIMALS}s$` }],
   [
-    Form.SqlInterval,
+    JsonForm.SqlInterval,
     { type: "string", pattern: String.raw`^INTERVAL '-?\d+ \d\d:\d\d:\d\d(\.\d{1,6})?' DAY TO SECOND$` },
   ],
-  [Form.FieldMask, { type: "string" }],
-  [Form.Value, {}],
-  [Form.Any, { type: "object", properties: { "@type": { type: "string" } } }],
-  [Form.AnyText, { type: "string", contentMediaType: "application/json" }],
+  [JsonForm.FieldMask, { type: "string" }],
+  [JsonForm.Value, {}],
+  [JsonForm.Any, { type: "object", properties: { "@type": { type: "string" } } }],
+  [JsonForm.AnyText, { type: "string", contentMediaType: "application/json" }],
 ]);
 
 /** The schema of one record. With many records it is that of each element or line. */
 export function jsonSchemaOf(root: MessagePlan, options: Options): JsonSchema {
   const builder = new SchemaBuilder();
-  const value = root.form === Form.Object ? builder.ofObject(root) : builder.ofMessage(root);
+  const value = root.form === JsonForm.Object ? builder.ofObject(root) : builder.ofMessage(root);
   const mayBeNull = options.mode === "PERMISSIVE" || options.framing === "lines" || options.report;
   const record = mayBeNull ? orNull(value) : value;
   return {
@@ -97,7 +97,7 @@ class SchemaBuilder {
   }
 
   ofMessage(plan: MessagePlan): JsonSchema {
-    if (plan.form === Form.Object) return this.reference(plan);
+    if (plan.form === JsonForm.Object) return this.reference(plan);
     return FORM_SCHEMAS.get(plan.form) ?? this.ofField(layoutOf(plan).slots[0]);
   }
 
@@ -142,7 +142,7 @@ class SchemaBuilder {
 
   /** By types, not plans: with nested columns a type can come twice on a path without a cycle of plans. */
   private mayRecur(plan: MessagePlan | undefined): boolean {
-    if (plan?.form !== Form.Object) return false;
+    if (plan?.form !== JsonForm.Object) return false;
     // A type that is known to lead to a cycle ends the search, as if it led to itself.
     const trail = findCycle(
       plan.desc,

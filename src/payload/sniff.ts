@@ -3,7 +3,7 @@ import type { Options } from "../codec/options/options.js";
 import { Varint } from "../codec/wire.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { toUtf8, wideEncodingOf } from "../common/utf8.js";
-import { tryUnspell } from "./encodings/text-encoding.js";
+import { tryDecodeText } from "./encodings/text-encoding.js";
 import { Grpc } from "./framings/length-prefixed.js";
 import { readConfluentFrame } from "./headers/confluent.js";
 
@@ -49,7 +49,7 @@ export function sniffProtobuf(sample: Sample, options: Options): string | undefi
       : ", with framing=lines if each line is a record";
   if (spelling !== current) return `This looks like ${spelling}. Set encoding=${spelling}${lines}.`;
   if (options.framing === "lines") return undefined;
-  const spelled = tryUnspell(bytes, spelling);
+  const spelled = tryDecodeText(bytes, spelling);
   if (spelled && isGzip(spelled)) {
     return `This looks like gzip inside the ${spelling}. Send its bytes with Content-Encoding: gzip.`;
   }

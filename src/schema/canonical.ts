@@ -1,4 +1,4 @@
-/** The one spelling of a set of files, whose hash is its id. Stored ids depend on every byte of it. */
+/** The canonical form of a set of files, whose hash is its id. Stored ids depend on every byte of it. */
 import { createHash } from "node:crypto";
 import { create, toBinary } from "@bufbuild/protobuf";
 import {

@@ -12,7 +12,7 @@ export interface MessageNames {
   javaNames: string[];
 }
 
-const MOST_CANDIDATES = 50;
+const MAX_CANDIDATES = 50;
 
 export function namesIn(file: DescFile): MessageNames[] {
   const javaNamesOf = javaNamesIn(file);
@@ -56,7 +56,7 @@ export function matchMessage<Entry extends MessageNames>(
 }
 
 export function ambiguous(name: string, all: string[], hint: string): ProtoshiftError {
-  const candidates = all.slice(0, MOST_CANDIDATES);
+  const candidates = all.slice(0, MAX_CANDIDATES);
   const more = all.length > candidates.length ? `, and ${all.length - candidates.length} more` : "";
   return new ProtoshiftError("AMBIGUOUS_MESSAGE", `${quote(name)} fits ${candidates.join(", ")}${more}.`, {
     candidates,
@@ -79,7 +79,7 @@ export function messageAtIndexes({ files }: Schema, indexes: number[]): DescMess
     const names = roots.map(({ proto }) => proto.name);
     const detail = `Message indexes need a schema with one root file, and this has ${roots.length}.`;
     const facts = {
-      candidates: names.slice(0, MOST_CANDIDATES),
+      candidates: names.slice(0, MAX_CANDIDATES),
       hint: "Name the message with the parameter message.",
     };
     throw new ProtoshiftError(roots.length === 0 ? "INVALID_REQUEST" : "AMBIGUOUS_MESSAGE", detail, facts);

@@ -2,7 +2,7 @@ import cors from "@fastify/cors";
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import type { Logger } from "pino";
 import type { Registry as MetricsRegistry } from "prom-client";
-import { Registry } from "../catalog/catalog.js";
+import { SchemaCatalog } from "../catalog/catalog.js";
 import { SchemaFolder } from "../catalog/sources/folder.js";
 import { DirectoryStore } from "../catalog/stores/directory.js";
 import { PostgresStore } from "../catalog/stores/postgres.js";
@@ -32,7 +32,7 @@ export function buildApp(
   shareMetrics?: (own: MetricsRegistry) => () => Promise<string>,
 ): FastifyInstance {
   const { limits } = settings;
-  const registry = openRegistry(settings, log);
+  const catalog = openCatalog(settings, log);
   const resources = {
     memory: new Budget("inFlightBytes", limits),
     disk: new Budget("spoolBytes", limits),
@@ -42,37 +42,37 @@ export function buildApp(
   const metrics = new Metrics();
   const stalls = new StallWatch(settings);
   const lifecycle = new Lifecycle(resources, metrics, log, stalls);
-  addGauges(metrics, registry, resources, lifecycle);
+  addGauges(metrics, catalog, resources, lifecycle);
   const renderMetrics = shareMetrics?.(metrics.registry) ?? (() => metrics.registry.metrics());
-  const services: Services = { limits, registry, renderMetrics, isStopping: () => lifecycle.isStopping };
+  const services: Services = { limits, catalog, renderMetrics, isStopping: () => lifecycle.isStopping };
 
-  const unrouted = metrics.tallyOf("unknown");
+  const unrouted = metrics.statsOf("unknown");
   const refuse = (error: unknown, request: FastifyRequest, reply: FastifyReply): void => {
-    if (!request.exchange) lifecycle.begin(request, reply, unrouted);
-    sendProblem(error, request, withExchangeHeaders(reply), log);
+    if (!request.scope) lifecycle.begin(request, reply, unrouted);
+    sendProblem(error, request, withScopeHeaders(reply), log);
   };
   const app = fastify({ ...serverOptions(settings, stalls), frameworkErrors: refuse });
   // The routes read their own bodies, as streams and whatever the Content-Type says, and only once the key is checked.
   for (const method of app.supportedMethods) {
     app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
   }
-  app.decorateRequest("exchange");
+  app.decorateRequest("scope");
   app.setErrorHandler(refuse);
   app.setNotFoundHandler((request, reply) => refuse(noSuchRoute(request), request, reply));
   app.addHook("onSend", (_request, reply, _payload, done) => {
-    withExchangeHeaders(reply);
+    withScopeHeaders(reply);
     done();
   });
   const hasCors = settings.corsOrigins.length > 0;
   if (hasCors) allowOrigins(app, settings.corsOrigins);
 
   for (const { method, url, access, handle } of ROUTES) {
-    const tally = metrics.tallyOf(url);
+    const stats = metrics.statsOf(url);
     const guard = guardFor(access, settings);
     const handler = (request: FastifyRequest, reply: FastifyReply): unknown => {
-      lifecycle.begin(request, reply, tally);
+      lifecycle.begin(request, reply, stats);
       // A conversion's reply bypasses Fastify's, on which the plugin has set its headers.
-      if (hasCors) request.exchange.headers.push(...Object.entries(reply.getHeaders()).flat().map(String));
+      if (hasCors) request.scope.headers.push(...Object.entries(reply.getHeaders()).flat().map(String));
       guard(request);
       return handle(request, reply, services);
     };
@@ -81,21 +81,21 @@ export function buildApp(
   app.addHook("preClose", () => lifecycle.drain(app, settings.shutdownSeconds));
   app.addHook("onClose", () => {
     stalls.stop();
-    return registry.close();
+    return catalog.close();
   });
   return app;
 }
 
-function withExchangeHeaders(reply: FastifyReply): FastifyReply {
-  const headers = reply.request.exchange?.headers ?? [];
+function withScopeHeaders(reply: FastifyReply): FastifyReply {
+  const headers = reply.request.scope?.headers ?? [];
   for (let index = 0; index < headers.length; index += 2) reply.header(headers[index], headers[index + 1]);
   return reply;
 }
 
-function openRegistry({ databaseUrl, dataDir, schemaDir, limits }: Settings, log: Logger): Registry {
+function openCatalog({ databaseUrl, dataDir, schemaDir, limits }: Settings, log: Logger): SchemaCatalog {
   const store = databaseUrl === "" ? new DirectoryStore(dataDir) : new PostgresStore(databaseUrl);
   const folder = schemaDir === "" ? undefined : new SchemaFolder(schemaDir, limits);
-  return new Registry(store, folder, limits, log);
+  return new SchemaCatalog(store, folder, limits, log);
 }
 
 function allowOrigins(app: FastifyInstance, origins: string[]): void {

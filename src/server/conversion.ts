@@ -6,13 +6,13 @@ import { type ErrorCode, ProtoshiftError } from "../common/errors.js";
 import { KiB, type Limits } from "../common/limits.js";
 import { transcodeLast } from "../common/transcoder.js";
 import { convertStream, decodePipeline, type Pipeline } from "../convert/stream.js";
-import { unspell } from "../payload/encodings/text-encoding.js";
-import { MOST_CHARACTERS_PER_BYTE } from "../payload/framings/lines.js";
+import { decodeText } from "../payload/encodings/text-encoding.js";
+import { MAX_CHARACTERS_PER_BYTE } from "../payload/framings/lines.js";
 import { type ConfluentFrame, readConfluentFrame } from "../payload/headers/confluent.js";
 import { type Sample, sniffProtobuf } from "../payload/sniff.js";
 import { CONFLUENT_ID_HEADER, JSON_TYPE, NDJSON_TYPE, sendConverted } from "./reply.js";
 import { prefersNdjson } from "./request/accept.js";
-import { allowanceOf } from "./request/body-collector.js";
+import { byteLimitOf } from "./request/body-collector.js";
 import { looksLikeEnvelope, NOT_AN_ENVELOPE } from "./request/envelope.js";
 
 import type { Payload } from "./request/payload.js";
@@ -43,30 +43,30 @@ export function withHint(error: unknown, sniff: Sniff, sample: Sample, options: 
   return error;
 }
 
-/** One message as it was sent, which may be spelled out and have a Confluent header. */
+/** One message as it was sent, which may be encoded as text and have a Confluent header. */
 export function readSingle(
   payload: Payload,
   { encoding, framing }: Options,
   limits: Limits,
 ): Buffer | Promise<Buffer> {
-  const allowance = allowanceOf("messageBytes", limits, encoding === "binary" ? 1 : MOST_CHARACTERS_PER_BYTE);
-  if (framing === "confluent" || encoding !== "binary") allowance.bytes += KiB;
-  return payload.whole(allowance);
+  const limit = byteLimitOf("messageBytes", limits, encoding === "binary" ? 1 : MAX_CHARACTERS_PER_BYTE);
+  if (framing === "confluent" || encoding !== "binary") limit.bytes += KiB;
+  return payload.whole(limit);
 }
 
-export function unspellSingle(sent: Buffer, { encoding }: Options): Buffer {
-  return encoding === "binary" ? sent : transcodeLast(unspell(encoding), sent);
+export function decodeSingleText(sent: Buffer, { encoding }: Options): Buffer {
+  return encoding === "binary" ? sent : transcodeLast(decodeText(encoding), sent);
 }
 
 /** Reads the frame, and puts its id in the reply. */
 export function openConfluentFrame({ request }: FastifyReply, bytes: Buffer): ConfluentFrame {
   const frame = readConfluentFrame(bytes);
-  request.exchange.headers.push(CONFLUENT_ID_HEADER, `${frame.id}`);
+  request.scope.headers.push(CONFLUENT_ID_HEADER, `${frame.id}`);
   return frame;
 }
 
 export function sendPrinted(reply: FastifyReply, printer: JsonPrinter, frame: Frame): void {
-  const json = collectOutput(() => printer.print(frame), reply.request.exchange);
+  const json = collectOutput(() => printer.print(frame), reply.request.scope);
   sendConverted(reply, printer, JSON_TYPE, json.length > 0 ? json : undefined);
 }
 
@@ -86,7 +86,7 @@ export async function sendPrintedStream(
 
 /** Converts many records into a spool, so that the status can wait for the last. */
 export async function spoolConverted<Item>(
-  { exchange }: FastifyRequest,
+  { scope }: FastifyRequest,
   payload: Payload,
   pipeline: Pipeline<Item>,
   sniff: Sniff,
@@ -95,7 +95,7 @@ export async function spoolConverted<Item>(
 ): Promise<Spool> {
   let sample: Sample | undefined;
   async function* sampled(): AsyncGenerator<Buffer> {
-    for await (const bytes of payload.chunks(allowanceOf("bodyBytes", limits))) {
+    for await (const bytes of payload.chunks(byteLimitOf("bodyBytes", limits))) {
       if (sample === undefined) {
         sample = {
           bytes: Buffer.from(bytes.subarray(0, SAMPLE_BYTES)),
@@ -107,9 +107,9 @@ export async function spoolConverted<Item>(
       yield bytes;
     }
   }
-  const spool = exchange.createSpool();
+  const spool = scope.createSpool();
   try {
-    await convertStream(sampled(), pipeline, spool, exchange.memory);
+    await convertStream(sampled(), pipeline, spool, scope.memory);
     return spool;
   } catch (error) {
     throw sample ? withHint(error, sniff, sample, options) : error;

@@ -1,7 +1,7 @@
 /** From a request's parameters to its plan. */
 
 import type { CachedSchema } from "../catalog/cache.js";
-import type { Registry } from "../catalog/catalog.js";
+import type { SchemaCatalog } from "../catalog/catalog.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { findMessage, messageAtIndexes } from "../schema/lookup.js";
@@ -14,12 +14,12 @@ const ENVELOPE_NOTE = "If the query has message or schema, the body is not read 
  */
 export function planFor(
   parameters: Parameters,
-  registry: Registry,
+  catalog: SchemaCatalog,
   indexes?: number[],
 ): MessagePlan | Promise<MessagePlan> {
   const { schema, descriptors } = parameters;
-  if (schema === undefined && descriptors.length === 0) return planWithoutSchema(parameters, registry);
-  const entry = schema === undefined ? registry.inline(descriptors) : registry.named(schema);
+  if (schema === undefined && descriptors.length === 0) return planWithoutSchema(parameters, catalog);
+  const entry = schema === undefined ? catalog.inline(descriptors) : catalog.named(schema);
   return entry instanceof Promise
     ? entry.then((loaded) => planIn(loaded, parameters, indexes))
     : planIn(entry, parameters, indexes);
@@ -41,13 +41,13 @@ function planIn(
 
 async function planWithoutSchema(
   { message, options, planKey }: Parameters,
-  registry: Registry,
+  catalog: SchemaCatalog,
 ): Promise<MessagePlan> {
   if (message === undefined) {
     throw missingMessage("Name the message, and its schema unless that is in the schema folder.");
   }
   try {
-    const { entry, messageName } = await registry.holding(message);
+    const { entry, messageName } = await catalog.holding(message);
     return entry.planFor(planKey + messageName, options, (schema) => findMessage(schema, messageName));
   } catch (error) {
     if (error instanceof ProtoshiftError && error.code === "MESSAGE_NOT_FOUND") {

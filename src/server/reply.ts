@@ -23,13 +23,13 @@ export function sendConverted(
   type: string,
   body: Buffer | Spool | undefined,
 ): void {
-  const { exchange } = reply.request;
+  const { scope } = reply.request;
   const content = body instanceof Spool ? (body.inMemory() ?? body) : body;
-  if (body !== undefined && !(body instanceof Spool)) exchange.memory.take(body.length);
-  exchange.counts = counts;
+  if (body !== undefined && !(body instanceof Spool)) scope.memory.take(body.length);
+  scope.counts = counts;
 
   const headers = [
-    ...exchange.headers,
+    ...scope.headers,
     RECORDS_HEADER,
     `${counts.records}`,
     MALFORMED_HEADER,

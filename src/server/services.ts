@@ -1,10 +1,10 @@
-import type { Registry } from "../catalog/catalog.js";
+import type { SchemaCatalog } from "../catalog/catalog.js";
 import type { Limits } from "../common/limits.js";
 
 /** What the routes work with. */
 export interface Services {
   limits: Limits;
-  registry: Registry;
+  catalog: SchemaCatalog;
   isStopping(): boolean;
   renderMetrics(): Promise<string>;
 }

@@ -14,7 +14,7 @@ import { convertStream, decodePipeline, encodePipeline, type Pipeline } from "..
 import { describe, FORMATS } from "../../src/describe/describe.js";
 import { readConfluentFrame } from "../../src/payload/headers/confluent.js";
 import { sniffJson, sniffProtobuf } from "../../src/payload/sniff.js";
-import { Budget, Share } from "../../src/server/resources/budget.js";
+import { Budget, Lease } from "../../src/server/resources/budget.js";
 import { Spool } from "../../src/server/resources/spool.js";
 import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
@@ -169,7 +169,7 @@ const small = await schemaOf(SOURCE);
 const records = [hex("0a026869"), hex(""), hex("1203 0a0178 1a04 0801 1001")];
 
 async function streamed<Item>(bytes: Buffer, pipeline: Pipeline<Item>, split: number) {
-  const memory = new Share(new Budget("inFlightBytes", LIMITS));
+  const memory = new Lease(new Budget("inFlightBytes", LIMITS));
   const spool = new Spool({ directory: spoolDirectory, memory, disk: memory });
   await convertStream([bytes.subarray(0, split), bytes.subarray(split)], pipeline, spool, memory);
   return spool.whole();

@@ -3,7 +3,7 @@ import protobuf from "protobufjs";
 import { describe, expect, test } from "vitest";
 import { Decoder, Encoder } from "../../src/codec/records.js";
 import { convertStream, decodePipeline, encodePipeline, type Pipeline } from "../../src/convert/stream.js";
-import { Budget, Share } from "../../src/server/resources/budget.js";
+import { Budget, Lease } from "../../src/server/resources/budget.js";
 import { Spool } from "../../src/server/resources/spool.js";
 import { codecOf, LIMITS, schemaOf } from "../support/codec.js";
 import { hex } from "../support/files.js";
@@ -194,7 +194,7 @@ describe("split at every point, and into single bytes", async () => {
       body.subarray(point),
     ]);
     for (const chunks of [...splits, Array.from(body, (byte) => Buffer.of(byte))]) {
-      const memory = new Share(new Budget("inFlightBytes", LIMITS));
+      const memory = new Lease(new Budget("inFlightBytes", LIMITS));
       const spool = new Spool({ directory: "", memory, disk: memory });
       await convertStream(chunks, pipelineOf(), spool, memory);
       expect(spool.inMemory()?.toString("hex"), `after ${chunks[0].length}`).toBe(expected.toString("hex"));

@@ -14,7 +14,7 @@ const ABANDONED_MILLISECONDS = 60 * 60 * 1000;
 /** The embedded store: one file for each schema. Nothing is written until the first upload. */
 export class DirectoryStore implements SchemaStore {
   private readonly folder: string;
-  private hasTidied = false;
+  private hasRemovedAbandoned = false;
 
   constructor(dataDirectory: string) {
     this.folder = resolve(dataDirectory, FORMAT_FOLDER);
@@ -82,8 +82,8 @@ export class DirectoryStore implements SchemaStore {
     ) {
       await syncFolder(dirname(folder));
     }
-    if (this.hasTidied) return;
-    this.hasTidied = true;
+    if (this.hasRemovedAbandoned) return;
+    this.hasRemovedAbandoned = true;
     for (const name of (await readdir(this.folder)).filter((known) => known.endsWith(".tmp"))) {
       const stats = await unlessMissing(stat(join(this.folder, name)));
       if (stats && Date.now() - stats.mtimeMs > ABANDONED_MILLISECONDS) {

@@ -1,4 +1,4 @@
-/** Reads the text of `columns`: names and paths, with types as Flink, Spark or Feathub spell them. */
+/** Reads the text of `columns`: names and paths, with types as Flink, Spark or Feathub write them. */
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 
@@ -13,7 +13,7 @@ export type ColumnType =
   | { sort: "map"; key: ColumnType; value: ColumnType }
   | { sort: "row"; columns: Column[] };
 
-/** Each spelling of a scalar type, and the name under which types are compared. */
+/** Each name of a scalar type, and the name under which types are compared. */
 const SCALAR_NAMES = new Map(
   Object.entries({
     TINYINT: ["BYTE"],
@@ -32,7 +32,7 @@ const SCALAR_NAMES = new Map(
 );
 
 const TOKEN = /\s*(`[^`]*(?:``[^`]*)*`|'[^']*(?:''[^']*)*'|\w+|\S)/y;
-const DEEPEST = 500;
+const MAX_DEPTH = 500;
 
 /** The columns in their order; none for blank text. */
 export function parseColumns(text: string): Column[] {
@@ -70,7 +70,7 @@ class ColumnParser {
       if (!this.token.startsWith("'")) this.refuse("a comment in quotes");
       this.advance();
     }
-    if (depth + path.length > DEEPEST) this.refuse("less nesting");
+    if (depth + path.length > MAX_DEPTH) this.refuse("less nesting");
     return { path, type };
   }
 
@@ -80,7 +80,7 @@ class ColumnParser {
   }
 
   private parseType(depth: number): ColumnType {
-    if (depth > DEEPEST) this.refuse("less nesting");
+    if (depth > MAX_DEPTH) this.refuse("less nesting");
     const type = this.parseBareType(depth);
     if (this.accept("NOT")) this.expect("NULL");
     else this.accept("NULL");

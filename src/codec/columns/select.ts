@@ -4,10 +4,10 @@ import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 import { DIALECTS, DUMMY_COLUMN } from "../options/dialects.js";
 import type { Options } from "../options/options.js";
-import { formsOf } from "../plan/forms.js";
+import { jsonFormsOf } from "../plan/forms.js";
 import { kindOfScalar, kindOfValues, printedKindOf } from "../plan/kinds.js";
 import { NameTable } from "../plan/name-table.js";
-import { Form, Kind } from "../plan/plan.js";
+import { JsonForm, Kind } from "../plan/plan.js";
 import type { Column, ColumnType } from "./parse.js";
 import { sqlTypeOfForm, sqlTypeOfKind } from "./sql-types.js";
 
@@ -24,7 +24,7 @@ export type Selection = Map<DescField, Choice>;
 const INTEGER_TYPES = ["TINYINT", "SMALLINT", "INT", "BIGINT"];
 
 export function selectColumns(root: DescMessage, columns: Column[], options: Options): Selection {
-  if (formsOf(root, options, true).form !== Form.Object) {
+  if (jsonFormsOf(root, options, true).form !== JsonForm.Object) {
     throw mismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
   }
   return new Selector(options).select(root, columns, "");
@@ -64,7 +64,7 @@ class Selector {
       selection.set(field, column.type ? this.matchField(field, column.type, path) : {});
       return;
     }
-    if (field.message === undefined || this.formOf(field.message) !== Form.Object) {
+    if (field.message === undefined || this.formOf(field.message) !== JsonForm.Object) {
       throw mismatch(
         `${path}.${rest[0]}`,
         `The column ${path} is not a struct, so it has no ${quote(rest[0])}.`,
@@ -116,12 +116,13 @@ class Selector {
     const { message } = field;
     if (message === undefined) return this.matchKind(kindOfValues(field), type, path);
     const form = this.formOf(message);
-    if (form === Form.Object) {
+    if (form === JsonForm.Object) {
       if (type.sort !== "row") throw this.wrongType(path, "ROW or STRUCT", type);
       return { nested: this.select(message, type.columns, path) };
     }
     const [inner] = message.fields;
-    if (form === Form.Unwrapped && inner.fieldKind === "scalar") return this.matchValue(inner, type, path);
+    if (form === JsonForm.Unwrapped && inner.fieldKind === "scalar")
+      return this.matchValue(inner, type, path);
     if (nameOfType(type) !== sqlTypeOfForm(form)) throw this.wrongType(path, sqlTypeOfForm(form), type);
     return {};
   }
@@ -145,8 +146,8 @@ class Selector {
     );
   }
 
-  private formOf(message: DescMessage): Form {
-    return formsOf(message, this.options, false).form;
+  private formOf(message: DescMessage): JsonForm {
+    return jsonFormsOf(message, this.options, false).form;
   }
 
   private wrongType(path: string, expected: string, type: ColumnType, hint?: string): ProtoshiftError {

@@ -1,6 +1,6 @@
 /** The SQL type of a value that is not a struct, by the names that `columns` compares. */
 import { is64Bit } from "../plan/kinds.js";
-import { Form, Kind } from "../plan/plan.js";
+import { JsonForm, Kind } from "../plan/plan.js";
 
 export function sqlTypeOfKind(printedKind: Kind): string {
   switch (printedKind) {
@@ -27,7 +27,7 @@ export function sqlTypeOfKind(printedKind: Kind): string {
 }
 
 /** A form with no SQL type of its own is text: a ProtoJSON timestamp, a field mask, any JSON. */
-export function sqlTypeOfForm(form: Form): string {
-  if (form === Form.SqlTimestamp) return "TIMESTAMP";
-  return form === Form.SqlInterval ? "INTERVAL" : "STRING";
+export function sqlTypeOfForm(form: JsonForm): string {
+  if (form === JsonForm.SqlTimestamp) return "TIMESTAMP";
+  return form === JsonForm.SqlInterval ? "INTERVAL" : "STRING";
 }

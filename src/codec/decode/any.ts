@@ -2,7 +2,7 @@ import { Char } from "../../common/chars.js";
 import { planOfKnownUrl, planOfTypeUrl } from "../any-type.js";
 import { failMalformed, findings, prependStep, Result } from "../findings.js";
 import { input, output } from "../memory.js";
-import { Form, type MessagePlan } from "../plan/plan.js";
+import { JsonForm, type MessagePlan } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
 import { enclose, printMessage } from "./message.js";
 import { pushSpan, Span, spans } from "./spans.js";
@@ -41,7 +41,7 @@ export function printAny(plan: MessagePlan, base: number, offset: number, at: nu
     );
   if (held === undefined) return Result.Failed;
 
-  const isObject = held.form === Form.Object;
+  const isObject = held.form === JsonForm.Object;
   const firstFinding = findings.count;
   const end = printMessage(
     held,

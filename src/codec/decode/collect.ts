@@ -17,17 +17,17 @@ export function collectFields(
   depth: number,
 ): boolean {
   const { data, top: base } = spans;
-  let isTidy = past - first <= Span.Size;
+  let isOrdered = past - first <= Span.Size;
   for (let part = first; part < past; part += Span.Size) {
     const scan = scanFields(plan, layout, data[part + Span.Start], data[part + Span.End], depth);
     if (scan === Scan.Failed) return false;
-    if (scan === Scan.Untidy) isTidy = false;
+    if (scan === Scan.Unordered) isOrdered = false;
   }
-  return isTidy || tidy(plan, layout, base, depth);
+  return isOrdered || sortAndDropOverwritten(plan, layout, base, depth);
 }
 
 /** Under SALVAGE a bad value that is overwritten is noted, and the one that counts is printed all the same. */
-function tidy(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
+function sortAndDropOverwritten(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
   if (layout.oneofCount > 0 && !dropDisplacedMembers(plan, layout, base, depth)) return false;
   sortSpans(base, layout.slots.length + 1);
 
@@ -57,7 +57,7 @@ const enum Oneof {
   Closed = -2,
 }
 
-/** Gives the spans of displaced members a slot past the columns, so that `tidy` leaves them out. */
+/** Gives the spans of displaced members a slot past the columns, so that `sortAndDropOverwritten` leaves them out. */
 function dropDisplacedMembers(plan: MessagePlan, layout: Layout, base: number, depth: number): boolean {
   const { top } = spans;
   const oneofs = spans.claim(layout.oneofCount);

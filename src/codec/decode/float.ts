@@ -99,13 +99,13 @@ export function printDouble(pos: number, at: number): number {
 
 /**
  * The integer in the interval with the most zeros at its end and, of those, the nearest; -1 if that is in doubt.
- * Ten to the `mostZeros` is wider than any interval, so a multiple of it that fits is the only one, and the
+ * Ten to the `maxZeros` is wider than any interval, so a multiple of it that fits is the only one, and the
  * roundest. Below a power of two the interval is half as long, which is left to the slow code unless that fits.
  */
-function roundestInInterval(mostZeros: number, isPowerOfTwo: boolean): number {
+function roundestInInterval(maxZeros: number, isPowerOfTwo: boolean): number {
   const { value } = scaled;
   const reach = isPowerOfTwo ? scaled.reach / 2 : scaled.reach;
-  for (let zeros = mostZeros; zeros >= 0; zeros--) {
+  for (let zeros = maxZeros; zeros >= 0; zeros--) {
     const step = TEN_HIGH[Power.Reach + zeros];
     const nearest = Math.floor(value * TEN_HIGH[Power.Reach - zeros] + 0.5) * step;
     const distance = Math.abs(value - nearest);

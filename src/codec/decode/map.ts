@@ -1,5 +1,5 @@
 import { Char } from "../../common/chars.js";
-import { findings, LONGEST_STEP, prependStep, Result } from "../findings.js";
+import { findings, MAX_PATH_STEP_LENGTH, prependStep, Result } from "../findings.js";
 import { MapKey, mapKeys, markRepeatedKeys, pushMapKey } from "../map-keys.js";
 import { output, reserve } from "../memory.js";
 import { Kind, layoutOf, type MessagePlan, type Slot } from "../plan/plan.js";
@@ -68,8 +68,8 @@ function printEntry(owner: MessagePlan, slot: Slot, span: number, at: number, de
 }
 
 function stepOfKey(start: number, end: number): string {
-  const key = output.bytes.toString("utf8", start, Math.min(end, start + LONGEST_STEP));
-  return end - start > LONGEST_STEP ? `[${key}…"]` : `[${key}]`;
+  const key = output.bytes.toString("utf8", start, Math.min(end, start + MAX_PATH_STEP_LENGTH));
+  return end - start > MAX_PATH_STEP_LENGTH ? `[${key}…"]` : `[${key}]`;
 }
 
 /** Closes the gaps of the entries that a later one replaces. An entry starts at the comma before its key. */

@@ -7,7 +7,7 @@ import { Char, Word } from "../../common/chars.js";
 import { failTooDeep, findings, prependStep, Result } from "../findings.js";
 import { output } from "../memory.js";
 import { DUMMY_COLUMN } from "../options/dialects.js";
-import { Form, Kind, type Layout, layoutOf, type MessagePlan, Role, type Slot } from "../plan/plan.js";
+import { JsonForm, Kind, type Layout, layoutOf, type MessagePlan, Role, type Slot } from "../plan/plan.js";
 import { isRemoved } from "../plan/recursion.js";
 import { printText, textOf } from "../plan/text.js";
 import { printAbsent, typePath } from "./absent.js";
@@ -35,7 +35,7 @@ export function printMessage(
   const base = spans.top;
   let end: number = Result.Failed;
   if (collectFields(plan, layout, first, past, depth)) {
-    if (plan.form !== Form.Object) {
+    if (plan.form !== JsonForm.Object) {
       end = printWellKnown(plan, layout, base, offset, at, depth);
     } else if (layout.requiredCount === 0 || first === past || checkRequired(plan, layout, base, offset)) {
       end = printObject(plan, layout, base, at, depth);

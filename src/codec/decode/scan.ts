@@ -17,8 +17,8 @@ import { Span, spans } from "./spans.js";
 export const enum Scan {
   Failed = -1,
   /** The spans are in the order of the slots, with no value that another overwrites. */
-  Tidy = 0,
-  Untidy = 1,
+  Ordered = 0,
+  Unordered = 1,
 }
 
 /** The loop takes the commonest fields itself, and leaves the rest, and every fault, to `scanUncommonField`. */
@@ -58,10 +58,7 @@ export function scanFields(
       pos += length;
     } else if (wire === Wire.Varint) {
       while (bytes[pos++] > Varint.Payload);
-      if (
-        pos - valueStart >= Varint.MostBytes &&
-        (pos - valueStart > Varint.MostBytes || bytes[pos - 1] > 1)
-      ) {
+      if (pos - valueStart >= Varint.MaxBytes && (pos - valueStart > Varint.MaxBytes || bytes[pos - 1] > 1)) {
         entry = 0;
       }
     } else if (wire === Wire.Fixed64) {
@@ -99,7 +96,7 @@ export function scanFields(
     oneofsSeen |= oneofBit;
   }
   spans.top = top;
-  return disorder < 0 || oneofsRepeated >>> 1 !== 0 ? Scan.Untidy : Scan.Tidy;
+  return disorder < 0 || oneofsRepeated >>> 1 !== 0 ? Scan.Unordered : Scan.Ordered;
 }
 
 /** The entry of the field that `scanUncommonField` last read, or 0 if its value is to be left out. */

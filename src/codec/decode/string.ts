@@ -4,7 +4,7 @@ import { failMalformed, type Result } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
 import { printText, textOf } from "../plan/text.js";
 
-/** How a JSON string spells each ASCII byte. */
+/** How a JSON string writes each ASCII byte. */
 const ESCAPES = Array.from({ length: 0x80 }, (_, byte) =>
   textOf(JSON.stringify(String.fromCharCode(byte)).slice(1, -1)),
 );

@@ -1,17 +1,17 @@
-/** Prints a Timestamp or a Duration from its collected spans, in ProtoJSON's spelling or in Spark's. */
+/** Prints a Timestamp or a Duration from its collected spans, in ProtoJSON's notation or in Spark's. */
 
 import { Char } from "../../common/chars.js";
 import { dateOfDays, Time } from "../calendar.js";
 import { failMalformed } from "../findings.js";
 import { output } from "../memory.js";
-import { Form } from "../plan/plan.js";
+import { JsonForm } from "../plan/plan.js";
 import { int64, loadVarint, varint32At } from "../wire.js";
 import { fourDigits, printNineDigits, printUint64 } from "./integer.js";
 import { Span, spans } from "./spans.js";
 
 const SECONDS_SLOT = 0;
 
-export function printTime(form: Form, base: number, offset: number, at: number): number {
+export function printTime(form: JsonForm, base: number, offset: number, at: number): number {
   const { data, top } = spans;
   let seconds = 0;
   let nanos = 0;
@@ -24,11 +24,11 @@ export function printTime(form: Form, base: number, offset: number, at: number):
     }
   }
 
-  if (form === Form.Timestamp || form === Form.SqlTimestamp) {
+  if (form === JsonForm.Timestamp || form === JsonForm.SqlTimestamp) {
     if (seconds < Time.FirstSecond || seconds > Time.LastSecond) {
       return failMalformed("A Timestamp is outside the years 1 to 9999.", offset);
     }
-    if (nanos < 0 || nanos > Time.MostNanos) {
+    if (nanos < 0 || nanos > Time.MaxNanos) {
       return failMalformed("A Timestamp's nanos are out of range.", offset);
     }
     const days = Math.floor(seconds / Time.SecondsPerDay);
@@ -36,15 +36,15 @@ export function printTime(form: Form, base: number, offset: number, at: number):
     return printTimestamp(
       days | 0,
       secondOfDay,
-      form === Form.Timestamp ? nanos : nanos - (nanos % 1000),
+      form === JsonForm.Timestamp ? nanos : nanos - (nanos % 1000),
       at,
     );
   }
-  if (Math.abs(seconds) > Time.LongestDuration || Math.abs(nanos) > Time.MostNanos) {
+  if (Math.abs(seconds) > Time.MaxDurationSeconds || Math.abs(nanos) > Time.MaxNanos) {
     return failMalformed("A Duration is out of range.", offset);
   }
   if (seconds * nanos < 0) return failMalformed("A Duration's seconds and nanos differ in sign.", offset);
-  return form === Form.Duration ? printDuration(seconds, nanos, at) : printInterval(seconds, nanos, at);
+  return form === JsonForm.Duration ? printDuration(seconds, nanos, at) : printInterval(seconds, nanos, at);
 }
 
 function printTimestamp(days: number, secondOfDay: number, nanos: number, at: number): number {

@@ -4,7 +4,7 @@ import { Char, upperCase } from "../../common/chars.js";
 import { quote } from "../../common/errors.js";
 import { failMalformed, Result } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
-import { Form, Kind, type Layout, type MessagePlan, Shape } from "../plan/plan.js";
+import { JsonForm, Kind, type Layout, type MessagePlan, Shape } from "../plan/plan.js";
 import { printAny, printAnyText } from "./any.js";
 import { printList } from "./list.js";
 import { printMap } from "./map.js";
@@ -22,15 +22,15 @@ export function printWellKnown(
   depth: number,
 ): number {
   switch (plan.form) {
-    case Form.Unwrapped:
+    case JsonForm.Unwrapped:
       return printUnwrapped(plan, layout, base, at, depth);
-    case Form.Value:
+    case JsonForm.Value:
       return printJsonValue(layout, base, offset, at, depth);
-    case Form.FieldMask:
+    case JsonForm.FieldMask:
       return printFieldMask(base, at);
-    case Form.Any:
+    case JsonForm.Any:
       return printAny(plan, base, offset, at, depth);
-    case Form.AnyText:
+    case JsonForm.AnyText:
       return printAnyText(plan, base, offset, at, depth);
     default:
       return printTime(plan.form, base, offset, at);
@@ -58,7 +58,7 @@ function printJsonValue(layout: Layout, base: number, offset: number, at: number
   return printValue(slot, slot.kind === Kind.Enum ? top : base, top, at, depth);
 }
 
-/** What keeps a path from being spelled in lowerCamelCase, and spelled back. */
+/** What keeps a path from being written in lowerCamelCase, and read back. */
 const IRREVERSIBLE = /^$|^[0-9.]|[^a-z0-9_.]|_(?![a-z])|\.(?:\.|$)/;
 
 function printFieldMask(base: number, open: number): number {

@@ -3,7 +3,7 @@ import { planOfKnownUrl, planOfTypeUrl } from "../any-type.js";
 import { fail, failTooDeep, prependStep, Result } from "../findings.js";
 import { input, output } from "../memory.js";
 import { Name } from "../plan/name-table.js";
-import { Form, layoutOf, type MessagePlan, type Rules } from "../plan/plan.js";
+import { JsonForm, layoutOf, type MessagePlan, type Rules } from "../plan/plan.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
 import { writeValue } from "./field.js";
 import {
@@ -17,7 +17,7 @@ import {
 } from "./json-syntax.js";
 import { writeMembers, writeMessage } from "./message.js";
 import { failLoneSurrogate } from "./string.js";
-import { readAside } from "./substitute.js";
+import { readSubstitute } from "./substitute.js";
 import { closeLength, openLength, pending, rewindTo, writeTag } from "./writer.js";
 
 const TYPE_KEY = new Name(Buffer.from('"@type":'), undefined, undefined);
@@ -46,7 +46,7 @@ export function writeAny(plan: MessagePlan, start: number, depth: number): numbe
   const pendingBefore = pending.addedBytes;
   const contentStart = output.length;
   // Some libraries wrap Empty in "value", as if it had a JSON form of its own.
-  const isWrapped = held.form !== Form.Object || held.desc.typeName === "google.protobuf.Empty";
+  const isWrapped = held.form !== JsonForm.Object || held.desc.typeName === "google.protobuf.Empty";
   const end = isWrapped
     ? writeWrapped(held, start, typeKey, depth + 1)
     : writeMembers(
@@ -85,7 +85,7 @@ function findKey(key: string, { rules }: MessagePlan, start: number): number {
 function writeWrapped(held: MessagePlan, start: number, typeKey: number, depth: number): number {
   const valueKey = findKey("value", held, start);
   if (valueKey === Result.Failed) return valueKey;
-  if (valueKey === Result.Nothing && held.form !== Form.Object) {
+  if (valueKey === Result.Nothing && held.form !== JsonForm.Object) {
     return failInvalid(`An Any that holds a ${held.desc.typeName} needs the key value.`, start);
   }
   let pos = firstMember(start);
@@ -112,5 +112,5 @@ export function writeAnyText(plan: MessagePlan, start: number, depth: number): n
   if (end < 0) return end;
   const json = textBetween(start, end);
   if (/\p{Surrogate}/u.test(json)) return failLoneSurrogate(start);
-  return readAside(json, start, end, (pos) => writeAny(plan, pos, depth));
+  return readSubstitute(json, start, end, (pos) => writeAny(plan, pos, depth));
 }

@@ -7,14 +7,14 @@ import { Char, isSpace } from "../../common/chars.js";
 import { type Fault, fail, type Result } from "../findings.js";
 import { input } from "../memory.js";
 
-const LONGEST_EXCERPT = 80;
+const MAX_EXCERPT_BYTES = 80;
 
 /** The start of the value at `pos`, for an error. */
 export function excerptAt(pos: number): string {
   const { bytes } = input;
   if (bytes[pos] === Char.OpenBrace) return "an object";
   if (bytes[pos] === Char.OpenBracket) return "an array";
-  const limit = Math.min(input.end, pos + LONGEST_EXCERPT);
+  const limit = Math.min(input.end, pos + MAX_EXCERPT_BYTES);
   let end = pos + 1;
   if (bytes[pos] === Char.Quote) {
     while (end < limit && bytes[end] !== Char.Quote) end += bytes[end] === Char.Backslash ? 2 : 1;
@@ -22,7 +22,7 @@ export function excerptAt(pos: number): string {
   } else {
     while (end < limit && !endsToken(bytes[end])) end++;
   }
-  return bytes.toString("utf8", pos, Math.min(end, limit)) + (end >= pos + LONGEST_EXCERPT ? "…" : "");
+  return bytes.toString("utf8", pos, Math.min(end, limit)) + (end >= pos + MAX_EXCERPT_BYTES ? "…" : "");
 }
 
 function endsToken(byte: number): boolean {

@@ -9,7 +9,7 @@ import { writeList } from "./list.js";
 import { writeMap } from "./map.js";
 import { writeMessage } from "./message.js";
 import { isZeroFrom, writeScalar } from "./scalar.js";
-import { readAside } from "./substitute.js";
+import { readSubstitute } from "./substitute.js";
 import { closeLength, openLength, pending, writeTag, writeVarint } from "./writer.js";
 
 export function writeField(slot: Slot, rules: Rules, pos: number, depth: number): number {
@@ -32,15 +32,15 @@ export function writeValue(slot: Slot, rules: Rules, pos: number, depth: number)
 }
 
 /** Writes the slot's default in place of the null at `pos`. */
-export function writeStandIn(slot: Slot, rules: Rules, pos: number, depth: number): number {
+export function writeDefault(slot: Slot, rules: Rules, pos: number, depth: number): number {
   if (slot.kind === Kind.Message) {
-    // Not every message is spelled {} when it is empty, so this one is not read from JSON.
+    // Not every message is written {} when it is empty, so this one is not read from JSON.
     writeTag(slot.tag);
     if (slot.wire === Wire.StartGroup) writeTag(slot.tag - Wire.StartGroup + Wire.EndGroup);
     else writeVarint(0, 0);
     return pos + 4;
   }
-  return readAside(slot.standIn, pos, pos + 4, (start) =>
+  return readSubstitute(slot.defaultJson, pos, pos + 4, (start) =>
     slot.packed ? writeScalar(slot, rules, start) : writeValue(slot, rules, start, depth),
   );
 }

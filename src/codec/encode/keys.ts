@@ -1,6 +1,6 @@
 /** The keys that do not match a field byte for byte. */
 import { suggest } from "../../common/suggest.js";
-import { fail, LONGEST_STEP, prependStep } from "../findings.js";
+import { fail, MAX_PATH_STEP_LENGTH, prependStep } from "../findings.js";
 import { DUMMY_COLUMN } from "../options/dialects.js";
 import { columnsOf, type Layout, type MessagePlan, type Slot } from "../plan/plan.js";
 import { excerptAt } from "./faults.js";
@@ -36,5 +36,5 @@ export function readUncommonKey(
     const names = columnsOf(plan).map((slot) => slot.name);
     return `${suggest(key, names) ?? ""} To skip unknown keys, set ignore.unknown.fields=true.`.trim();
   });
-  return prependStep(`.${key.slice(0, LONGEST_STEP)}`, 0);
+  return prependStep(`.${key.slice(0, MAX_PATH_STEP_LENGTH)}`, 0);
 }

@@ -3,7 +3,7 @@ import { prependStep } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
 import type { Rules, Slot } from "../plan/plan.js";
 import { failExpected, failInvalid } from "./faults.js";
-import { writeStandIn, writeValue } from "./field.js";
+import { writeDefault, writeValue } from "./field.js";
 import { firstMember, isNullAt, nextMember } from "./json-syntax.js";
 import { writeScalar } from "./scalar.js";
 import { closeLeaf, writeTag } from "./writer.js";
@@ -38,6 +38,6 @@ export function writeList(slot: Slot, rules: Rules, pos: number, depth: number):
 
 function writeNullElement(slot: Slot, rules: Rules, pos: number, depth: number): number {
   if (rules.nullElements === "drop") return pos + 4;
-  if (rules.nullElements === "default") return writeStandIn(slot, rules, pos, depth);
+  if (rules.nullElements === "default") return writeDefault(slot, rules, pos, depth);
   return failInvalid("An array cannot hold null.", pos, () => "Set null.elements to drop or default.");
 }

@@ -4,9 +4,9 @@ import { mapKeys, markRepeatedKeys, pushMapKey } from "../map-keys.js";
 import { input, output } from "../memory.js";
 import { Kind, layoutOf, type MessagePlan, type Rules, type Slot } from "../plan/plan.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
-import { writeStandIn, writeValue } from "./field.js";
+import { writeDefault, writeValue } from "./field.js";
 import { firstMember, isNullAt, nextMember, skipColon, skipString, textBetween } from "./json-syntax.js";
-import { readAside } from "./substitute.js";
+import { readSubstitute } from "./substitute.js";
 import { closeLength, openLength, pending, rewindTo, writeTag } from "./writer.js";
 
 export function writeMap(slot: Slot, rules: Rules, pos: number, depth: number): number {
@@ -62,14 +62,14 @@ function writeBoolKey(key: Slot, rules: Rules, pos: number, depth: number): numb
   if (end < 0) return end;
   const text = textBetween(pos, end);
   if (text !== "true" && text !== "false") return failExpected('"true" or "false"', pos);
-  return readAside(text, pos, end, (start) => writeValue(key, rules, start, depth));
+  return readSubstitute(text, pos, end, (start) => writeValue(key, rules, start, depth));
 }
 
 /** Writes a value, or the key of an entry in an array. In a row, null is the type's default. */
 function writePart(part: Slot, rules: Rules, pos: number, depth: number): number {
   if (!isNullAt(pos) || part.takesNull) return writeValue(part, rules, pos, depth);
   return rules.takesRows
-    ? writeStandIn(part, rules, pos, depth)
+    ? writeDefault(part, rules, pos, depth)
     : failInvalid("A map cannot hold null.", pos);
 }
 
@@ -113,7 +113,7 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
     pos = nextMember(pos, Char.CloseBrace);
     if (pos < 0) return pos;
   }
-  for (const part of missing) writeStandIn(part, rules, start, depth);
+  for (const part of missing) writeDefault(part, rules, start, depth);
   closeLength(lengthPlace, pendingBefore);
   if (isIgnored) rewindTo(entryStart);
   return pos + 1;

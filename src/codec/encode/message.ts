@@ -5,7 +5,7 @@ import { failTooDeep, prependStep, Result } from "../findings.js";
 import { IntStack, input, output } from "../memory.js";
 import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
 import { failExpected, failInvalid } from "./faults.js";
-import { writeField, writeStandIn } from "./field.js";
+import { writeDefault, writeField } from "./field.js";
 import { firstMember, isNullAt, nextMember, skipSpace } from "./json-syntax.js";
 import { readUncommonKey, uncommonKey } from "./keys.js";
 import { Member, writeOneofMember } from "./oneof.js";
@@ -96,7 +96,7 @@ function writeRequired(plan: MessagePlan, slot: Slot, pos: number, depth: number
 
 function writeRequiredNull(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {
   if (plan.rules.fillsRequired && slot.kind !== Kind.Message) {
-    return writeStandIn(slot, plan.rules, pos, depth);
+    return writeDefault(slot, plan.rules, pos, depth);
   }
   return failInvalid(`The required field ${slot.name} is null.`, pos);
 }

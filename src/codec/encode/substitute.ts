@@ -8,7 +8,12 @@ import { expectEnd, skipSpace, skipString, textBetween } from "./json-syntax.js"
  * Lets `read` read other JSON in place of the value between `origin` and `end`: the default for a null, or
  * what a string holds. Returns `end`, or fails with the fault placed at `origin`.
  */
-export function readAside(json: string, origin: number, end: number, read: (pos: number) => number): number {
+export function readSubstitute(
+  json: string,
+  origin: number,
+  end: number,
+  read: (pos: number) => number,
+): number {
   const inputEnd = input.end;
   const result = expectEnd(read(skipSpace(input.append(Buffer.from(json)))));
   input.end = inputEnd;
@@ -31,5 +36,5 @@ export function retryUnescaped(start: number, expected: string, read: (pos: numb
   if (end < 0) return end;
   const text = textBetween(start, end);
   const wasEscaped = text.length < end - start - 2 && !/[^\w.:+/=-]/.test(text);
-  return wasEscaped ? readAside(`"${text}"`, start, end, read) : failExpected(expected, start);
+  return wasEscaped ? readSubstitute(`"${text}"`, start, end, read) : failExpected(expected, start);
 }

@@ -119,7 +119,7 @@ export function writeInterval(start: number): number {
 }
 
 function writeSigned(negative: boolean, seconds: number, nanos: number, start: number, end: number): number {
-  if (seconds > Time.LongestDuration) return failOutOfRange(start, "a Duration");
+  if (seconds > Time.MaxDurationSeconds) return failOutOfRange(start, "a Duration");
   const signed = negative ? -seconds : seconds;
   writeTime(signed | 0, Math.floor(signed / 2 ** 32) | 0, (negative ? -nanos : nanos) | 0);
   return end;

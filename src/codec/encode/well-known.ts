@@ -1,8 +1,8 @@
-/** Writes the messages that are not spelled as an object of their fields. */
+/** Writes the messages that are not written as an object of their fields. */
 
 import { Char } from "../../common/chars.js";
 import { input, output } from "../memory.js";
-import { Form, layoutOf, type MessagePlan } from "../plan/plan.js";
+import { JsonForm, layoutOf, type MessagePlan } from "../plan/plan.js";
 import { writeAny, writeAnyText } from "./any.js";
 import { failExpected } from "./faults.js";
 import { writeField } from "./field.js";
@@ -12,24 +12,24 @@ import { closeLeaf, openLength, writeTag } from "./writer.js";
 
 export function writeWellKnown(plan: MessagePlan, pos: number, depth: number): number {
   switch (plan.scalarForm) {
-    case Form.Unwrapped:
+    case JsonForm.Unwrapped:
       return writeField(layoutOf(plan).slots[0], plan.rules, pos, depth);
-    case Form.Value:
+    case JsonForm.Value:
       return writeField(layoutOf(plan).slots[valueSlotFor(input.bytes[pos])], plan.rules, pos, depth);
-    case Form.Timestamp:
-    case Form.SqlTimestamp:
+    case JsonForm.Timestamp:
+    case JsonForm.SqlTimestamp:
       return writeTimestamp(pos);
-    case Form.Duration:
+    case JsonForm.Duration:
       return writeDuration(pos);
-    case Form.SqlInterval:
+    case JsonForm.SqlInterval:
       return writeInterval(pos);
-    case Form.FieldMask:
+    case JsonForm.FieldMask:
       return writeFieldMask(plan, pos);
-    case Form.Any:
+    case JsonForm.Any:
       return writeAny(plan, pos, depth);
-    case Form.AnyText:
+    case JsonForm.AnyText:
       return writeAnyText(plan, pos, depth);
-    case Form.Object:
+    case JsonForm.Object:
       return failExpected("an object", pos);
   }
 }

@@ -108,7 +108,7 @@ export const OPTIONS = {
 /** A value for every option. */
 export type Options = { readonly [Name in keyof typeof OPTIONS]: (typeof OPTIONS)[Name]["default"] };
 
-/** The engines' boolean spellings of `mode`: true is the mode named here, false is FAILFAST. */
+/** The engines' boolean aliases of `mode`: true is the mode named here, false is FAILFAST. */
 export const MODE_SWITCHES = (
   [
     ["ignore_parse_error", "SALVAGE"],

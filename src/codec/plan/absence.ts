@@ -37,7 +37,7 @@ function declaredDefaultOf(field: Field): unknown {
   return Object.hasOwn(field.proto, "defaultValue") ? unescapeBytes(field.proto.defaultValue) : undefined;
 }
 
-/** A descriptor spells bytes with C's escapes. */
+/** A descriptor writes bytes with C's escapes. */
 function unescapeBytes(text: string): Buffer {
   const unescapeOne = (_: string, octal?: string, hex?: string, letter = ""): string => {
     if (octal ?? hex) return String.fromCharCode(Number.parseInt((octal ?? hex) as string, octal ? 8 : 16));

@@ -3,7 +3,7 @@ import type { DescField, DescMessage } from "@bufbuild/protobuf";
 import * as wkt from "@bufbuild/protobuf/wkt";
 import { DIALECTS } from "../options/dialects.js";
 import type { Options } from "../options/options.js";
-import { Form, type MessagePlan } from "./plan.js";
+import { JsonForm, type MessagePlan } from "./plan.js";
 
 const WRAPPERS: DescMessage[] = [
   wkt.DoubleValueSchema,
@@ -17,40 +17,44 @@ const WRAPPERS: DescMessage[] = [
   wkt.BytesValueSchema,
 ];
 
-const PROTOJSON_FORMS = new Map<DescMessage, Form>([
-  [wkt.TimestampSchema, Form.Timestamp],
-  [wkt.DurationSchema, Form.Duration],
-  [wkt.FieldMaskSchema, Form.FieldMask],
-  [wkt.AnySchema, Form.Any],
-  [wkt.ValueSchema, Form.Value],
-  [wkt.StructSchema, Form.Unwrapped],
-  [wkt.ListValueSchema, Form.Unwrapped],
-  ...WRAPPERS.map((wrapper): [DescMessage, Form] => [wrapper, Form.Unwrapped]),
+const PROTOJSON_FORMS = new Map<DescMessage, JsonForm>([
+  [wkt.TimestampSchema, JsonForm.Timestamp],
+  [wkt.DurationSchema, JsonForm.Duration],
+  [wkt.FieldMaskSchema, JsonForm.FieldMask],
+  [wkt.AnySchema, JsonForm.Any],
+  [wkt.ValueSchema, JsonForm.Value],
+  [wkt.StructSchema, JsonForm.Unwrapped],
+  [wkt.ListValueSchema, JsonForm.Unwrapped],
+  ...WRAPPERS.map((wrapper): [DescMessage, JsonForm] => [wrapper, JsonForm.Unwrapped]),
 ]);
 
 const BY_NAME = new Map([...PROTOJSON_FORMS.keys()].map((desc) => [desc.typeName, desc]));
 
-export type Forms = Pick<MessagePlan, "form" | "scalarForm" | "takesObject">;
+export type JsonForms = Pick<MessagePlan, "form" | "scalarForm" | "takesObject">;
 
-export const OBJECT: Forms = { form: Form.Object, scalarForm: Form.Object, takesObject: true };
+export const OBJECT: JsonForms = { form: JsonForm.Object, scalarForm: JsonForm.Object, takesObject: true };
 
 /** How a message is printed and read. In a row dialect the root is always a struct. */
-export function formsOf(desc: DescMessage, options: Options, isRoot: boolean): Forms {
+export function jsonFormsOf(desc: DescMessage, options: Options, isRoot: boolean): JsonForms {
   const original = BY_NAME.get(desc.typeName);
   if (original === undefined || !hasSameFields(desc, original)) return OBJECT;
   const { rows, spark } = DIALECTS[options.dialect];
-  const form = PROTOJSON_FORMS.get(original) as Form;
+  const form = PROTOJSON_FORMS.get(original) as JsonForm;
   if (!rows) return { form, scalarForm: form, takesObject: false };
   if (isRoot) return OBJECT;
 
-  const printed = (rowForm: Form): Forms => ({ form: rowForm, scalarForm: rowForm, takesObject: true });
+  const printed = (rowForm: JsonForm): JsonForms => ({
+    form: rowForm,
+    scalarForm: rowForm,
+    takesObject: true,
+  });
   if (WRAPPERS.includes(original)) {
     if (options.unwrapWrappers) return printed(form);
     if (spark) return { ...OBJECT, scalarForm: form };
   }
-  if (form === Form.Any && options.anyAsJson) return printed(Form.AnyText);
-  if (form === Form.Timestamp && spark) return printed(Form.SqlTimestamp);
-  if (form === Form.Duration && spark) return printed(Form.SqlInterval);
+  if (form === JsonForm.Any && options.anyAsJson) return printed(JsonForm.AnyText);
+  if (form === JsonForm.Timestamp && spark) return printed(JsonForm.SqlTimestamp);
+  if (form === JsonForm.Duration && spark) return printed(JsonForm.SqlInterval);
   return OBJECT;
 }
 

@@ -59,11 +59,11 @@ export class Name<Value> {
 }
 
 /** More names than this in a bucket are left to `byText`, so that no schema can make a look-up slow. */
-const LONGEST_CHAIN = 8;
+const MAX_CHAIN_LENGTH = 8;
 
 /** Finds JSON keys or enum names by their bytes, without making a string of them. */
 export class NameTable<Value> {
-  /** For spellings that the bytes do not match: escapes, a space before the colon. */
+  /** For keys that the bytes do not match: escapes, a space before the colon. */
   readonly byText = new Map<string, Value>();
   /** Stands before the first key of an object. No JSON has its bytes. */
   readonly opening = new Name(Buffer.alloc(4, 0xff), undefined as Value, undefined);
@@ -116,7 +116,7 @@ export class NameTable<Value> {
     for (const [text, value] of this.byText) {
       const bytes = Buffer.from(JSON.stringify(text) + this.suffix);
       const bucket = hashOfQuoted(bytes, 0) & (size - 1);
-      if (bytes.length < 4 || chainLengths[bucket] === LONGEST_CHAIN) continue;
+      if (bytes.length < 4 || chainLengths[bucket] === MAX_CHAIN_LENGTH) continue;
       chainLengths[bucket]++;
       buckets[bucket] = new Name(bytes, value, buckets[bucket]);
     }

@@ -46,8 +46,8 @@ export const enum Role {
   Map,
 }
 
-/** How a message is spelled in JSON. */
-export const enum Form {
+/** How a message is written in JSON. */
+export const enum JsonForm {
   Object,
   Timestamp,
   Duration,
@@ -90,7 +90,7 @@ export interface Rules {
 export interface EnumPlan {
   readonly desc: DescEnum;
   readonly closed: boolean;
-  /** Whether this is ProtoJSON's NullValue, which is spelled `null`. */
+  /** Whether this is ProtoJSON's NullValue, which is written `null`. */
   readonly isNull: boolean;
   /** Quoted names: by number for the small numbers, in the map for all. */
   readonly near: readonly (Text | undefined)[];
@@ -119,7 +119,7 @@ export interface Slot {
   readonly tag: number;
   readonly packed: boolean;
   readonly quoted: boolean;
-  /** Encode: an unsigned field also takes the signed spelling of its bits. */
+  /** Encode: an unsigned field also takes the signed form of its bits. */
   readonly takesNegative: boolean;
   readonly required: boolean;
   readonly omitsZero: boolean;
@@ -134,7 +134,7 @@ export interface Slot {
   /** The JSON of the default, for an absent value. */
   readonly zero: Text;
   /** The JSON that encode reads in place of a null. */
-  readonly standIn: string;
+  readonly defaultJson: string;
   /** The plan of its message type. For a map, the plan of an entry. */
   readonly message: MessagePlan | undefined;
   readonly enum: EnumPlan | undefined;
@@ -163,15 +163,15 @@ export interface MessagePlan {
   readonly typeId: number;
   readonly rules: Rules;
   readonly maxDepth: number;
-  readonly form: Form;
+  readonly form: JsonForm;
   /** Encode: the form that a JSON value other than an object is read in. */
-  readonly scalarForm: Form;
+  readonly scalarForm: JsonForm;
   /** Encode: an object is read field by field, whatever the form. */
   readonly takesObject: boolean;
   /** Decode: a wrong wire type or an undefined number of a closed enum is a fault, not an unknown field. */
   readonly strict: boolean;
   /** It holds only messages, and is dropped if none of them leads to a column. */
-  readonly hollow: boolean;
+  readonly holdsOnlyStructs: boolean;
   /** With no column left, it prints the dummy column. */
   readonly hasDummy: boolean;
   /** Encode: `columns` chose the order, which then decides between members of a oneof. */

@@ -6,9 +6,9 @@ import { type Selection, selectColumns } from "../columns/select.js";
 import { DIALECTS } from "../options/dialects.js";
 import type { Options } from "../options/options.js";
 import { compileEnum } from "./enums.js";
-import { type Forms, formsOf, OBJECT } from "./forms.js";
+import { type JsonForms, jsonFormsOf, OBJECT } from "./forms.js";
 import { compileLayout, layOut } from "./layout.js";
-import { type EnumPlan, Form, type Layout, type MessagePlan, type Rules, type Slot } from "./plan.js";
+import { type EnumPlan, JsonForm, type Layout, type MessagePlan, type Rules, type Slot } from "./plan.js";
 import type { SlotContext } from "./slots.js";
 
 /** The types that a message can reach without naming them: through an Any, or as extensions. */
@@ -103,7 +103,7 @@ class Planner implements SlotContext {
   }
 
   planOfEntry(parent: DescMessage, slots: Slot[]): MessagePlan {
-    const traits = { strict: false, hollow: false, hasDummy: false, projected: false };
+    const traits = { strict: false, holdsOnlyStructs: false, hasDummy: false, projected: false };
     return this.assemble(parent, OBJECT, traits, () => layOut(slots, slots.length, 0, false));
   }
 
@@ -117,28 +117,30 @@ class Planner implements SlotContext {
   private createPlan(desc: DescMessage, selection: Selection | undefined, isRoot: boolean): MessagePlan {
     const { options } = this;
     const { spark } = DIALECTS[options.dialect];
-    const holdsOnlyStructs = (): boolean =>
-      desc.fields.every(({ message }) => message && formsOf(message, options, false).form === Form.Object);
+    const hasOnlyStructFields = (): boolean =>
+      desc.fields.every(
+        ({ message }) => message && jsonFormsOf(message, options, false).form === JsonForm.Object,
+      );
     const traits = {
       strict: spark && isRoot,
-      hollow: spark && !options.retainEmpty && !selection && holdsOnlyStructs(),
+      holdsOnlyStructs: spark && !options.retainEmpty && !selection && hasOnlyStructFields(),
       hasDummy: spark && options.retainEmpty && !isRoot,
       projected: selection !== undefined,
     };
-    return this.assemble(desc, formsOf(desc, options, isRoot), traits, () =>
+    return this.assemble(desc, jsonFormsOf(desc, options, isRoot), traits, () =>
       compileLayout(desc, this.request.types.extensionsOf(desc), selection, this),
     );
   }
 
   private assemble(
     desc: DescMessage,
-    { form, scalarForm, takesObject }: Forms,
+    { form, scalarForm, takesObject }: JsonForms,
     {
       strict,
-      hollow,
+      holdsOnlyStructs,
       hasDummy,
       projected,
-    }: Pick<MessagePlan, "strict" | "hollow" | "hasDummy" | "projected">,
+    }: Pick<MessagePlan, "strict" | "holdsOnlyStructs" | "hasDummy" | "projected">,
     layOutSlots: () => Layout,
   ): MessagePlan {
     if (!typeIds.has(desc)) typeIds.set(desc, ++lastTypeId | 0);
@@ -151,14 +153,17 @@ class Planner implements SlotContext {
       takesObject,
       scalarForm,
       strict,
-      hollow,
+      holdsOnlyStructs,
       hasDummy,
       projected,
       desc,
       compile: () => {
         plan.layout = layOutSlots();
         const { slots, tags } = plan.layout;
-        const textBytes = slots.reduce((sum, slot) => sum + 4 * (slot.key.length + slot.standIn.length), 0);
+        const textBytes = slots.reduce(
+          (sum, slot) => sum + 4 * (slot.key.length + slot.defaultJson.length),
+          0,
+        );
         this.request.onGrowth?.(LAYOUT_BYTES + slots.length * SLOT_BYTES + textBytes + tags.near.byteLength);
         return plan.layout;
       },

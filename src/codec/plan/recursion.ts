@@ -1,5 +1,5 @@
 import { cycleIn, findCycle } from "../../common/graph.js";
-import { columnsOf, Form, type MessagePlan, valueSlotOf } from "./plan.js";
+import { columnsOf, JsonForm, type MessagePlan, valueSlotOf } from "./plan.js";
 
 /** The `typeId` of each message from the root down, at indexes 1 to the depth. */
 export type TypePath = ArrayLike<number>;
@@ -12,7 +12,7 @@ export function appearancesOf(plan: MessagePlan, path: TypePath, depth: number):
 
 /** Whether a column that holds `plan` is removed from the message at the end of the path. */
 export function isRemoved(plan: MessagePlan, path: TypePath, depth: number): boolean {
-  return isExhausted(plan, path, depth) || (plan.hollow && !leadsToColumn(plan, path, depth));
+  return isExhausted(plan, path, depth) || (plan.holdsOnlyStructs && !leadsToColumn(plan, path, depth));
 }
 
 function isExhausted(plan: MessagePlan, path: TypePath, depth: number): boolean {
@@ -26,7 +26,7 @@ function leadsToColumn(start: MessagePlan, path: TypePath, depth: number): boole
   for (const plan of reached) {
     for (const struct of structsIn(plan)) {
       if (isExhausted(struct, path, depth)) continue;
-      if (!struct.hollow) return true;
+      if (!struct.holdsOnlyStructs) return true;
       reached.add(struct);
     }
   }
@@ -39,8 +39,9 @@ const structsByPlan = new WeakMap<MessagePlan, MessagePlan[]>();
 function structsIn(plan: MessagePlan): MessagePlan[] {
   let structs = structsByPlan.get(plan);
   if (structs === undefined) {
-    const held = plan.form === Form.Object ? columnsOf(plan).map((slot) => valueSlotOf(slot).message) : [];
-    structs = held.filter((message): message is MessagePlan => message?.form === Form.Object);
+    const held =
+      plan.form === JsonForm.Object ? columnsOf(plan).map((slot) => valueSlotOf(slot).message) : [];
+    structs = held.filter((message): message is MessagePlan => message?.form === JsonForm.Object);
     structsByPlan.set(plan, structs);
   }
   return structs;

@@ -7,7 +7,7 @@ import type { Options } from "../options/options.js";
 import { tagOf, Wire } from "../wire.js";
 import { absenceOf, defaultJson } from "./absence.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
-import { type EnumPlan, Form, Kind, type MessagePlan, Role, Shape, type Slot } from "./plan.js";
+import { type EnumPlan, JsonForm, Kind, type MessagePlan, Role, Shape, type Slot } from "./plan.js";
 import { textOf } from "./text.js";
 
 /** What compiling a slot needs from its planner. */
@@ -39,7 +39,8 @@ export function compileSlot(placement: Placement, context: SlotContext): Slot {
       ? undefined
       : textOf(`,${JSON.stringify(placement.name)}:${absence === "null" ? "null" : json}`);
   const held = value.message;
-  const isRemovable = held?.form === Form.Object && (options.maxRecursion > 0 || (held.hollow && !chosen));
+  const isRemovable =
+    held?.form === JsonForm.Object && (options.maxRecursion > 0 || (held.holdsOnlyStructs && !chosen));
   const common = { ...value, absence, removable: isRemovable ? held : undefined };
 
   if (field.fieldKind === "map") {
@@ -78,7 +79,7 @@ export function compileSlot(placement: Placement, context: SlotContext): Slot {
     role: implicit ? Role.ImplicitScalar : value.role,
     omitsZero: implicit && !options.emitDefaults,
     inMessageSet: field.kind === "extension" && field.extendee.proto.options?.messageSetWireFormat === true,
-    absent: absent(value.standIn),
+    absent: absent(value.defaultJson),
   });
 }
 
@@ -122,11 +123,11 @@ function compileValue(
     omitsZero: false,
     oneof,
     inMessageSet: false,
-    takesNull: enumPlan?.isNull ?? message?.form === Form.Value,
+    takesNull: enumPlan?.isNull ?? message?.form === JsonForm.Value,
     absence: "omitted",
     absent: undefined,
     zero: textOf(zero),
-    standIn: isElement && kind === Kind.String ? JSON.stringify(options.nullString) : zero,
+    defaultJson: isElement && kind === Kind.String ? JSON.stringify(options.nullString) : zero,
     message,
     enum: enumPlan,
     removable: undefined,
@@ -158,7 +159,7 @@ function slotOf(slot: Slot): Slot {
     takesNull: slot.takesNull,
     takesNegative: slot.takesNegative,
     required: slot.required,
-    standIn: slot.standIn,
+    defaultJson: slot.defaultJson,
     number: slot.number,
     name: slot.name,
     field: slot.field,

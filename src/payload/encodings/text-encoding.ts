@@ -1,4 +1,4 @@
-/** Bytes spelled as base64 or hex, in both directions. */
+/** Bytes written as base64 or hex, in both directions. */
 
 import type { Options } from "../../codec/options/options.js";
 import { BASE64_VALUES, decodeBase64Quickly } from "../../common/base64.js";
@@ -7,10 +7,10 @@ import { ProtoshiftError } from "../../common/errors.js";
 import { chain, NO_BYTES, type Transcoder, UNCHANGED } from "../../common/transcoder.js";
 import { ToUtf8 } from "../../common/utf8.js";
 
-export type Spelling = Exclude<Options["encoding"], "binary">;
+export type TextEncoding = Exclude<Options["encoding"], "binary">;
 
-/** Reads spelled bytes. It does not throw, so that a bad line costs no more than a good one. */
-export interface SpellingReader {
+/** Reads encoded text. It does not throw, so that a bad line costs no more than a good one. */
+export interface TextReader {
   /** Decodes into `target`, which is at least one byte longer than the text. Returns the count of bytes. */
   read(text: Buffer, start: number, end: number, target: Buffer): number;
   /** Where the last `read` met a character that does not belong, or -1. */
@@ -20,7 +20,7 @@ export interface SpellingReader {
 }
 
 /** Takes either alphabet, line breaks, and padding that is missing or stands in the middle. */
-class Base64Reader implements SpellingReader {
+class Base64Reader implements TextReader {
   badPosition = -1;
   private bits = 0;
   private bitCount = 0;
@@ -68,7 +68,7 @@ const enum Held {
 const LOWER_X = "x".charCodeAt(0);
 
 /** Takes either case, and a separator or a `0x` or `\x` prefix before any byte. Only a line break may split one. */
-class HexReader implements SpellingReader {
+class HexReader implements TextReader {
   badPosition = -1;
   private held: number = Held.Nothing;
 
@@ -103,12 +103,12 @@ class HexReader implements SpellingReader {
   }
 }
 
-export function readerOf(spelling: Spelling): SpellingReader {
+export function readerOf(spelling: TextEncoding): TextReader {
   return spelling === "hex" ? new HexReader() : new Base64Reader();
 }
 
-/** The bytes that a whole text spells, if it is valid. */
-export function tryUnspell(text: Buffer, spelling: Spelling): Buffer | undefined {
+/** The bytes that a whole text writes, if it is valid. */
+export function tryDecodeText(text: Buffer, spelling: TextEncoding): Buffer | undefined {
   const reader = readerOf(spelling);
   const target = Buffer.allocUnsafe(text.length + 1);
   const length = reader.read(text, 0, text.length, target);
@@ -116,7 +116,7 @@ export function tryUnspell(text: Buffer, spelling: Spelling): Buffer | undefined
 }
 
 /** Turns a payload in this encoding into its bytes. */
-export function unspell(encoding: Options["encoding"]): Transcoder {
+export function decodeText(encoding: Options["encoding"]): Transcoder {
   if (encoding === "binary") return UNCHANGED;
   const reader = readerOf(encoding);
   let offset = 0;
@@ -141,7 +141,7 @@ export function unspell(encoding: Options["encoding"]): Transcoder {
 }
 
 /** Turns bytes into this encoding. */
-export function spell(encoding: Options["encoding"]): Transcoder {
+export function encodeText(encoding: Options["encoding"]): Transcoder {
   if (encoding === "binary") return UNCHANGED;
   const groupBytes = encoding === "base64" ? 3 : 1;
   let rest = NO_BYTES;

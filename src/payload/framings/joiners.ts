@@ -5,7 +5,7 @@ import { output, reserve } from "../../codec/memory.js";
 import type { Encoder, Frame, JsonPrinter } from "../../codec/records.js";
 import { putVarint32, varintSize } from "../../codec/wire.js";
 import { Char } from "../../common/chars.js";
-import type { Spelling } from "../encodings/text-encoding.js";
+import type { TextEncoding } from "../encodings/text-encoding.js";
 import { Grpc } from "./length-prefixed.js";
 
 export interface Joiner<Item> {
@@ -56,7 +56,7 @@ export function joinAsGrpc(encoder: Encoder): Joiner<Uint8Array> {
   });
 }
 
-export function joinAsLines(encoder: Encoder, spelling: Spelling): Joiner<Uint8Array> {
+export function joinAsLines(encoder: Encoder, spelling: TextEncoding): Joiner<Uint8Array> {
   return withoutEnding((json) => {
     const start = output.length;
     const result = encoder.write(json);

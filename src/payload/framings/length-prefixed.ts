@@ -38,7 +38,7 @@ export class DelimitedSplitter extends LengthPrefixed {
     let pos = start;
     for (let weight = 1; ; weight *= 128) {
       if (pos === end) return this.waitForHeader();
-      if (pos - start === Varint.MostBytes) {
+      if (pos - start === Varint.MaxBytes) {
         throw this.broken("MALFORMED_PROTOBUF", "A record's length is not a varint.");
       }
       length += (bytes[pos] & Varint.Payload) * weight;

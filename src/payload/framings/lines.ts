@@ -2,11 +2,11 @@ import type { Frame } from "../../codec/records.js";
 import { Char, isSpace, Word } from "../../common/chars.js";
 import { describeLimit, type Limits } from "../../common/limits.js";
 import { NO_BYTES } from "../../common/transcoder.js";
-import { readerOf, type Spelling, type SpellingReader } from "../encodings/text-encoding.js";
+import { readerOf, type TextEncoding, type TextReader } from "../encodings/text-encoding.js";
 import { Splitter } from "./splitter.js";
 
-/** The most characters that spell one byte: `0x08, `. */
-export const MOST_CHARACTERS_PER_BYTE = 6;
+/** The most characters that encode one byte: `0x08, `. */
+export const MAX_CHARACTERS_PER_BYTE = 6;
 
 export abstract class LineSplitter<Item> extends Splitter<Item> {
   /** How much of the record at hand has been searched for its end. */
@@ -28,13 +28,13 @@ export abstract class LineSplitter<Item> extends Splitter<Item> {
 }
 
 /** One base64 or hex record a line. An empty line is an empty message, and `null` is a null record. */
-export class SpelledLineSplitter extends LineSplitter<Frame> {
-  private readonly reader: SpellingReader;
+export class EncodedLineSplitter extends LineSplitter<Frame> {
+  private readonly reader: TextReader;
   private message = NO_BYTES;
 
   constructor(
     limits: Limits,
-    private readonly spelling: Spelling,
+    private readonly spelling: TextEncoding,
   ) {
     super(limits);
     this.reader = readerOf(spelling);
@@ -45,7 +45,7 @@ export class SpelledLineSplitter extends LineSplitter<Frame> {
   }
 
   next(): Frame | undefined {
-    let to = this.findLineEnd(MOST_CHARACTERS_PER_BYTE * this.limits.messageBytes, "messageBytes");
+    let to = this.findLineEnd(MAX_CHARACTERS_PER_BYTE * this.limits.messageBytes, "messageBytes");
     if (to < 0) return undefined;
     const { bytes, reader } = this;
     let from = this.start;

@@ -12,7 +12,7 @@ const MAGIC_BYTE = 0;
 const INDEXES_START = 5;
 
 /** No schema nests its messages deeper. */
-const MOST_INDEXES = 100;
+const MAX_INDEXES = 100;
 
 export function readConfluentFrame(frame: Buffer): ConfluentFrame {
   const refuse = (detail: string, offset: number): ProtoshiftError =>
@@ -35,7 +35,7 @@ export function readConfluentFrame(frame: Buffer): ConfluentFrame {
     }
     throw refuse("The Confluent frame's message indexes are not valid.", offset);
   };
-  const count = readIndex(MOST_INDEXES);
+  const count = readIndex(MAX_INDEXES);
   const indexes = count === 0 ? [0] : Array.from({ length: count }, () => readIndex(2 ** 31));
   return { id: frame.readUInt32BE(1), indexes, message: frame.subarray(INDEXES_START + reader.pos) };
 }

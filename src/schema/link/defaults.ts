@@ -16,7 +16,7 @@ export function isIntegerType(type: FieldType): boolean {
   return INTEGER_BITS.has(type);
 }
 
-/** Whether a field's `default_value` is a value of its type, spelled as protoc spells it. */
+/** Whether a field's `default_value` is a value of its type, written as protoc writes it. */
 export function isValidDefault(
   { type, defaultValue }: FieldDescriptorProto,
   target: Declaration | undefined,

@@ -12,7 +12,7 @@ export type Declaration = { fullName: string; file: FileDescriptorProto } & (
 export const IDENTIFIER = /^[A-Za-z_]\w*$/;
 
 /** Every nested name repeats its scope, so a long scope would multiply a schema's size. */
-const LONGEST_FULL_NAME = 1024;
+const MAX_FULL_NAME_LENGTH = 1024;
 
 export function qualify(scope: string, name: string): string {
   return scope === "" ? name : `${scope}.${name}`;
@@ -26,11 +26,11 @@ export function checkIdentifier(file: FileDescriptorProto, part: object, name: s
   if (!IDENTIFIER.test(name)) {
     throw invalidPart(file, part, `${quote(name)}${scope && ` in ${scope}`} is not a valid name.`);
   }
-  if (scope.length + name.length >= LONGEST_FULL_NAME) {
+  if (scope.length + name.length >= MAX_FULL_NAME_LENGTH) {
     throw invalidPart(
       file,
       part,
-      `The full name of ${quote(name)} is longer than ${LONGEST_FULL_NAME} characters.`,
+      `The full name of ${quote(name)} is longer than ${MAX_FULL_NAME_LENGTH} characters.`,
     );
   }
 }

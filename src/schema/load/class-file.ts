@@ -1,6 +1,6 @@
 /**
  * Reads the descriptor out of a generated Java class, without running it. The outer class builds an array of
- * string constants that together spell its FileDescriptorProto, one character to a byte.
+ * string constants that together make up its FileDescriptorProto, one character to a byte.
  */
 import { ProtoshiftError } from "../../common/errors.js";
 import { startsWithFileName } from "./descriptor-set.js";

@@ -13,14 +13,14 @@ import { canonicalFiles } from "../canonical.js";
 import { link } from "../link/link.js";
 import type { PartCounter } from "./part-counter.js";
 
-export const UPLOAD_FORMS =
+export const SCHEMA_FORMATS =
   "Upload a FileDescriptorSet, a buf image, .proto text, a zip of .proto files or a jar.";
 
 const SOURCE_INFO = FileDescriptorProtoSchema.field.sourceCodeInfo.number;
 const FILE = FileDescriptorSetSchema.field.file.number;
 
 /** As deep as the parser goes. */
-const DEEPEST = 100;
+const MAX_DEPTH = 100;
 
 export function readBinarySet(bytes: Uint8Array, counter: PartCounter): FileDescriptorProto[] {
   return explained("The upload is not a whole FileDescriptorSet", () => {
@@ -44,7 +44,7 @@ function explained<Result>(what: string, read: () => Result): Result {
     return read();
   } catch (error) {
     if (error instanceof ProtoshiftError) throw error;
-    throw new ProtoshiftError("INVALID_SCHEMA", `${what}: ${reasonOf(error)}.`, { hint: UPLOAD_FORMS });
+    throw new ProtoshiftError("INVALID_SCHEMA", `${what}: ${reasonOf(error)}.`, { hint: SCHEMA_FORMATS });
   }
 }
 
@@ -74,7 +74,7 @@ function countParts(
   counter: PartCounter,
   depth: number,
 ): void {
-  if (depth > DEEPEST) throw new Error("its messages are nested too deeply");
+  if (depth > MAX_DEPTH) throw new Error("its messages are nested too deeply");
   counter.add(1);
   while (reader.pos < end) {
     const [number, wireType] = reader.tag();

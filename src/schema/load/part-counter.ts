@@ -1,6 +1,9 @@
 import { type Limits, limitExceeded } from "../../common/limits.js";
 
-/** Counts the objects that an upload will become before they are made. Two bytes can ask for a kilobyte of heap. */
+/**
+ * Counts the objects that an upload will become, before they are made. A limit on bytes is not enough: an empty
+ * message takes two bytes in a descriptor set, and about a kilobyte of heap once it is linked.
+ */
 export class PartCounter {
   private parts = 0;
 

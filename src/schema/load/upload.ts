@@ -4,7 +4,7 @@ import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, reasonOf, systemCodeOf } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { toUtf8, wideEncodingOf } from "../../common/utf8.js";
-import { tryUnspell } from "../../payload/encodings/text-encoding.js";
+import { tryDecodeText } from "../../payload/encodings/text-encoding.js";
 import { isGzip } from "../../payload/sniff.js";
 import { BUILT_IN_FILES } from "../built-in.js";
 import { Schema } from "../schema.js";
@@ -14,8 +14,8 @@ import {
   readBinaryFile,
   readBinarySet,
   readJsonSet,
+  SCHEMA_FORMATS,
   startsWithFileName,
-  UPLOAD_FORMS,
 } from "./descriptor-set.js";
 import { PartCounter } from "./part-counter.js";
 import { matchImports } from "./proto-text/match-imports.js";
@@ -34,7 +34,7 @@ export interface Contents {
 }
 
 /** How many wrappers (base64, gzip, archives) may lie around a schema. */
-const MOST_LAYERS = 4;
+const MAX_LAYERS = 4;
 
 const DESCRIPTOR_SET_NAME = /\.(desc|dsc|pb|binpb|protoset|protobin|fds)$/i;
 
@@ -50,7 +50,7 @@ export async function readParts(parts: Part[], limits: Limits): Promise<Contents
 export function schemaOf({ compiled, parsed }: Contents): Schema {
   if (compiled.length + parsed.length === 0) {
     throw new ProtoshiftError("INVALID_SCHEMA", "The upload holds no Protobuf definitions.", {
-      hint: UPLOAD_FORMS,
+      hint: SCHEMA_FORMATS,
     });
   }
   matchImports(parsed, compiled);
@@ -69,7 +69,7 @@ class UploadReader {
   }
 
   async read(bytes: Buffer, name: string, layers: number): Promise<void> {
-    if (layers > MOST_LAYERS) {
+    if (layers > MAX_LAYERS) {
       throw new ProtoshiftError("INVALID_SCHEMA", "The upload is packed in too many layers.");
     }
     if (isGzip(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
@@ -87,7 +87,7 @@ class UploadReader {
     }
     const text = toUtf8(bytes, "INVALID_SCHEMA");
     const start = text.toString("latin1", 0, 4096).trimStart();
-    const spelled = /^[\w+/-]{8}/.test(start) ? tryUnspell(text, "base64") : undefined;
+    const spelled = /^[\w+/-]{8}/.test(start) ? tryDecodeText(text, "base64") : undefined;
     if (spelled !== undefined) return this.read(spelled, name, layers + 1);
     this.count(text.length);
     if (start.startsWith("{")) {
@@ -130,7 +130,7 @@ class UploadReader {
         if (file) classes.push(file);
       } else if (!name.endsWith(".jar")) {
         others.push({ name, bytes });
-      } else if (layers < MOST_LAYERS) {
+      } else if (layers < MAX_LAYERS) {
         await this.searchArchive(bytes, layers + 1, classes, others);
       }
     }

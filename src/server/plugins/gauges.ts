@@ -1,4 +1,4 @@
-import type { Registry } from "../../catalog/catalog.js";
+import type { SchemaCatalog } from "../../catalog/catalog.js";
 import type { Resources } from "../resources/request-scope.js";
 import type { Lifecycle } from "./lifecycle.js";
 import type { Metrics } from "./metrics.js";
@@ -6,11 +6,11 @@ import type { Metrics } from "./metrics.js";
 /** Adds the metrics that are read off the service's parts when they are scraped. */
 export function addGauges(
   metrics: Metrics,
-  registry: Registry,
+  catalog: SchemaCatalog,
   { memory, disk }: Resources,
   lifecycle: Lifecycle,
 ): void {
-  const { cache } = registry;
+  const { cache } = catalog;
   metrics.addGauge(
     "protoshift_requests_in_flight",
     "Requests that have not been answered in full.",
@@ -26,7 +26,7 @@ export function addGauges(
   metrics.addGauge(
     "protoshift_store_up",
     "1 if the store answered when last asked.",
-    () => Number(registry.isStoreUp),
+    () => Number(catalog.isStoreUp),
     "min",
   );
   metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", [], () => [

@@ -5,8 +5,8 @@ import { Server, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
-import { Exchange, type Resources } from "../resources/request-scope.js";
-import type { Metrics, Tally } from "./metrics.js";
+import { RequestScope, type Resources } from "../resources/request-scope.js";
+import type { Metrics, RouteStats } from "./metrics.js";
 import type { StallWatch } from "./stalls.js";
 
 export const REQUEST_ID_HEADER = "x-request-id";
@@ -37,15 +37,15 @@ export class Lifecycle {
     private readonly stalls: StallWatch,
   ) {}
 
-  begin(request: FastifyRequest, reply: FastifyReply, tally: Tally): void {
+  begin(request: FastifyRequest, reply: FastifyReply, stats: RouteStats): void {
     const headers = [REQUEST_ID_HEADER, request.id, "x-content-type-options", "nosniff"];
     if (this.isStopping) headers.push("connection", "close");
-    request.exchange = new Exchange(this.resources, headers);
+    request.scope = new RequestScope(this.resources, headers);
     this.inFlight++;
-    this.stalls.add(reply.raw, request.exchange);
+    this.stalls.add(reply.raw, request.scope);
     // Read now: a socket that has closed no longer knows its peer.
     const { ip } = request;
-    const end = (): void => this.end(request, reply.raw, tally, ip);
+    const end = (): void => this.end(request, reply.raw, stats, ip);
     reply.raw.on("close", end);
     if (reply.raw.socket === null) this.endWithSocket(request.raw.socket, reply.raw, end);
   }
@@ -75,32 +75,32 @@ export class Lifecycle {
     response.once("close", () => queued.delete(end));
   }
 
-  private end(request: FastifyRequest, response: ServerResponse, tally: Tally, ip: string): void {
-    const { exchange } = request;
-    if (exchange.hasEnded) return;
-    exchange.hasEnded = true;
-    exchange.release();
-    if (exchange.counts && response.writableFinished) exchange.giveBackBuffers();
+  private end(request: FastifyRequest, response: ServerResponse, stats: RouteStats, ip: string): void {
+    const { scope } = request;
+    if (scope.hasEnded) return;
+    scope.hasEnded = true;
+    scope.release();
+    if (scope.counts && response.writableFinished) scope.giveBackBuffers();
     this.inFlight--;
     this.stalls.remove(response);
-    if (exchange.refusedWith) exchange.errorCode = "INVALID_REQUEST";
-    const status = exchange.refusedWith ?? (response.headersSent ? response.statusCode : CLIENT_GONE);
-    const milliseconds = performance.now() - exchange.startedAt;
-    this.metrics.observe(tally, status, milliseconds / 1000, exchange);
+    if (scope.refusedWith) scope.errorCode = "INVALID_REQUEST";
+    const status = scope.refusedWith ?? (response.headersSent ? response.statusCode : CLIENT_GONE);
+    const milliseconds = performance.now() - scope.startedAt;
+    this.metrics.observe(stats, status, milliseconds / 1000, scope);
     // A line for each good conversion or probe would cost more than the conversion, and say nothing.
     const isRoutine =
-      status < 400 && (exchange.counts ? exchange.counts.malformed === 0 : request.method === "GET");
+      status < 400 && (scope.counts ? scope.counts.malformed === 0 : request.method === "GET");
     const level = isRoutine ? "debug" : "info";
     if (!this.log.isLevelEnabled(level)) return;
     // Neither the query nor an error's detail is logged: both can hold a user's data.
     const { id: reqId, method } = request;
-    const { errorCode: code, counts } = exchange;
+    const { errorCode: code, counts } = scope;
     const ms = Math.round(10 * milliseconds) / 10;
     this.log[level](
       {
         reqId,
         method,
-        route: tally.route,
+        route: stats.route,
         status,
         code,
         records: counts?.records,

@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, type Metric, Registry as MetricsRegistry } from "prom-client";
 import type { ErrorCode } from "../../common/errors.js";
-import type { Exchange } from "../resources/request-scope.js";
+import type { RequestScope } from "../resources/request-scope.js";
 
 /** The upper bounds of the duration histogram, in seconds. */
 const BUCKETS = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5, 30, Infinity];
@@ -10,7 +10,7 @@ const DURATION = "protoshift_request_duration_seconds";
 type Sample = [labels: Record<string, string | number>, value: number];
 
 /** One route's figures. They are plain numbers, since prom-client's labels would cost as much as a conversion. */
-export class Tally {
+export class RouteStats {
   readonly byStatus = new Map<number, number>();
   readonly byBucket = BUCKETS.map(() => 0);
   seconds = 0;
@@ -23,15 +23,15 @@ export class Tally {
 /** Every label's values come from the service's own tables, never from a request. */
 export class Metrics {
   readonly registry = new MetricsRegistry();
-  private readonly tallies: Tally[] = [];
+  private readonly routes: RouteStats[] = [];
   private readonly byErrorCode = new Map<ErrorCode, number>();
 
   constructor() {
-    const byRoute = (read: (tally: Tally) => number) => (): Sample[] =>
-      this.tallies.filter((tally) => tally.records > 0).map((tally) => [{ route: tally.route }, read(tally)]);
+    const byRoute = (read: (stats: RouteStats) => number) => (): Sample[] =>
+      this.routes.filter((stats) => stats.records > 0).map((stats) => [{ route: stats.route }, read(stats)]);
     collectDefaultMetrics({ register: this.registry });
     this.addCounter("protoshift_requests_total", "Requests, by route and status.", ["route", "status"], () =>
-      this.tallies.flatMap(({ route, byStatus }) =>
+      this.routes.flatMap(({ route, byStatus }) =>
         [...byStatus].map(([status, count]): Sample => [{ route, status }, count]),
       ),
     );
@@ -42,31 +42,31 @@ export class Metrics {
       "protoshift_records_total",
       "Records read by requests that succeeded.",
       ["route"],
-      byRoute((tally) => tally.records),
+      byRoute((stats) => stats.records),
     );
     this.addCounter(
       "protoshift_malformed_records_total",
       "Records that a lenient mode dropped, nulled or salvaged.",
       ["route"],
-      byRoute((tally) => tally.malformed),
+      byRoute((stats) => stats.malformed),
     );
     this.addDurations();
   }
 
-  tallyOf(route: string): Tally {
-    const tally = this.tallies.find((known) => known.route === route) ?? new Tally(route);
-    if (!this.tallies.includes(tally)) this.tallies.push(tally);
-    return tally;
+  statsOf(route: string): RouteStats {
+    const stats = this.routes.find((known) => known.route === route) ?? new RouteStats(route);
+    if (!this.routes.includes(stats)) this.routes.push(stats);
+    return stats;
   }
 
-  observe(tally: Tally, status: number, seconds: number, { counts, errorCode }: Exchange): void {
-    tally.byStatus.set(status, (tally.byStatus.get(status) ?? 0) + 1);
+  observe(stats: RouteStats, status: number, seconds: number, { counts, errorCode }: RequestScope): void {
+    stats.byStatus.set(status, (stats.byStatus.get(status) ?? 0) + 1);
     let bucket = 0;
     while (seconds > BUCKETS[bucket]) bucket++;
-    tally.byBucket[bucket]++;
-    tally.seconds += seconds;
-    tally.records += counts?.records ?? 0;
-    tally.malformed += counts?.malformed ?? 0;
+    stats.byBucket[bucket]++;
+    stats.seconds += seconds;
+    stats.records += counts?.records ?? 0;
+    stats.malformed += counts?.malformed ?? 0;
     if (errorCode) this.byErrorCode.set(errorCode, (this.byErrorCode.get(errorCode) ?? 0) + 1);
   }
 
@@ -90,7 +90,7 @@ export class Metrics {
 
   /** prom-client's Histogram cannot be given counts, but a registry needs only what a metric's `get` returns. */
   private addDurations(): void {
-    const valuesOf = ({ route, byBucket, seconds }: Tally): object[] => {
+    const valuesOf = ({ route, byBucket, seconds }: RouteStats): object[] => {
       let count = 0;
       const buckets = BUCKETS.map((bound, index) => {
         count += byBucket[index];
@@ -113,7 +113,7 @@ export class Metrics {
       type: "histogram",
       aggregator: "sum",
     };
-    const histogram = { ...header, get: async () => ({ ...header, values: this.tallies.flatMap(valuesOf) }) };
+    const histogram = { ...header, get: async () => ({ ...header, values: this.routes.flatMap(valuesOf) }) };
     this.registry.registerMetric(histogram as unknown as Metric);
   }
 }

@@ -38,10 +38,10 @@ export function sendProblem(
 ): void {
   const error = asProtoshiftError(thrown);
   const { status } = ERRORS[error.code];
-  if (error.cause !== undefined && !request.exchange.hasEnded) {
+  if (error.cause !== undefined && !request.scope.hasEnded) {
     log.error({ reqId: request.id, err: error.cause }, error.message);
   }
-  request.exchange.errorCode = error.code;
+  request.scope.errorCode = error.code;
   if (status === 503) reply.header("retry-after", RETRY_AFTER_SECONDS);
   if (status === 401) reply.header("www-authenticate", "Bearer");
   const body = problemOf(error);
@@ -56,13 +56,13 @@ export function sendProblem(
  * The reply goes out at once, but does not end until the request has. A client that sends all before it reads
  * would otherwise find the connection reset, and never learn why.
  */
-function afterDraining(body: Buffer, { raw, exchange }: FastifyRequest): Buffer | Readable {
+function afterDraining(body: Buffer, { raw, scope }: FastifyRequest): Buffer | Readable {
   const hasBody = raw.headers["transfer-encoding"] !== undefined || Number(raw.headers["content-length"]) > 0;
   if (!hasBody || raw.complete || raw.destroyed) {
     raw.resume();
     return body;
   }
-  exchange.release();
+  scope.release();
   const reply = new PassThrough();
   const timer = setTimeout(() => raw.destroy(), LINGER_MILLISECONDS).unref();
   reply.write(body);

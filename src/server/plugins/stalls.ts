@@ -2,7 +2,7 @@ import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Settings } from "../../cli/settings.js";
 import { systemCodeOf } from "../../common/errors.js";
-import type { Exchange } from "../resources/request-scope.js";
+import type { RequestScope } from "../resources/request-scope.js";
 import { writeProblemTo } from "./problem.js";
 
 const SWEEP_MILLISECONDS = 250;
@@ -39,7 +39,7 @@ interface Waiting {
  * samples all requests, because a timer for each would take longer to set than a small request takes to convert.
  */
 export class StallWatch {
-  private readonly requests = new Map<ServerResponse, Exchange>();
+  private readonly requests = new Map<ServerResponse, RequestScope>();
   private readonly waiting = new WeakMap<ServerResponse, Waiting>();
   private readonly sweeper = setInterval(() => this.sweep(), SWEEP_MILLISECONDS).unref();
   private loopIdle = performance.eventLoopUtilization().idle;
@@ -49,8 +49,8 @@ export class StallWatch {
 
   constructor(private readonly settings: Pick<Settings, "idleSeconds" | "requestSeconds">) {}
 
-  add(response: ServerResponse, exchange: Exchange): void {
-    this.requests.set(response, exchange);
+  add(response: ServerResponse, scope: RequestScope): void {
+    this.requests.set(response, scope);
   }
 
   remove(response: ServerResponse): void {
@@ -109,8 +109,8 @@ export class StallWatch {
   private refuse(socket: Socket, response: ServerResponse | undefined, [status, detail]: Refusal): void {
     if (socket.writable && !response?.headersSent) {
       writeProblemTo(socket, status, detail);
-      const exchange = response && this.requests.get(response);
-      if (exchange) exchange.refusedWith = status;
+      const scope = response && this.requests.get(response);
+      if (scope) scope.refusedWith = status;
     }
     socket.destroy();
   }

@@ -6,7 +6,7 @@ import type { FastifyRequest } from "fastify";
 import { clientGone, ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
 import { KiB } from "../../common/limits.js";
 import { BufferPool } from "../resources/buffer-pool.js";
-import { type Allowance, checkAllowance, Gatherer, gather } from "./body-collector.js";
+import { BodyCollector, type ByteLimit, checkByteLimit, collect } from "./body-collector.js";
 
 const CHUNKS = { chunkSize: 64 * KiB };
 
@@ -23,16 +23,16 @@ function compressionOf({ headers }: IncomingMessage): string | undefined {
 }
 
 /** The length that a body which is not compressed declares, which is refused at once if it is too great. */
-function checkDeclaredLength({ headers }: IncomingMessage, allowance: Allowance): number {
+function checkDeclaredLength({ headers }: IncomingMessage, limit: ByteLimit): number {
   const declared = Number(headers["content-length"] ?? 0);
-  checkAllowance(declared, allowance);
+  checkByteLimit(declared, limit);
   return declared;
 }
 
 /** The body as it arrives. */
-export async function* streamBody({ raw }: FastifyRequest, allowance: Allowance): AsyncGenerator<Buffer> {
+export async function* streamBody({ raw }: FastifyRequest, limit: ByteLimit): AsyncGenerator<Buffer> {
   const compression = compressionOf(raw);
-  if (compression === undefined) checkDeclaredLength(raw, allowance);
+  if (compression === undefined) checkDeclaredLength(raw, limit);
   let length = 0;
   try {
     // The request must outlive a refusal, or the client could not be told of it.
@@ -40,7 +40,7 @@ export async function* streamBody({ raw }: FastifyRequest, allowance: Allowance)
       ? decompress(raw, compression)
       : raw.iterator({ destroyOnReturn: false })) {
       length += chunk.length;
-      checkAllowance(length, allowance);
+      checkByteLimit(length, limit);
       yield chunk;
     }
   } catch (error) {
@@ -83,29 +83,25 @@ async function* decompress(raw: IncomingMessage, compression: string): AsyncGene
 }
 
 /** The whole body. With `isPassing` it may be in pooled memory, so nothing may hold on to it after the reply. */
-export function readBody(request: FastifyRequest, allowance: Allowance, isPassing = false): Promise<Buffer> {
-  const { raw, exchange } = request;
+export function readBody(request: FastifyRequest, limit: ByteLimit, isPassing = false): Promise<Buffer> {
+  const { raw, scope } = request;
   if (compressionOf(raw) !== undefined) {
-    return gather(streamBody(request, allowance), allowance, exchange.memory);
+    return collect(streamBody(request, limit), limit, scope.memory);
   }
   // By events, since an iterator would cost a small request as much as its conversion.
   return new Promise((resolve, reject) => {
     if (raw.destroyed) throw clientGone();
-    const declared = checkDeclaredLength(raw, allowance);
-    exchange.memory.checkRoom(declared);
+    const declared = checkDeclaredLength(raw, limit);
+    scope.memory.checkRoom(declared);
     const isPooled = isPassing && declared > CHUNKS.chunkSize && BufferPool.serves(declared);
-    const gatherer = new Gatherer(
-      allowance,
-      exchange.memory,
-      isPooled ? exchange.allocate(declared) : undefined,
-    );
-    const onEnd = (): void => resolve(gatherer.finish());
+    const collector = new BodyCollector(limit, scope.memory, isPooled ? scope.allocate(declared) : undefined);
+    const onEnd = (): void => resolve(collector.finish());
     const onData = (chunk: Buffer): void => {
       try {
-        gatherer.add(chunk);
+        collector.add(chunk);
       } catch (error) {
         raw.off("data", onData).off("end", onEnd);
-        gatherer.discard();
+        collector.discard();
         reject(error);
       }
     };

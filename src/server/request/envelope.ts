@@ -54,7 +54,7 @@ export function readEnvelope(body: Buffer, limits: Limits): Envelope {
       // The same as leaving it out.
     } else if (key === "descriptor") {
       const bytes = stringIn(json, key);
-      // Base64 is a third longer than what it spells.
+      // Base64 is a third longer than what it writes.
       if (bytes.length > 2 * limits.schemaBytes) throw limitExceeded("schemaBytes", limits);
       envelope.descriptors.push({ bytes });
     } else if (json.length > PARAMETER_BYTES) {

@@ -7,7 +7,7 @@ import { ProtoshiftError } from "../../common/errors.js";
 import { KiB } from "../../common/limits.js";
 import { decodeTransfer } from "./transfer-encoding.js";
 
-export interface FormPart {
+export interface BodyPart {
   name: string;
   fileName: string | undefined;
   /** To be read to its end before the next part. */
@@ -15,15 +15,15 @@ export interface FormPart {
 }
 
 const END_OF_HEADERS = Buffer.from("\r\n\r\n");
-const MOST_HEADER_BYTES = 16 * KiB;
+const MAX_HEADER_BYTES = 16 * KiB;
 
-function invalidForm(reason: string): ProtoshiftError {
+function invalidMultipart(reason: string): ProtoshiftError {
   return new ProtoshiftError("INVALID_REQUEST", `The body is not a valid multipart form: ${reason}.`);
 }
 
-export async function* partsOf(body: AsyncIterable<Buffer>, contentType: string): AsyncGenerator<FormPart> {
+export async function* partsOf(body: AsyncIterable<Buffer>, contentType: string): AsyncGenerator<BodyPart> {
   const boundary = parametersOf(contentType).get("boundary");
-  if (!boundary) throw invalidForm("its Content-Type has no boundary");
+  if (!boundary) throw invalidMultipart("its Content-Type has no boundary");
   const delimiter = Buffer.from(`\r\n--${boundary}`, "latin1");
   const chunks = body[Symbol.asyncIterator]();
   try {
@@ -34,9 +34,9 @@ export async function* partsOf(body: AsyncIterable<Buffer>, contentType: string)
       let headers = "";
       for await (const chunk of reader.until(END_OF_HEADERS)) {
         headers += chunk.toString("latin1");
-        if (headers.length > MOST_HEADER_BYTES) throw invalidForm("a part's headers are too long");
+        if (headers.length > MAX_HEADER_BYTES) throw invalidMultipart("a part's headers are too long");
       }
-      if (headers.includes(`\r\n--${boundary}`)) throw invalidForm("a part's headers do not end");
+      if (headers.includes(`\r\n--${boundary}`)) throw invalidMultipart("a part's headers do not end");
       yield {
         ...namesIn(headers),
         chunks: decodeTransfer(reader.until(delimiter), headerIn(headers, "content-transfer-encoding")),
@@ -61,7 +61,7 @@ function headerIn(headers: string, name: string): string {
   );
 }
 
-function namesIn(headers: string): Omit<FormPart, "chunks"> {
+function namesIn(headers: string): Omit<BodyPart, "chunks"> {
   const parameters = parametersOf(headerIn(headers, "content-disposition"));
   const [name, fileName] = ["name", "filename"].map((key) => {
     const extended = parameters.get(`${key}*`);
@@ -69,14 +69,14 @@ function namesIn(headers: string): Omit<FormPart, "chunks"> {
       ? Buffer.from(parameters.get(key) ?? "", "latin1").toString()
       : decodeExtended(extended);
   });
-  if (name === "") throw invalidForm("a part has no name");
+  if (name === "") throw invalidMultipart("a part has no name");
   return { name, fileName: fileName || undefined };
 }
 
 /** A value such as `UTF-8''caf%C3%A9.proto` (RFC 8187), which .NET and older Python clients write. */
 function decodeExtended(value: string): string {
   const [, charset, text] = /^(utf-8|iso-8859-1)'[^']*'(.*)$/i.exec(value) ?? [];
-  if (text === undefined) throw invalidForm("a part's name* or filename* is not in UTF-8 or ISO-8859-1");
+  if (text === undefined) throw invalidMultipart("a part's name* or filename* is not in UTF-8 or ISO-8859-1");
   const bytes = text.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
   return /^utf/i.test(charset) ? Buffer.from(bytes, "latin1").toString() : bytes;
 }
@@ -108,7 +108,7 @@ class MarkedReader {
 
   private async readMore(): Promise<void> {
     const { done, value } = await this.chunks.next();
-    if (done) throw invalidForm("it ends before its last boundary");
+    if (done) throw invalidMultipart("it ends before its last boundary");
     this.pending = Buffer.concat([this.pending, value]);
   }
 }

@@ -1,41 +1,41 @@
 import type { FastifyRequest } from "fastify";
 import type { Spool } from "../resources/spool.js";
 import { readBody, streamBody } from "./body.js";
-import { type Allowance, checkAllowance } from "./body-collector.js";
+import { type ByteLimit, checkByteLimit } from "./body-collector.js";
 
 /** The bytes to convert, wherever the request has them. They are read once: whole, or in chunks that do not last. */
 export interface Payload {
-  whole(allowance: Allowance): Buffer | Promise<Buffer>;
-  chunks(allowance: Allowance): AsyncIterable<Buffer> | Iterable<Buffer>;
+  whole(limit: ByteLimit): Buffer | Promise<Buffer>;
+  chunks(limit: ByteLimit): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
 export class BodyPayload implements Payload {
   constructor(private readonly request: FastifyRequest) {}
 
-  whole(allowance: Allowance): Promise<Buffer> {
-    return readBody(this.request, allowance, true);
+  whole(limit: ByteLimit): Promise<Buffer> {
+    return readBody(this.request, limit, true);
   }
 
-  chunks(allowance: Allowance): AsyncIterable<Buffer> {
-    return streamBody(this.request, allowance);
+  chunks(limit: ByteLimit): AsyncIterable<Buffer> {
+    return streamBody(this.request, limit);
   }
 }
 
-function within<Held extends { length: number }>(held: Held, allowance: Allowance): Held {
-  checkAllowance(held.length, allowance);
+function within<Held extends { length: number }>(held: Held, limit: ByteLimit): Held {
+  checkByteLimit(held.length, limit);
   return held;
 }
 
 export function payloadInMemory(bytes: Buffer): Payload {
   return {
-    whole: (allowance) => within(bytes, allowance),
-    chunks: (allowance) => [within(bytes, allowance)],
+    whole: (limit) => within(bytes, limit),
+    chunks: (limit) => [within(bytes, limit)],
   };
 }
 
 export function payloadInSpool(spool: Spool): Payload {
   return {
-    whole: (allowance) => within(spool, allowance).whole(),
-    chunks: (allowance) => within(spool, allowance).read(),
+    whole: (limit) => within(spool, limit).whole(),
+    chunks: (limit) => within(spool, limit).read(),
   };
 }

@@ -6,11 +6,11 @@ import { toUtf8 } from "../../common/utf8.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";
 import { readBody } from "./body.js";
-import { allowanceOf, gather } from "./body-collector.js";
+import { byteLimitOf, collect } from "./body-collector.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
 import { payloadInEnvelope } from "./envelope-data.js";
-import { fileNameOf, isMultipart, readForm } from "./multipart.js";
-import type { FormPart } from "./multipart-parser.js";
+import { fileNameOf, isMultipart, readMultipart } from "./multipart.js";
+import type { BodyPart } from "./multipart-parser.js";
 import {
   type Pair,
   type Parameters,
@@ -78,25 +78,25 @@ export async function readEnvelopeFields(
   limits: Limits,
   isOptional = false,
 ): Promise<Fields<Buffer>> {
-  const body = await readBody(request, allowanceOf("jsonBytes", limits));
+  const body = await readBody(request, byteLimitOf("jsonBytes", limits));
   const envelope = readEnvelope(isOptional && body.length === 0 ? Buffer.from("{}") : body, limits);
   return { ...envelope, pairs: pairsOf(queryTextOf(request)).concat(envelope.pairs) };
 }
 
 /** The payload may come before the parameters that say how to read it, so it waits in a spool. */
 export async function readMultipartFields(request: FastifyRequest, limits: Limits): Promise<Fields<Spool>> {
-  const { exchange } = request;
+  const { scope } = request;
   const fields: Fields<Spool> = { pairs: pairsOf(queryTextOf(request)), descriptors: [], data: undefined };
   const readDescriptor = descriptorReader(request, limits);
-  const allowance = allowanceOf("bodyBytes", limits);
+  const limit = byteLimitOf("bodyBytes", limits);
   const bytes =
     Math.max(limits.bodyBytes, limits.jsonBytes, limits.messageBytes) + limits.schemaBytes + PARAMETER_BYTES;
   let parameterBytes = 0;
 
-  for await (const part of readForm(request, { ...allowance, bytes })) {
+  for await (const part of readMultipart(request, { ...limit, bytes })) {
     if (part.name === "data") {
       if (fields.data) throw new ProtoshiftError("INVALID_REQUEST", "The form has two parts named data.");
-      const spool = exchange.createSpool();
+      const spool = scope.createSpool();
       fields.data = spool;
       for await (const chunk of part.chunks) await spool.write(chunk);
     } else if (parameterNamed(part.name) === "descriptor") {
@@ -116,13 +116,13 @@ export async function readMultipartFields(request: FastifyRequest, limits: Limit
 
 /** The body of an upload, or every part of its form. */
 export async function readUpload(request: FastifyRequest, limits: Limits): Promise<Part[]> {
-  const allowance = allowanceOf("schemaBytes", limits);
-  if (!isMultipart(request)) return [{ bytes: await readBody(request, allowance) }];
+  const limit = byteLimitOf("schemaBytes", limits);
+  if (!isMultipart(request)) return [{ bytes: await readBody(request, limit) }];
   const parts: Part[] = [];
   const readDescriptor = descriptorReader(request, limits);
-  for await (const part of readForm(request, {
-    ...allowance,
-    bytes: 2 * allowance.bytes + PARAMETER_BYTES,
+  for await (const part of readMultipart(request, {
+    ...limit,
+    bytes: 2 * limit.bytes + PARAMETER_BYTES,
   })) {
     parts.push(await readDescriptor(part));
   }
@@ -130,11 +130,11 @@ export async function readUpload(request: FastifyRequest, limits: Limits): Promi
 }
 
 /** Reads parts that together stay within the limit of one schema. */
-function descriptorReader({ exchange }: FastifyRequest, limits: Limits): (part: FormPart) => Promise<Part> {
-  const allowance = allowanceOf("schemaBytes", limits);
+function descriptorReader({ scope }: FastifyRequest, limits: Limits): (part: BodyPart) => Promise<Part> {
+  const limit = byteLimitOf("schemaBytes", limits);
   return async (part) => {
-    const bytes = await gather(part.chunks, allowance, exchange.memory);
-    allowance.bytes -= bytes.length;
+    const bytes = await collect(part.chunks, limit, scope.memory);
+    limit.bytes -= bytes.length;
     return { name: fileNameOf(part), bytes };
   };
 }

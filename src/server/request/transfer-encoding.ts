@@ -1,10 +1,10 @@
 /** The Content-Transfer-Encoding of a multipart body's part (RFC 2045), which MIME libraries still write. */
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { Transcoder } from "../../common/transcoder.js";
-import { unspell } from "../../payload/encodings/text-encoding.js";
+import { decodeText } from "../../payload/encodings/text-encoding.js";
 
 const TRANSCODERS = new Map<string, () => Transcoder>([
-  ["base64", () => unspell("base64")],
+  ["base64", () => decodeText("base64")],
   ["quoted-printable", quotedPrintable],
 ]);
 

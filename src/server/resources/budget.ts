@@ -12,7 +12,7 @@ export class Budget {
 }
 
 /** One request's part of a budget. */
-export class Share {
+export class Lease {
   private held = 0;
   private isReleased = false;
 

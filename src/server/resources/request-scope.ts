@@ -1,6 +1,6 @@
 import type { Counts } from "../../codec/records.js";
 import type { ErrorCode } from "../../common/errors.js";
-import { type Budget, Share } from "./budget.js";
+import { type Budget, Lease } from "./budget.js";
 import { BufferPool } from "./buffer-pool.js";
 import { Spool } from "./spool.js";
 
@@ -13,15 +13,15 @@ export interface Resources {
 }
 
 /** What one request holds and what became of it. All is given back when the reply is sent or the client goes. */
-export class Exchange {
+export class RequestScope {
   readonly startedAt = performance.now();
-  readonly memory: Share;
+  readonly memory: Lease;
   counts: Counts | undefined;
   errorCode: ErrorCode | undefined;
   /** The status of a refusal that was written straight to the socket. */
   refusedWith: number | undefined;
   hasEnded = false;
-  private disk: Share | undefined;
+  private disk: Lease | undefined;
   private spools: Spool[] | undefined;
   private borrowed: Buffer[] | undefined;
 
@@ -30,11 +30,11 @@ export class Exchange {
     private readonly resources: Resources,
     readonly headers: string[],
   ) {
-    this.memory = new Share(resources.memory);
+    this.memory = new Lease(resources.memory);
   }
 
   createSpool(): Spool {
-    this.disk ??= new Share(this.resources.disk);
+    this.disk ??= new Lease(this.resources.disk);
     const spool = new Spool({
       directory: this.resources.spoolDirectory,
       memory: this.memory,
@@ -68,6 +68,6 @@ export class Exchange {
 
 declare module "fastify" {
   interface FastifyRequest {
-    exchange: Exchange;
+    scope: RequestScope;
   }
 }

@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { ProtoshiftError } from "../../common/errors.js";
 import { KiB, MiB } from "../../common/limits.js";
 import { NO_BYTES } from "../../common/transcoder.js";
-import type { Share } from "./budget.js";
+import type { Lease } from "./budget.js";
 
 /** Where a request's spools may put their bytes. */
 export interface SpoolSpace {
   directory: string;
-  memory: Share;
-  disk: Share;
+  memory: Lease;
+  disk: Lease;
 }
 
 /** A spool holds this much in memory, then moves it to its file. */

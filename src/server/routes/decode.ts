@@ -2,11 +2,11 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { Decoder, hasManyRecords } from "../../codec/records.js";
 import { sniffProtobuf } from "../../payload/sniff.js";
 import {
+  decodeSingleText,
   openConfluentFrame,
   readSingle,
   sendPrinted,
   sendPrintedStream,
-  unspellSingle,
   withHint,
 } from "../conversion.js";
 import { DECODE } from "../openapi/conversions.js";
@@ -21,22 +21,22 @@ import type { Route } from "./route.js";
 async function decode(
   request: FastifyRequest,
   reply: FastifyReply,
-  { limits, registry }: Services,
+  { limits, catalog }: Services,
 ): Promise<void> {
   const reading = readConversion(request, "protobuf", limits);
   const { parameters, payload } = reading instanceof Promise ? await reading : reading;
   const { options } = parameters;
   if (options.framing === "confluent") {
-    return decodeConfluent(reply, parameters, payload, { limits, registry });
+    return decodeConfluent(reply, parameters, payload, { limits, catalog });
   }
-  const planning = planFor(parameters, registry);
+  const planning = planFor(parameters, catalog);
   const decoder = new Decoder(planning instanceof Promise ? await planning : planning, options);
   if (payload === null) return sendPrinted(reply, decoder, null);
   if (hasManyRecords(options)) return sendPrintedStream(reply, decoder, payload, options, limits);
 
   const sent = await readSingle(payload, options, limits);
   try {
-    sendPrinted(reply, decoder, unspellSingle(sent, options));
+    sendPrinted(reply, decoder, decodeSingleText(sent, options));
   } catch (error) {
     throw withHint(error, sniffProtobuf, { bytes: sent, isWhole: true }, options);
   }
@@ -46,17 +46,17 @@ async function decodeConfluent(
   reply: FastifyReply,
   parameters: Parameters,
   payload: Payload | null,
-  { limits, registry }: Pick<Services, "limits" | "registry">,
+  { limits, catalog }: Pick<Services, "limits" | "catalog">,
 ): Promise<void> {
   const { options } = parameters;
   const decoderFor = async (indexes: number[]): Promise<Decoder> =>
-    new Decoder(await planFor(parameters, registry, indexes), options);
+    new Decoder(await planFor(parameters, catalog, indexes), options);
   if (payload === null) return sendPrinted(reply, await decoderFor([0]), null);
   // Faults of the schema come before those of the payload, unless it is the payload that names the message.
   const named = parameters.message === undefined ? undefined : await decoderFor([]);
   const sent = await readSingle(payload, options, limits);
   try {
-    const { indexes, message } = openConfluentFrame(reply, unspellSingle(sent, options));
+    const { indexes, message } = openConfluentFrame(reply, decodeSingleText(sent, options));
     sendPrinted(reply, named ?? (await decoderFor(indexes)), message);
   } catch (error) {
     throw withHint(error, sniffProtobuf, { bytes: sent, isWhole: true }, options);

@@ -15,7 +15,7 @@ import type { Route } from "./route.js";
 async function handle(
   request: FastifyRequest,
   reply: FastifyReply,
-  { limits, registry }: Services,
+  { limits, catalog }: Services,
 ): Promise<FastifyReply> {
   const { pairs: all, descriptors } = await readFields(request, limits);
   const format = formatNamed(all.findLast(([key]) => looseName(key) === "as")?.[1] ?? FORMATS[0]);
@@ -23,7 +23,7 @@ async function handle(
   const dialect = impliedDialect(format);
   if (dialect && !pairs.some(([key]) => looseName(key) === "dialect")) pairs.push(["dialect", dialect]);
   const parameters = parseParameters(pairs, descriptors);
-  const { isJson, text } = describe(await planFor(parameters, registry), parameters.options, format);
+  const { isJson, text } = describe(await planFor(parameters, catalog), parameters.options, format);
   return reply.type(isJson ? JSON_TYPE : TEXT_TYPE).send(text);
 }
 

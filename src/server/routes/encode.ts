@@ -14,7 +14,7 @@ import { spoolConverted, withHint } from "../conversion.js";
 import { ENCODE } from "../openapi/conversions.js";
 import { planFor } from "../plans.js";
 import { CONFLUENT_ID_HEADER, NDJSON_TYPE, PROTOBUF_TYPE, sendConverted, TEXT_TYPE } from "../reply.js";
-import { allowanceOf } from "../request/body-collector.js";
+import { byteLimitOf } from "../request/body-collector.js";
 import { readConversion } from "../request/styles.js";
 import type { Services } from "../services.js";
 import type { Route } from "./route.js";
@@ -23,23 +23,18 @@ import type { Route } from "./route.js";
 async function encode(
   request: FastifyRequest,
   reply: FastifyReply,
-  { limits, registry }: Services,
+  { limits, catalog }: Services,
 ): Promise<void> {
   const reading = readConversion(request, "json", limits);
   const { parameters, payload } = reading instanceof Promise ? await reading : reading;
   const { options } = parameters;
-  const planning = planFor(parameters, registry);
+  const planning = planFor(parameters, catalog);
   const plan = planning instanceof Promise ? await planning : planning;
   const header = options.framing === "confluent" ? confluentHeaderFor(plan, options, reply) : undefined;
   const encoder = new Encoder(plan, options);
   const type = options.encoding === "binary" && options.framing !== "lines" ? PROTOBUF_TYPE : TEXT_TYPE;
   if (payload === null) {
-    return sendConverted(
-      reply,
-      encoder,
-      type,
-      encodeSingle(encoder, null, header, options, request.exchange),
-    );
+    return sendConverted(reply, encoder, type, encodeSingle(encoder, null, header, options, request.scope));
   }
 
   if (hasManyRecords(options)) {
@@ -52,13 +47,13 @@ async function encode(
       await spoolConverted(request, payload, pipeline, sniffJson, options, limits),
     );
   }
-  const sent = await payload.whole(allowanceOf("jsonBytes", limits));
+  const sent = await payload.whole(byteLimitOf("jsonBytes", limits));
   try {
     return sendConverted(
       reply,
       encoder,
       type,
-      encodeSingle(encoder, toUtf8(sent, "MALFORMED_JSON"), header, options, request.exchange),
+      encodeSingle(encoder, toUtf8(sent, "MALFORMED_JSON"), header, options, request.scope),
     );
   } catch (error) {
     throw withHint(error, sniffJson, { bytes: sent, isWhole: true }, options);
@@ -72,7 +67,7 @@ function confluentHeaderFor({ desc }: MessagePlan, { confluentId }: Options, rep
       "framing=confluent needs confluent.id, the schema's id in your registry.",
     );
   }
-  reply.request.exchange.headers.push(CONFLUENT_ID_HEADER, `${confluentId}`);
+  reply.request.scope.headers.push(CONFLUENT_ID_HEADER, `${confluentId}`);
   return confluentHeader(confluentId, indexesOf(desc));
 }
 

@@ -3,11 +3,11 @@ import { Inspector } from "../../codec/inspect.js";
 import { hasManyRecords } from "../../codec/records.js";
 import { sniffProtobuf } from "../../payload/sniff.js";
 import {
+  decodeSingleText,
   openConfluentFrame,
   readSingle,
   sendPrinted,
   sendPrintedStream,
-  unspellSingle,
   withHint,
 } from "../conversion.js";
 import { INSPECT } from "../openapi/conversions.js";
@@ -30,7 +30,7 @@ async function inspect(request: FastifyRequest, reply: FastifyReply, { limits }:
   const sample = { bytes: await readSingle(payload, options, limits), isWhole: true };
   const inspector = new Inspector(limits, () => sniffProtobuf(sample, options));
   try {
-    const bytes = unspellSingle(sample.bytes, options);
+    const bytes = decodeSingleText(sample.bytes, options);
     sendPrinted(
       reply,
       inspector,

@@ -13,9 +13,9 @@ export const PROBE_ROUTES: Route[] = [
     url: "/readyz",
     access: "open",
     operation: READINESS,
-    async handle(request, _reply, { registry, isStopping }) {
+    async handle(request, _reply, { catalog, isStopping }) {
       if (isStopping()) throw new ProtoshiftError("OVERLOADED", "The service is stopping.");
-      if (readReadinessQuery(request).store) await registry.checkStore();
+      if (readReadinessQuery(request).store) await catalog.checkStore();
       return { status: "ok" };
     },
   },

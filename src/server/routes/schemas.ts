@@ -18,10 +18,10 @@ export const SCHEMA_ROUTES: Route[] = [
     url: "/schemas",
     access: "admin",
     operation: operations.UPLOAD_SCHEMA,
-    async handle(request, reply, { registry, limits }) {
-      const schema = await registry.read(await readUpload(request, limits));
+    async handle(request, reply, { catalog, limits }) {
+      const schema = await catalog.read(await readUpload(request, limits));
       // A relative location is right under any path prefix.
-      if (await registry.put(schema)) reply.code(201).header("location", `schemas/${schema.id}`);
+      if (await catalog.put(schema)) reply.code(201).header("location", `schemas/${schema.id}`);
       const isOversized = schema.weight > limits.cacheBytes;
       return {
         ...schema.summarize(),
@@ -34,8 +34,8 @@ export const SCHEMA_ROUTES: Route[] = [
     url: "/schemas/check",
     access: "api",
     operation: operations.CHECK_SCHEMA,
-    async handle(request, _reply, { registry, limits }) {
-      return (await registry.inline(await readUpload(request, limits))).schema.summarize();
+    async handle(request, _reply, { catalog, limits }) {
+      return (await catalog.inline(await readUpload(request, limits))).schema.summarize();
     },
   },
   {
@@ -43,9 +43,9 @@ export const SCHEMA_ROUTES: Route[] = [
     url: "/schemas",
     access: "api",
     operation: operations.LIST_SCHEMAS,
-    async handle(request, _reply, { registry }) {
+    async handle(request, _reply, { catalog }) {
       const { limit, after = "" } = readListQuery(request);
-      const found = await registry.list(after, limit + 1);
+      const found = await catalog.list(after, limit + 1);
       return { schemas: found.slice(0, limit), next: found.length > limit ? found[limit - 1].id : null };
     },
   },
@@ -54,8 +54,8 @@ export const SCHEMA_ROUTES: Route[] = [
     url: "/schemas/:id",
     access: "api",
     operation: operations.GET_SCHEMA,
-    async handle(request, _reply, { registry }) {
-      return (await registry.stored(idIn(request))).schema.summarize();
+    async handle(request, _reply, { catalog }) {
+      return (await catalog.stored(idIn(request))).schema.summarize();
     },
   },
   {
@@ -63,8 +63,8 @@ export const SCHEMA_ROUTES: Route[] = [
     url: "/schemas/:id/descriptor",
     access: "api",
     operation: operations.GET_DESCRIPTOR,
-    async handle(request, reply, { registry }) {
-      const { schema } = await registry.stored(idIn(request));
+    async handle(request, reply, { catalog }) {
+      const { schema } = await catalog.stored(idIn(request));
       return reply.type(PROTOBUF_TYPE).send(schema.descriptorSet);
     },
   },
@@ -73,8 +73,8 @@ export const SCHEMA_ROUTES: Route[] = [
     url: "/schemas/:id",
     access: "admin",
     operation: operations.DELETE_SCHEMA,
-    async handle(request, reply, { registry }) {
-      await registry.delete(idIn(request));
+    async handle(request, reply, { catalog }) {
+      await catalog.delete(idIn(request));
       return reply.code(204).send();
     },
   },

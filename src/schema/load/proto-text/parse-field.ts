@@ -132,7 +132,7 @@ function parseFieldOption(tokens: Tokens, field: FieldDescriptorProto): void {
   }
 }
 
-/** The default as a descriptor spells it. Whether it fits the type is checked with the rest of the schema. */
+/** The default as a descriptor writes it. Whether it fits the type is checked with the rest of the schema. */
 function parseDefault(tokens: Tokens, field: FieldDescriptorProto): string {
   if (field.type === FieldType.STRING) return tokens.text();
   if (field.type === FieldType.BYTES) return Array.from(tokens.bytes(), escapeByte).join("");

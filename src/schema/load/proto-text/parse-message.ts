@@ -29,7 +29,7 @@ export interface Scope {
 }
 
 /** protoc's own bound. */
-const DEEPEST = 31;
+const MAX_DEPTH = 31;
 
 /** What `max` stands for until the message's options are known, and in a MessageSet for good. */
 const LAST_MESSAGE_SET_NUMBER = 2 ** 31 - 2;
@@ -59,7 +59,7 @@ export function acceptDeclaration(tokens: Tokens, scope: Scope): boolean {
 
 /** Reads the braces of a message or a group, and adds it to the scope. */
 export function parseMessageBody(tokens: Tokens, outer: Scope, name: string): DescriptorProto {
-  if (outer.depth === DEEPEST) throw tokens.invalid(`Messages are nested more than ${DEEPEST} deep.`);
+  if (outer.depth === MAX_DEPTH) throw tokens.invalid(`Messages are nested more than ${MAX_DEPTH} deep.`);
   const message = tokens.declare(create(DescriptorProtoSchema, { name }));
   outer.messages.push(message);
   const { nestedType: messages, enumType: enums, extension: extensions } = message;

@@ -2,7 +2,7 @@ import type { ProtoshiftError } from "../../../common/errors.js";
 import { invalidSchema } from "../../invalid.js";
 
 /** The tokenizer's pattern for a string takes stack in proportion to it. */
-const LONGEST_STRING = 1 << 20;
+const MAX_STRING_BYTES = 1 << 20;
 
 const ESCAPE = /(?:\\u[0-9a-fA-F]{4})+|\\U[0-9a-fA-F]{8}|\\[xX][0-9a-fA-F]|\\./g;
 
@@ -35,8 +35,8 @@ export function simplify(source: string, fileName: string): string {
           throw refuse("A string does not end on its line.", start);
         }
       }
-      if (end - start > LONGEST_STRING) {
-        throw refuse(`A string is longer than ${LONGEST_STRING} bytes.`, start);
+      if (end - start > MAX_STRING_BYTES) {
+        throw refuse(`A string is longer than ${MAX_STRING_BYTES} bytes.`, start);
       }
       simple += text.slice(start, ++end).replace(ESCAPE, (sequence) => {
         const simpler = simplifyEscape(sequence);
@@ -60,7 +60,7 @@ function describeNonAscii(bytes: string): string {
   return `Outside strings and comments only ASCII is allowed, not ${what}.`;
 }
 
-/** Spells a Unicode escape as the bytes of its UTF-8. */
+/** Writes a Unicode escape as the bytes of its UTF-8. */
 function simplifyEscape(sequence: string): string | undefined {
   if (!/^\\[uU]./.test(sequence)) return /^\\([0-7abfnrtv\\?'"]|[xX].)/.test(sequence) ? sequence : undefined;
   const codes = sequence

@@ -8,7 +8,7 @@ import type { PartCounter } from "../part-counter.js";
 import { simplify } from "./simplify.js";
 
 const DOTTED_NAME = /^\.?[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/;
-const LONGEST_NAME = 2048;
+const MAX_NAME_LENGTH = 2048;
 
 /** Those of a plain field: `int32 a = 1;`. */
 const TOKENS_PER_PART = 5;
@@ -88,11 +88,11 @@ export class Tokens {
     while (
       (name.endsWith(".") || this.current.startsWith(".")) &&
       !this.at("") &&
-      name.length < LONGEST_NAME
+      name.length < MAX_NAME_LENGTH
     ) {
       name += this.next();
     }
-    if (name.length >= LONGEST_NAME || !DOTTED_NAME.test(name)) {
+    if (name.length >= MAX_NAME_LENGTH || !DOTTED_NAME.test(name)) {
       throw this.invalid(`Expected ${what}, found ${quote(name)}.`, this.previousLine);
     }
     return name;

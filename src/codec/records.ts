@@ -34,7 +34,7 @@ export function hasManyRecords({ framing }: Options): boolean {
 
 /** Throws what decode would throw for any payload. */
 export function checkDecodable(plan: MessagePlan, { dialect }: Options): void {
-  const recursion = DIALECTS[dialect].spark ? findUnboundedRecursion(plan) : undefined;
+  const recursion = DIALECTS[dialect].refusesRecursion ? findUnboundedRecursion(plan) : undefined;
   if (recursion) throw new ProtoshiftError("RECURSIVE_SCHEMA", recursion.detail, { hint: recursion.hint });
 }
 

@@ -87,7 +87,7 @@ class Selector {
     }
     const exact = table.byText.get(name);
     if (exact) return exact;
-    const alike = DIALECTS[this.options.dialect].spark ? table.findIgnoringCase(name) : [];
+    const alike = DIALECTS[this.options.dialect].ignoresCase ? table.findIgnoringCase(name) : [];
     if (alike.length === 1) return alike[0];
     throw mismatch(
       path,

@@ -24,8 +24,20 @@ export interface Dialect {
   defaults: Partial<Options>;
   /** Rows of a SQL engine: declaration order, no extensions, no unsigned types, well-known types as structs. */
   rows: boolean;
-  /** Spark's own rules: time types, no empty or recursive structs, a strict root, names in any case. */
-  spark: boolean;
+  /** A Timestamp is a SQL timestamp, and a Duration a day-time interval. */
+  sqlTimes: boolean;
+  /** A struct without columns is dropped, or with `retain.empty.message.types` given a dummy one. */
+  dropsEmptyStructs: boolean;
+  /** Decode refuses a type that contains itself, unless a depth is set. */
+  refusesRecursion: boolean;
+  /** In the root message, a wrong wire type or a closed enum's undefined number is a fault. */
+  strictRoot: boolean;
+  /** Keys and columns match a field's name in any case. */
+  ignoresCase: boolean;
+  /** Encode takes a bare scalar for a wrapper. */
+  takesBareWrappers: boolean;
+  /** Encode writes the default for a required scalar that is null. */
+  fillsRequired: boolean;
   /** The root message's syntax picks the absence rules for the whole tree. */
   syntaxFromRoot: boolean;
   absence: (options: Options) => { proto2: AbsenceRules; proto3: AbsenceRules };
@@ -50,30 +62,47 @@ export const UNRECOGNIZED = "UNRECOGNIZED";
 /** The one column of an empty message that Spark retains. */
 export const DUMMY_COLUMN = "__dummy_field_in_empty_struct";
 
+/** The rules of the canonical mapping, which the other dialects depart from. */
+const CANONICAL = {
+  rows: false,
+  sqlTimes: false,
+  dropsEmptyStructs: false,
+  refusesRecursion: false,
+  strictRoot: false,
+  ignoresCase: false,
+  takesBareWrappers: false,
+  fillsRequired: false,
+  syntaxFromRoot: false,
+};
+
 const ROW_DEFAULTS = { names: "proto", int64: "number" } as const;
 const FLINK_FAMILY = {
+  ...CANONICAL,
   rows: true,
-  spark: false,
   syntaxFromRoot: true,
   undefinedEnum: (): string => UNRECOGNIZED,
 };
 
 export const DIALECTS: Record<Options["dialect"], Dialect> = {
   protojson: {
+    ...CANONICAL,
     defaults: {},
-    rows: false,
-    spark: false,
-    syntaxFromRoot: false,
     absence: ({ emitDefaults }) => {
       const rules: AbsenceRules = emitDefaults ? { ...OMITTED, collection: "default" } : OMITTED;
       return { proto2: rules, proto3: rules };
     },
   },
   spark: {
+    ...CANONICAL,
     defaults: ROW_DEFAULTS,
     rows: true,
-    spark: true,
-    syntaxFromRoot: false,
+    sqlTimes: true,
+    dropsEmptyStructs: true,
+    refusesRecursion: true,
+    strictRoot: true,
+    ignoresCase: true,
+    takesBareWrappers: true,
+    fillsRequired: true,
     absence: () => ({ proto2: SPARK, proto3: SPARK }),
     undefinedEnum: (enumName, number) => `UNKNOWN_ENUM_VALUE_${enumName}_${number}`,
   },

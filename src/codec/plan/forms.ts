@@ -38,7 +38,7 @@ export const OBJECT: JsonForms = { form: JsonForm.Object, scalarForm: JsonForm.O
 export function jsonFormsOf(desc: DescMessage, options: Options, isRoot: boolean): JsonForms {
   const original = BY_NAME.get(desc.typeName);
   if (original === undefined || !hasSameFields(desc, original)) return OBJECT;
-  const { rows, spark } = DIALECTS[options.dialect];
+  const { rows, sqlTimes, takesBareWrappers } = DIALECTS[options.dialect];
   const form = PROTOJSON_FORMS.get(original) as JsonForm;
   if (!rows) return { form, scalarForm: form, takesObject: false };
   if (isRoot) return OBJECT;
@@ -50,11 +50,11 @@ export function jsonFormsOf(desc: DescMessage, options: Options, isRoot: boolean
   });
   if (WRAPPERS.includes(original)) {
     if (options.unwrapWrappers) return printed(form);
-    if (spark) return { ...OBJECT, scalarForm: form };
+    if (takesBareWrappers) return { ...OBJECT, scalarForm: form };
   }
   if (form === JsonForm.Any && options.anyAsJson) return printed(JsonForm.AnyText);
-  if (form === JsonForm.Timestamp && spark) return printed(JsonForm.SqlTimestamp);
-  if (form === JsonForm.Duration && spark) return printed(JsonForm.SqlInterval);
+  if (form === JsonForm.Timestamp && sqlTimes) return printed(JsonForm.SqlTimestamp);
+  if (form === JsonForm.Duration && sqlTimes) return printed(JsonForm.SqlInterval);
   return OBJECT;
 }
 

@@ -59,7 +59,7 @@ class Planner implements SlotContext {
 
   constructor(private readonly request: PlanRequest) {
     const { options, limits } = request;
-    const { rows, spark } = DIALECTS[options.dialect];
+    const { rows, ignoresCase, fillsRequired } = DIALECTS[options.dialect];
     this.options = options;
     this.rootFile = request.message.file;
     this.rules = {
@@ -69,10 +69,10 @@ class Planner implements SlotContext {
       reportsUnknown: options.report,
       maxRecursion: options.maxRecursion,
       ignoresUnknown: options.ignoreUnknown,
-      ignoresCase: spark,
+      ignoresCase,
       nullElements: options.nullElements,
       takesRows: rows,
-      fillsRequired: spark,
+      fillsRequired,
       planOfAny: (typeName) => this.planOfAny(typeName),
       knownUrls: [],
     };
@@ -116,15 +116,15 @@ class Planner implements SlotContext {
 
   private createPlan(desc: DescMessage, selection: Selection | undefined, isRoot: boolean): MessagePlan {
     const { options } = this;
-    const { spark } = DIALECTS[options.dialect];
+    const { strictRoot, dropsEmptyStructs } = DIALECTS[options.dialect];
     const hasOnlyStructFields = (): boolean =>
       desc.fields.every(
         ({ message }) => message && jsonFormsOf(message, options, false).form === JsonForm.Object,
       );
     const traits = {
-      strict: spark && isRoot,
-      holdsOnlyStructs: spark && !options.retainEmpty && !selection && hasOnlyStructFields(),
-      hasDummy: spark && options.retainEmpty && !isRoot,
+      strict: strictRoot && isRoot,
+      holdsOnlyStructs: dropsEmptyStructs && !options.retainEmpty && !selection && hasOnlyStructFields(),
+      hasDummy: dropsEmptyStructs && options.retainEmpty && !isRoot,
       projected: selection !== undefined,
     };
     return this.assemble(desc, jsonFormsOf(desc, options, isRoot), traits, () =>

@@ -1,8 +1,9 @@
 /** The playground: whichever side was edited last is converted into the other. */
+
+import { indentJson } from "../src/common/indent-json.js";
 import { type Call, curlOf, fetchOk, Refusal, send } from "./api.js";
 import { decodeText, dumpOf, encodeText, looksLike, type TextEncoding } from "./bytes.js";
 import { byId, copy, download, onFiles, onPause } from "./dom.js";
-import { indent } from "./indent.js";
 import { addOptionControls, chosen, chosenOptions, resetOptions } from "./options.js";
 import { hideProblem, showProblem } from "./problem.js";
 import {
@@ -83,9 +84,9 @@ function run(route: Route): Promise<void> {
 function show(route: Route, text: string, { status, headers }: Response): Promise<void> | undefined {
   byId("tree-card").hidden = route !== "inspect";
   if (route === "encode") bytes.value = text;
-  else if (route !== "inspect") json.value = indent(text);
+  else if (route !== "inspect") json.value = indentJson(text);
   if (route === "describe") {
-    if (["delimited", "grpc", "lines"].includes(chosen("framing"))) json.value = indent(`[${text}]`);
+    if (["delimited", "grpc", "lines"].includes(chosen("framing"))) json.value = indentJson(`[${text}]`);
     return run("encode");
   }
   showDump();

@@ -1,17 +1,31 @@
 import { createHash } from "node:crypto";
-import type { Logger } from "pino";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
+import type { Converter } from "../convert/conversion.js";
+import {
+  type ConverterRequest,
+  converterRequest,
+  type SchemaConverters,
+} from "../convert/schema-converters.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
 import { type Part, readParts, schemaOf } from "../schema/load/upload.js";
 import { Schema } from "../schema/schema.js";
-import { type CachedSchema, oversizedWarning, SchemaCache } from "./cache.js";
+import { SchemaCache } from "./cache.js";
+import type { SchemaReference } from "./reference.js";
 import type { SchemaFolder } from "./sources/folder.js";
 import type { FolderSnapshot } from "./sources/folder-snapshot.js";
 import type { SchemaStore, StoredSchema } from "./stores/store.js";
 
 /** How often the store is asked whether the cached schemas are still in it. No request waits for that. */
 const SWEEP_MILLISECONDS = 2000;
+
+/** What an operator would want to know. */
+export interface CatalogEvents {
+  onStoreFailure(error: unknown): void;
+  onStoreBack(): void;
+  /** A schema has turned out heavier than the whole cache. */
+  onOversized(id: string, bytes: number): void;
+}
 
 /** Every schema that the service can use: stored by id, sent inline, or in the schema folder. */
 export class SchemaCatalog {
@@ -25,11 +39,9 @@ export class SchemaCatalog {
     private readonly store: SchemaStore,
     private readonly folder: SchemaFolder | undefined,
     private readonly limits: Limits,
-    private readonly log: Logger,
+    private readonly events: CatalogEvents,
   ) {
-    this.cache = new SchemaCache(limits, ({ schema, weight }) =>
-      log.warn({ schema: schema.id, bytes: weight }, oversizedWarning(weight, limits)),
-    );
+    this.cache = new SchemaCache(limits, ({ schema, weight }) => events.onOversized(schema.id, weight));
     this.scheduleSweep();
   }
 
@@ -56,7 +68,7 @@ export class SchemaCatalog {
     return this.ask((store) => store.list(after, limit));
   }
 
-  stored(id: string): CachedSchema | Promise<CachedSchema> {
+  stored(id: string): SchemaConverters | Promise<SchemaConverters> {
     if (!isSchemaId(id)) throw notStored(id);
     return this.cache.load(id, async () => {
       const descriptorSet = await this.ask((store) => store.get(id));
@@ -72,29 +84,37 @@ export class SchemaCatalog {
     });
   }
 
-  /** By an id, or by a path in the schema folder. */
-  named(reference: string): CachedSchema | Promise<CachedSchema> {
-    const cached = this.cache.get(reference);
-    // Other keys of the cache must not pass for ids.
-    if (cached?.schema.id === reference) return cached;
-    if (isSchemaId(reference) || this.folder === undefined) return this.stored(reference);
-    return this.folder.find(reference).then(({ snapshot, path }) => this.inFolder(snapshot, path));
+  /** At once if the schema is cached. */
+  converterFor(reference: SchemaReference, request: ConverterRequest): Converter | Promise<Converter> {
+    if (reference.kind === "message") return this.converterOfMessage(reference.message, request);
+    const entry = this.find(reference);
+    return entry instanceof Promise
+      ? entry.then((loaded) => loaded.converterFor(request))
+      : entry.converterFor(request);
+  }
+
+  private find(
+    reference: Exclude<SchemaReference, { kind: "message" }>,
+  ): SchemaConverters | Promise<SchemaConverters> {
+    if (reference.kind === "id") return this.cache.get(reference.id) ?? this.stored(reference.id);
+    if (reference.kind === "inline") return this.inline(reference.parts);
+    if (this.folder === undefined) throw notStored(reference.path);
+    return this.folder.find(reference.path).then(({ snapshot, path }) => this.inFolder(snapshot, path));
   }
 
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */
-  inline(parts: Part[]): CachedSchema | Promise<CachedSchema> {
+  inline(parts: Part[]): SchemaConverters | Promise<SchemaConverters> {
     const hash = createHash("sha256");
     for (const { name, bytes } of parts) hash.update(JSON.stringify([name, bytes.length])).update(bytes);
     return this.cache.load(`inline ${hash.digest("base64")}`, () => this.read(parts));
   }
 
-  /** For a request that names no schema: the one that has the message, and the message's name there. */
-  async holding(messageName: string): Promise<{ entry: CachedSchema; messageName: string }> {
-    const found = await this.folder?.locate(messageName);
+  private async converterOfMessage(message: string, { options }: ConverterRequest): Promise<Converter> {
+    const found = await this.folder?.locate(message);
     const entry = await (found?.path === undefined
       ? this.cache.load("built in", async () => Schema.fromFiles([]))
       : this.inFolder(found.snapshot, found.path));
-    return { entry, messageName: found?.fullName ?? messageName };
+    return entry.converterFor(converterRequest(found?.fullName ?? message, options));
   }
 
   /** Throws STORE_UNAVAILABLE unless the store answers. */
@@ -108,18 +128,18 @@ export class SchemaCatalog {
     return this.store.close();
   }
 
-  private inFolder(snapshot: FolderSnapshot, path: string): CachedSchema | Promise<CachedSchema> {
+  private inFolder(snapshot: FolderSnapshot, path: string): SchemaConverters | Promise<SchemaConverters> {
     return this.cache.load(`folder ${snapshot.version} ${path}`, () => snapshot.load(path));
   }
 
   private async ask<Answer>(question: (store: SchemaStore) => Promise<Answer>): Promise<Answer> {
     try {
       const answer = await question(this.store);
-      if (!this.isStoreUp) this.log.info("the store is back");
+      if (!this.isStoreUp) this.events.onStoreBack();
       this.isStoreUp = true;
       return answer;
     } catch (error) {
-      if (this.isStoreUp) this.log.error({ err: error }, "the store failed");
+      if (this.isStoreUp) this.events.onStoreFailure(error);
       this.isStoreUp = false;
       throw new ProtoshiftError(
         "STORE_UNAVAILABLE",
@@ -149,7 +169,7 @@ export class SchemaCatalog {
 
 function notStored(reference: string): ProtoshiftError {
   const hint = isSchemaId(reference)
-    ? "Upload the schema with POST /schemas."
-    : "An id is the 64 hex digits that POST /schemas gives. A path needs PROTOSHIFT_SCHEMA_DIR. To send a schema inline, use descriptor.";
+    ? "Upload the schema first."
+    : "An id is the 64 hex digits that an upload gives. A path needs a schema folder. To send a schema inline, use descriptor.";
   return new ProtoshiftError("SCHEMA_NOT_FOUND", `There is no schema ${quote(reference)}.`, { hint });
 }

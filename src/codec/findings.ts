@@ -2,8 +2,10 @@
  * What is wrong with the record being converted. The loops do not throw, which would cost more than a good
  * record does: they add a finding and return `Result.Failed`. Each level then adds its own step to the path.
  */
+
 import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../common/errors.js";
 import { describeLimit, type Limits } from "../common/limits.js";
+import type { BadRecord } from "../common/record-batch.js";
 
 /** Returned in place of a position. */
 export const enum Result {
@@ -42,7 +44,11 @@ class Findings {
   lostFault = false;
   lostUnknownField = false;
 
-  clear(): void {
+  /** Where the record starts in the input. Users see offsets from there. */
+  origin = 0;
+
+  clear(origin = 0): void {
+    this.origin = origin;
     if (this.count === 0) return;
     this.count = 0;
     this.all = [];
@@ -68,6 +74,10 @@ export function fail(code: ErrorCode, detail: string, offset: number, hint?: Fau
 
 export function failMalformed(detail: string, offset: number): Result.Failed {
   return fail("MALFORMED_PROTOBUF", detail, offset);
+}
+
+export function failBadRecord({ code, detail, offset = 0, hint }: BadRecord): Result.Failed {
+  return fail(code, detail, findings.origin + offset, () => hint);
 }
 
 export function failTooDeep(limits: Limits, offset: number): Result.Failed {
@@ -98,10 +108,15 @@ export function pathOf({ path }: Fault | UnknownField): string {
 
 /** Where a fault lies and what would mend it, as users see it. */
 export function factsOf(fault: Fault): ErrorFacts {
-  return { path: pathOf(fault) || undefined, offset: fault.offset, hint: fault.hint?.() };
+  return {
+    path: pathOf(fault) || undefined,
+    offset: Math.max(0, fault.offset - findings.origin),
+    hint: fault.hint?.(),
+  };
 }
 
 /** The error that fails a request for this fault. */
 export function errorOf(fault: Fault): ProtoshiftError {
-  return new ProtoshiftError(fault.code, fault.detail, factsOf(fault));
+  const limit = fault.code === "LIMIT_EXCEEDED" ? "depth" : undefined;
+  return new ProtoshiftError(fault.code, fault.detail, { ...factsOf(fault), limit });
 }

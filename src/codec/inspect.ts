@@ -1,10 +1,10 @@
 /** Describes a payload that has no schema: what its bytes certainly are, and what they may mean. */
 import { isUtf8 } from "node:buffer";
 import { type Limits, limitExceeded } from "../common/limits.js";
+import type { BadRecord } from "../common/record-batch.js";
 import { floatJson } from "./decimal.js";
-import { failMalformed, findings } from "./findings.js";
-import { input, output } from "./memory.js";
-import type { Frame, JsonPrinter } from "./records.js";
+import { findings } from "./findings.js";
+import { input, withMemory } from "./memory.js";
 import { content, int64, loadVarint, readTag, skipField, skipVarint, Wire } from "./wire.js";
 
 interface InspectedField {
@@ -25,36 +25,33 @@ const MAX_FIELDS = 100_000;
 const MAX_SHOWN_BYTES = 1024;
 const MAX_PACKED_BYTES = 256;
 
-export class Inspector implements JsonPrinter {
-  records = 0;
-  malformed = 0;
-  private fieldsLeft = 0;
+export interface Inspection {
+  length: number;
+  fields: InspectedField[];
+  truncated?: true;
+  error?: BadRecord;
+}
 
-  /** `sniff` says what a malformed payload looks like. */
-  constructor(
-    private readonly limits: Limits,
-    private readonly sniff: () => string | undefined = () => undefined,
-  ) {}
+/** What can be read of a malformed payload is shown, with the error that ended it. */
+export function inspectMessage(message: Uint8Array, limits: Limits): Inspection {
+  if (message.length > limits.messageBytes) throw limitExceeded("messageBytes", limits);
+  return withMemory(() => {
+    input.load(message);
+    return new Inspector(limits).inspect(message.length);
+  });
+}
 
-  print(frame: Frame): boolean {
-    this.records++;
-    output.writeText(JSON.stringify(frame === null ? null : this.inspect(frame)));
-    return true;
-  }
+class Inspector {
+  private fieldsLeft = MAX_FIELDS;
 
-  /** What can be read of a malformed payload is shown, with the error that ended it. */
-  private inspect(frame: Uint8Array | string): object {
-    const payload = typeof frame === "string" ? new Uint8Array() : frame;
-    if (payload.length > this.limits.messageBytes) throw limitExceeded("messageBytes", this.limits);
-    input.load(payload);
-    this.fieldsLeft = MAX_FIELDS;
-    const fields = this.readFields(0, payload.length, 1);
+  constructor(private readonly limits: Limits) {}
+
+  inspect(length: number): Inspection {
+    const fields = this.readFields(0, length, 1);
     const truncated = this.fieldsLeft < 0 || undefined;
-    if (typeof frame === "string") failMalformed(frame, 0);
-    else if (this.isMessage(0, payload.length, 1)) return { length: payload.length, fields, truncated };
-    this.malformed++;
+    if (this.isMessage(0, length, 1)) return { length, fields, truncated };
     const { code, detail, offset } = findings.faults[0];
-    return { length: payload.length, fields, truncated, error: { code, detail, offset, hint: this.sniff() } };
+    return { length, fields, truncated, error: { code, detail, offset } };
   }
 
   /** If not, `findings` says why. */

@@ -1,7 +1,8 @@
 /**
- * The codec's working memory. Conversions are synchronous, so one input and one output serve every request;
- * whoever converts must take the output before yielding to the event loop.
+ * The codec's working memory. Conversions are synchronous, so one input and one output serve them all. It is private
+ * to the codec, whose operations each run inside `withMemory` and copy their result out before they return.
  */
+import type { ByteBuffer } from "../common/byte-buffer.js";
 import { KiB, type LimitName, type Limits, limitExceeded, MiB } from "../common/limits.js";
 
 /** Zeros after the input. They let a loop read a word past the end, and they end every JSON token. */
@@ -22,21 +23,25 @@ const USUAL_BYTES = 8 * MiB;
 /** The least that the output grows by. */
 const GROWTH_BYTES = 64 * KiB;
 
+/** A batch is handed over in pieces of about this size, since small records can give large results. */
+export const BATCH_OUTPUT_BYTES = 512 * KiB;
+
 /** Where a result is copied to. */
 export interface Allocator {
   allocate(length: number): Buffer;
 }
 
-const NEW_MEMORY: Allocator = { allocate: Buffer.allocUnsafe };
+export const NEW_MEMORY: Allocator = { allocate: Buffer.allocUnsafe };
 
 class Memory {
-  bytes = Buffer.allocUnsafeSlow(USUAL_BYTES);
-  buffer = this.bytes.buffer;
-  view = new DataView(this.buffer);
+  // These are first set at first use. A placeholder before that would keep V8 from treating them as constants.
+  bytes!: Buffer;
+  buffer!: ArrayBufferLike;
+  view!: DataView;
 
-  protected replace(size: number, keptBytes: number): void {
+  replace(size: number, keptBytes: number): void {
     const bytes = Buffer.allocUnsafeSlow(size);
-    this.bytes.copy(bytes, 0, 0, keptBytes);
+    if (keptBytes > 0) this.bytes.copy(bytes, 0, 0, keptBytes);
     this.bytes = bytes;
     this.buffer = bytes.buffer;
     this.view = new DataView(bytes.buffer);
@@ -44,16 +49,19 @@ class Memory {
 }
 
 class Input extends Memory {
+  /** The end of the record, or other text, that is being read. A zero byte follows it. */
   end = 0;
+  private loadedEnd = 0;
 
-  /** Makes `record` the input, from offset 0. */
-  load(record: Uint8Array): void {
-    this.place(record, 0);
+  /** Makes these bytes the input, from offset 0: one record, or a batch of them. */
+  load(records: Uint8Array): void {
+    this.place(records, 0);
+    this.loadedEnd = records.length;
   }
 
   /** Puts `text` after the input and returns its offset. Earlier offsets, and earlier `bytes`, stay good. */
   append(text: Uint8Array): number {
-    const start = this.end + INPUT_PADDING;
+    const start = Math.max(this.end, this.loadedEnd) + INPUT_PADDING;
     this.place(text, start);
     return start;
   }
@@ -107,32 +115,28 @@ class Output extends Memory {
     this.bytes[this.length++] = byte;
   }
 
-  writeBytes(bytes: Uint8Array): void {
-    reserve(this.length, bytes.length);
-    this.bytes.set(bytes, this.length);
-    this.length += bytes.length;
-  }
-
   writeText(text: string): void {
     reserve(this.length, Buffer.byteLength(text));
     this.length += this.bytes.write(text, this.length);
   }
 
-  /** What is written, which is good until the next conversion. */
-  written(): Buffer {
-    return this.bytes.subarray(0, this.length);
-  }
-
   /** What is written, in memory that the caller may keep. */
   take(allocator: Allocator): Buffer {
-    if (this.bytes.length > USUAL_BYTES) return this.written();
+    // Memory that has grown is about to be let go, so it can be given away.
+    if (this.bytes.length > USUAL_BYTES) return this.bytes.subarray(0, this.length);
     const copy = allocator.allocate(this.length);
     copy.set(new Uint8Array(this.buffer, 0, this.length));
     return copy;
   }
 
+  /** Adds what is written to the target. */
+  moveTo(target: ByteBuffer): void {
+    const written = this.bytes.subarray(0, this.length);
+    if (this.bytes.length > USUAL_BYTES && target.canAdopt(written)) target.adopt(written);
+    else target.writeBytes(written);
+  }
+
   release(): void {
-    this.length = 0;
     this.bounds = undefined;
     if (this.bytes.length <= USUAL_BYTES) return;
     this.replace(USUAL_BYTES, 0);
@@ -144,7 +148,7 @@ const stacks: IntStack[] = [];
 
 /** A reused stack of integers. Growing replaces `data`, but an earlier `data` still holds what it held. */
 export class IntStack {
-  data = new Int32Array(USUAL_BYTES / 4);
+  data!: Int32Array;
   top = 0;
 
   constructor() {
@@ -180,21 +184,27 @@ export function reserve(at: number, extra: number): void {
   if (at + extra > output.capacity) output.grow(at, extra);
 }
 
+let isAllocated = false;
+let isInUse = false;
+
+function allocate(): void {
+  for (const memory of [input, output]) memory.replace(USUAL_BYTES, 0);
+  for (const stack of stacks) stack.data = new Int32Array(USUAL_BYTES / 4);
+  isAllocated = true;
+}
+
 /** Runs `convert` on an empty output, and lets oversized memory go afterwards, whatever happens. */
-export function withBuffers<Result>(convert: () => Result): Result {
+export function withMemory<Result>(convert: () => Result): Result {
+  if (isInUse) throw new Error("The codec was entered while it was converting.");
+  if (!isAllocated) allocate();
+  isInUse = true;
+  output.length = 0;
   try {
     return convert();
   } finally {
+    isInUse = false;
     input.release();
     output.release();
     for (const stack of stacks) stack.release();
   }
-}
-
-/** Runs `write` on an empty output and returns what it wrote. */
-export function collectOutput(write: () => void, allocator = NEW_MEMORY): Buffer {
-  return withBuffers(() => {
-    write();
-    return output.take(allocator);
-  });
 }

@@ -2,6 +2,7 @@
 
 import { Word } from "../common/chars.js";
 import type { Limits } from "../common/limits.js";
+import { Varint } from "../common/varint.js";
 import { failMalformed, failTooDeep, Result } from "./findings.js";
 import { input } from "./memory.js";
 
@@ -14,13 +15,6 @@ export const enum Wire {
   Fixed32 = 5,
 }
 
-export const enum Varint {
-  /** The bits of a byte that hold the value, and so the largest value of one byte. */
-  Payload = 0x7f,
-  Continues = 0x80,
-  MaxBytes = 10,
-}
-
 /** The tags of a MessageSet item: `repeated group Item = 1 { int32 type_id = 2; bytes message = 3; }`. */
 export const enum MessageSetTag {
   Start = 0x0b,
@@ -28,8 +22,6 @@ export const enum MessageSetTag {
   TypeId = 0x10,
   Message = 0x1a,
 }
-
-export const LAST_FIELD_NUMBER = 2 ** 29 - 1;
 
 /** The 64-bit integer last read, as two signed halves. A BigInt would cost an allocation. */
 export const int64 = { low: 0, high: 0 };
@@ -153,19 +145,4 @@ function skipGroup(
     if (pos < 0) return Result.Failed;
   }
   return failMalformed(`The group of field ${startTag >>> 3} does not end.`, groupStart);
-}
-
-/** Writes an unsigned 32-bit varint and returns the position after it. */
-export function putVarint32(bytes: Uint8Array, at: number, value: number): number {
-  while (value >>> 7 !== 0) {
-    bytes[at++] = value | Varint.Continues;
-    value >>>= 7;
-  }
-  bytes[at] = value;
-  return at + 1;
-}
-
-/** How many bytes `putVarint32` writes. */
-export function varintSize(value: number): number {
-  return ((38 - Math.clz32(value | 1)) / 7) | 0;
 }

@@ -1,57 +1,82 @@
-/** Every error code of the service, with its HTTP status and what it means. */
-export const ERRORS = {
-  INVALID_REQUEST: { status: 400, title: "The request is not well formed" },
-  INVALID_OPTION: { status: 400, title: "An option or its value is unknown" },
-  AMBIGUOUS_MESSAGE: { status: 400, title: "The name fits more than one message" },
-  MALFORMED_JSON: { status: 400, title: "The text is not JSON" },
-  UNAUTHENTICATED: { status: 401, title: "A valid key is needed" },
-  FORBIDDEN: { status: 403, title: "An admin key is needed" },
-  SCHEMA_NOT_FOUND: { status: 404, title: "No such schema" },
-  MESSAGE_NOT_FOUND: { status: 404, title: "No such message" },
-  NOT_FOUND: { status: 404, title: "No such route" },
-  LIMIT_EXCEEDED: { status: 413, title: "A limit was exceeded" },
-  INVALID_SCHEMA: { status: 422, title: "The schema is not valid" },
-  MISSING_IMPORT: { status: 422, title: "The schema lacks files that it imports" },
-  MALFORMED_PROTOBUF: { status: 422, title: "The payload is not a valid message" },
-  INVALID_VALUE: { status: 422, title: "A value does not fit its field" },
-  UNKNOWN_FIELD: { status: 422, title: "The message has no such field" },
-  NON_STRUCT_TYPE: { status: 422, title: "A row must be an object" },
-  RECURSIVE_SCHEMA: { status: 422, title: "The schema is recursive" },
-  COLUMN_MISMATCH: { status: 422, title: "The columns do not fit the message" },
-  INTERNAL: { status: 500, title: "The service has a fault" },
-  OVERLOADED: { status: 503, title: "The service is overloaded" },
-  STORE_UNAVAILABLE: { status: 503, title: "The schema store cannot be reached" },
-} as const;
+import type { LimitName } from "./limits.js";
 
-export type ErrorCode = keyof typeof ERRORS;
+/** What went wrong. Programs should go by this; the manual lists what each means. */
+export type ErrorCode =
+  | "INVALID_REQUEST"
+  | "INVALID_OPTION"
+  | "AMBIGUOUS_MESSAGE"
+  | "MALFORMED_JSON"
+  | "UNAUTHENTICATED"
+  | "FORBIDDEN"
+  | "SCHEMA_NOT_FOUND"
+  | "MESSAGE_NOT_FOUND"
+  | "NOT_FOUND"
+  | "LIMIT_EXCEEDED"
+  | "INVALID_SCHEMA"
+  | "MISSING_IMPORT"
+  | "MALFORMED_PROTOBUF"
+  | "INVALID_VALUE"
+  | "UNKNOWN_FIELD"
+  | "NON_STRUCT_TYPE"
+  | "RECURSIVE_SCHEMA"
+  | "COLUMN_MISMATCH"
+  | "INTERNAL"
+  | "OVERLOADED"
+  | "STORE_UNAVAILABLE";
 
-/** Where an error lies and what would mend it. Each member appears in the reply under its own name. */
+/** Where an error lies and what would mend it. */
 export interface ErrorFacts {
+  /** The field, such as `orders[2].sku`. */
   path?: string;
+  /** The byte, from 0, in the record itself or, for broken framing, in the stream. */
   offset?: number;
+  /** The record's number, from 0, if the payload has many. */
   record?: number;
+  /** The place in a schema. */
   file?: string;
   line?: number;
   hint?: string;
+  /** The messages that an ambiguous name fits. */
   candidates?: string[];
+  /** The imports that a schema lacks. */
   missing?: string[];
+  /** The limit that was exceeded. */
+  limit?: LimitName;
 }
 
-/** A failure that the caller is told about. Its `cause` is for the log alone. */
+/** A failure that the caller is told about: its `code`, its `message`, and the facts that apply. */
 export class ProtoshiftError extends Error {
+  override readonly name = "ProtoshiftError";
+
+  /** A `cause` is for the operator's log alone. */
   constructor(
     readonly code: ErrorCode,
     detail: string,
     readonly facts: ErrorFacts = {},
     cause?: unknown,
   ) {
-    super(detail, { cause });
+    super(detail, cause === undefined ? undefined : { cause });
   }
-}
 
-/** Ends the work for a request that nobody is waiting for. */
-export function clientGone(): ProtoshiftError {
-  return new ProtoshiftError("INVALID_REQUEST", "The connection closed before the request was done.");
+  /** The field at fault, such as `orders[2].sku`. */
+  get path(): string | undefined {
+    return this.facts.path;
+  }
+
+  /** The byte at fault, from 0. */
+  get offset(): number | undefined {
+    return this.facts.offset;
+  }
+
+  /** The number of the record at fault, from 0, if the payload has many. */
+  get record(): number | undefined {
+    return this.facts.record;
+  }
+
+  /** What would probably mend it. */
+  get hint(): string | undefined {
+    return this.facts.hint;
+  }
 }
 
 /** The message of whatever was thrown. */

@@ -6,8 +6,6 @@ export interface Transcoder {
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
-export const UNCHANGED: Transcoder = { push: (chunk) => chunk, end: () => NO_BYTES };
-
 export function chain(first: Transcoder, second: Transcoder): Transcoder {
   return {
     push: (chunk) => second.push(first.push(chunk)),
@@ -20,4 +18,11 @@ export function transcodeLast(transcoder: Transcoder, chunk: Buffer): Buffer {
   const head = transcoder.push(chunk);
   const tail = transcoder.end();
   return tail.length === 0 ? head : Buffer.concat([head, tail]);
+}
+
+export type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
+export async function* transcodeChunks(transcoder: Transcoder, chunks: Chunks): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) yield transcoder.push(chunk);
+  yield transcoder.end();
 }

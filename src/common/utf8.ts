@@ -18,6 +18,10 @@ export function wideEncodingOf(head: Uint8Array): "utf-16le" | "utf-16be" | "utf
   return second === 0 ? "utf-16le" : undefined;
 }
 
+function startsAsAscii(text: Uint8Array): boolean {
+  return text[0] > 0 && text[0] < 0x80 && text[1] > 0;
+}
+
 /** Turns text into UTF-8 without a byte-order mark. Anything but UTF-16 passes, for its reader to check. */
 export class ToUtf8 implements Transcoder {
   /** The first bytes, until there are enough to tell. */
@@ -30,7 +34,7 @@ export class ToUtf8 implements Transcoder {
   push(chunk: Buffer): Buffer {
     if (this.head === undefined) return this.convert(chunk, true);
     const head = this.head.length === 0 ? chunk : Buffer.concat([this.head, chunk]);
-    if (head.length >= TELLING_BYTES) return this.convert(this.begin(head), true);
+    if (head.length >= TELLING_BYTES || startsAsAscii(head)) return this.convert(this.begin(head), true);
     this.head = Buffer.from(head);
     return NO_BYTES;
   }
@@ -63,6 +67,5 @@ export class ToUtf8 implements Transcoder {
 
 /** A whole text as UTF-8 without a byte-order mark. */
 export function toUtf8(text: Buffer, code: ErrorCode): Buffer {
-  const isPlain = text[0] > 0 && text[0] < 0x80 && text[1] !== 0;
-  return isPlain ? text : transcodeLast(new ToUtf8(code), text);
+  return startsAsAscii(text) ? text : transcodeLast(new ToUtf8(code), text);
 }

@@ -1,21 +1,14 @@
-import { Ajv } from "ajv";
 import { DIALECTS } from "../codec/options/dialects.js";
-import {
-  ALL_OPTIONS,
-  MODE_SWITCHES,
-  OPTIONS,
-  type Option,
-  type Options,
-  type ValueSchema,
-} from "../codec/options/options.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
+import { defaultsOf, type Option, type ValueSchema } from "../common/option.js";
 import { looseName, suggest } from "../common/suggest.js";
+import { ALL_OPTIONS, MODE_SWITCHES, OPTIONS, type Options } from "./option-table.js";
+
+export type Pair = readonly [key: string, value: string];
 
 type Setter = (text: string) => [name: string, value: unknown];
 
-const ajv = new Ajv();
-
-const DEFAULTS = Object.fromEntries(Object.entries(OPTIONS).map(([name, option]) => [name, option.default]));
+const DEFAULTS = defaultsOf(OPTIONS);
 
 const SETTERS = new Map<string, Setter>();
 for (const [name, option] of Object.entries(OPTIONS)) {
@@ -34,7 +27,7 @@ export function isOptionKey(key: string): boolean {
  * Reads options as users give them and fills in the dialect's defaults.
  * `otherKeys` are the request's further parameters, which a mistyped key may also have meant.
  */
-export function parseOptions(given: Iterable<readonly [string, string]>, otherKeys: string[] = []): Options {
+export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): Options {
   const chosen = new Map<string, unknown>();
   for (const [key, text] of given) {
     const setter = SETTERS.get(looseName(key));
@@ -63,7 +56,7 @@ export function parseOptions(given: Iterable<readonly [string, string]>, otherKe
 
 function readValue({ key, schema }: Option<unknown>, text: string): unknown {
   const value = coerce(schema, text);
-  if (ajv.validate(schema, value)) return value;
+  if (fits(schema, value)) return value;
   const keywords = schema.type === "boolean" ? ["true", "false"] : "enum" in schema ? schema.enum : undefined;
   const detail = `${key} takes ${keywords?.join(", ") ?? describeRange(schema)}, not ${quote(text)}.`;
   throw new ProtoshiftError("INVALID_OPTION", detail, { hint: keywords && suggest(text, keywords) });
@@ -79,6 +72,18 @@ function coerce(schema: ValueSchema, text: string): unknown {
     case "string":
       return schema.enum?.find((keyword) => keyword.toLowerCase() === word) ?? text;
   }
+}
+
+function fits(schema: ValueSchema, value: unknown): boolean {
+  if (schema.type === "boolean") return typeof value === "boolean";
+  if (schema.type === "string")
+    return schema.enum?.includes(`${value}`) ?? `${value}`.length <= (schema.maxLength ?? Infinity);
+  return (
+    typeof value === "number" &&
+    value >= schema.minimum &&
+    value <= schema.maximum &&
+    value !== schema.not?.const
+  );
 }
 
 function describeRange(schema: ValueSchema): string {

@@ -42,7 +42,7 @@ export function ddlOf(root: MessagePlan, engine: keyof typeof SYNTAXES): string 
   const recursion = findUnboundedRecursion(root);
   if (recursion) {
     const detail = `${recursion.detail} ${describeLimit("depth", root.rules.limits)}`;
-    throw new ProtoshiftError("LIMIT_EXCEEDED", detail, { hint: recursion.hint });
+    throw new ProtoshiftError("LIMIT_EXCEEDED", detail, { hint: recursion.hint, limit: "depth" });
   }
   const { struct, separator, renamed } = SYNTAXES[engine];
   const unroller = new Unroller(root.rules.limits);

@@ -1,7 +1,6 @@
 /** Decode's result as a JSON Schema (draft 2020-12), with one definition for each type, so it never unrolls. */
 import type { DescMessage } from "@bufbuild/protobuf";
 import { DUMMY_COLUMN } from "../codec/options/dialects.js";
-import type { Options } from "../codec/options/options.js";
 import { is64Bit, isUnsigned } from "../codec/plan/kinds.js";
 import {
   columnsOf,
@@ -15,7 +14,6 @@ import {
   valueSlotOf,
 } from "../codec/plan/plan.js";
 import { isRemoved } from "../codec/plan/recursion.js";
-import { hasManyRecords } from "../codec/records.js";
 import { findCycle } from "../common/graph.js";
 import { type JsonSchema, reportSchema } from "./report-schema.js";
 
@@ -39,17 +37,26 @@ const FORM_SCHEMAS = new Map<JsonForm, JsonSchema>([
   [JsonForm.AnyText, { type: "string", contentMediaType: "application/json" }],
 ]);
 
+/** What the payload's framing says of its records. */
+export interface RecordTraits {
+  areMany: boolean;
+  mayBeNull: boolean;
+}
+
 /** The schema of one record. With many records it is that of each element or line. */
-export function jsonSchemaOf(root: MessagePlan, options: Options): JsonSchema {
+export function jsonSchemaOf(
+  root: MessagePlan,
+  { areMany, mayBeNull: hasNullRecords }: RecordTraits,
+): JsonSchema {
   const builder = new SchemaBuilder();
   const value = root.form === JsonForm.Object ? builder.ofObject(root) : builder.ofMessage(root);
-  const mayBeNull = options.mode === "PERMISSIVE" || options.framing === "lines" || options.report;
+  const mayBeNull = root.rules.mode === "PERMISSIVE" || root.rules.reports || hasNullRecords;
   const record = mayBeNull ? orNull(value) : value;
   return {
     $schema: "https://json-schema.org/draft/2020-12/schema",
     title: root.desc.typeName,
-    description: hasManyRecords(options) ? "One record of the reply." : undefined,
-    ...(options.report ? reportSchema(record) : record),
+    description: areMany ? "One record of the reply." : undefined,
+    ...(root.rules.reports ? reportSchema(record) : record),
     $defs: builder.definitions(),
   };
 }

@@ -6,8 +6,8 @@ export function objectSchema(properties: Record<string, JsonSchema>, optional: s
   return { type: "object", properties, required, additionalProperties: false };
 }
 
-const TEXT = { type: "string" };
-const COUNT = { type: "integer", minimum: 0 };
+export const TEXT = { type: "string" };
+export const COUNT = { type: "integer", minimum: 0 };
 
 /** What `report=true` puts around a record. */
 export function reportSchema(value: JsonSchema): JsonSchema {

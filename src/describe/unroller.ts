@@ -20,7 +20,8 @@ export class Unroller {
   /** Counts text towards the limit, and returns it. */
   spend(text: string): string {
     this.spentBytes += text.length;
-    if (this.spentBytes > this.limits.unrolledBytes) throw limitExceeded("unrolledBytes", this.limits, HINT);
+    if (this.spentBytes > this.limits.unrolledBytes)
+      throw limitExceeded("unrolledBytes", this.limits, { hint: HINT });
     return text;
   }
 
@@ -33,7 +34,7 @@ export class Unroller {
     plan: MessagePlan,
     describe: (columns: Slot[], dummy: string | undefined) => Description,
   ): Description {
-    if (this.depth === this.limits.depth) throw limitExceeded("depth", this.limits, HINT);
+    if (this.depth === this.limits.depth) throw limitExceeded("depth", this.limits, { hint: HINT });
     this.path.push(plan.typeId);
     const all = columnsOf(plan);
     const columns = all.filter(({ removable }) => !removable || !isRemoved(removable, this.path, this.depth));

@@ -1,6 +1,7 @@
 import { Char, isSpace } from "../common/chars.js";
-import { describeLimit, type Limits } from "../common/limits.js";
-import { LineSplitter } from "./framings/lines.js";
+import type { Limits } from "../common/limits.js";
+import type { RecordBatch } from "../common/record-batch.js";
+import { LineSplitter } from "./framings/line-splitter.js";
 
 const enum State {
   Undecided,
@@ -19,7 +20,7 @@ const STRUCTURE = Uint8Array.from({ length: 256 }, (_, byte) =>
  * The values of NDJSON or the elements of one JSON array. It finds only where they end; the codec checks them.
  * Text that starts with a bracket is an array, unless it is declared to be NDJSON.
  */
-export class JsonSplitter extends LineSplitter<Uint8Array> {
+export class JsonSplitter extends LineSplitter {
   private state: State;
   private depth = 0;
   private isInString = false;
@@ -29,36 +30,37 @@ export class JsonSplitter extends LineSplitter<Uint8Array> {
     this.state = isNdjson ? State.Lines : State.Undecided;
   }
 
-  next(): Uint8Array | undefined {
+  protected takeNext(batch: RecordBatch): boolean {
     if (this.searched === 0) while (this.start < this.end && isSpace(this.bytes[this.start])) this.start++;
     if (this.start === this.end) {
       if (this.hasEnded && (this.state === State.FirstElement || this.state === State.LaterElement)) {
         throw this.cutShort();
       }
-      return undefined;
+      return false;
     }
     switch (this.state) {
       case State.Lines:
-        return this.nextLine();
+        return this.takeLine(batch);
       case State.Undecided:
         this.state = this.bytes[this.start] === Char.OpenBracket ? State.FirstElement : State.Lines;
         if (this.state === State.FirstElement) this.start++;
-        return this.next();
+        return true;
       case State.AfterArray: {
         const error = this.broken("MALFORMED_JSON", "There is more text after the array.");
-        error.facts.hint = "If each line is a record, send Content-Type: application/x-ndjson.";
+        error.facts.hint =
+          "If each line is a record, declare the input to be NDJSON (application/x-ndjson, or ndjson).";
         throw error;
       }
       default:
-        return this.nextElement();
+        return this.takeElement(batch);
     }
   }
 
-  private nextLine(): Uint8Array | undefined {
+  private takeLine(batch: RecordBatch): boolean {
     const to = this.findLineEnd(this.limits.jsonBytes, "jsonBytes");
-    if (to < 0) return undefined;
+    if (to < 0) return false;
     if (to === this.end) this.refuseUnfinishedLine();
-    return this.take(this.start, to, Math.min(to + 1, this.end));
+    return this.take(batch, this.start, to, Math.min(to + 1, this.end));
   }
 
   /** A last line that lacks its line feed and stops inside a value was cut short, which no mode forgives. */
@@ -67,22 +69,22 @@ export class JsonSplitter extends LineSplitter<Uint8Array> {
     this.searched = 0;
   }
 
-  private nextElement(): Uint8Array | undefined {
+  private takeElement(batch: RecordBatch): boolean {
     const { bytes, start } = this;
     const to = this.findElementEnd();
     if (to < 0) {
       if (this.hasEnded) throw this.cutShort();
-      if (this.end - start <= this.limits.jsonBytes) return undefined;
-      throw this.broken("LIMIT_EXCEEDED", describeLimit("jsonBytes", this.limits));
+      if (this.end - start <= this.limits.jsonBytes) return false;
+      throw this.tooLong("jsonBytes");
     }
     const isEmptyArray = to === start && this.state === State.FirstElement && bytes[to] === Char.CloseBracket;
     if (bytes[to] === Char.CloseBrace || (to === start && !isEmptyArray)) {
       throw this.broken("MALFORMED_JSON", `The array has a stray "${String.fromCharCode(bytes[to])}".`, to);
     }
     this.state = bytes[to] === Char.Comma ? State.LaterElement : State.AfterArray;
-    if (!isEmptyArray) return this.take(start, to, to + 1);
+    if (!isEmptyArray) return this.take(batch, start, to, to + 1);
     this.start++;
-    return this.next();
+    return true;
   }
 
   /** The comma or closing bracket after the value at `start`, or -1 if it has not arrived. */

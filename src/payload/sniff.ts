@@ -1,11 +1,10 @@
 /** Says what a payload that failed looks like. It only ever hints: nothing is converted on a guess. */
-import type { Options } from "../codec/options/options.js";
-import { Varint } from "../codec/wire.js";
-import { ProtoshiftError } from "../common/errors.js";
 import { toUtf8, wideEncodingOf } from "../common/utf8.js";
-import { tryDecodeText } from "./encodings/text-encoding.js";
-import { Grpc } from "./framings/length-prefixed.js";
-import { readConfluentFrame } from "./headers/confluent.js";
+import { Varint } from "../common/varint.js";
+import { ENCODINGS } from "./formats.js";
+import { Grpc } from "./framings/grpc.js";
+import { CONFLUENT } from "./headers/confluent.js";
+import type { PayloadOptions as Options } from "./options.js";
 
 /** The start of a payload. */
 export interface Sample {
@@ -49,7 +48,7 @@ export function sniffProtobuf(sample: Sample, options: Options): string | undefi
       : ", with framing=lines if each line is a record";
   if (spelling !== current) return `This looks like ${spelling}. Set encoding=${spelling}${lines}.`;
   if (options.framing === "lines") return undefined;
-  const spelled = tryDecodeText(bytes, spelling);
+  const spelled = ENCODINGS[spelling].tryDecode(bytes);
   if (spelled && isGzip(spelled)) {
     return `This looks like gzip inside the ${spelling}. Send its bytes with Content-Encoding: gzip.`;
   }
@@ -112,13 +111,8 @@ function isGrpc({ bytes, isWhole }: Sample): boolean {
 }
 
 function isConfluent({ bytes }: Sample): boolean {
-  try {
-    const { message } = readConfluentFrame(bytes);
-    return message.length === 0 || startsWithTag(message, 0);
-  } catch (error) {
-    if (error instanceof ProtoshiftError) return false;
-    throw error;
-  }
+  const read = CONFLUENT.read(bytes);
+  return "message" in read && (read.message.length === 0 || startsWithTag(read.message, 0));
 }
 
 function isDelimited({ bytes, isWhole }: Sample): boolean {

@@ -3,7 +3,7 @@ import type { DescField, DescMessage } from "@bufbuild/protobuf";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 import { DIALECTS, DUMMY_COLUMN } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import type { CodecOptions } from "../options/options.js";
 import { jsonFormsOf } from "../plan/forms.js";
 import { kindOfScalar, kindOfValues, printedKindOf } from "../plan/kinds.js";
 import { NameTable } from "../plan/name-table.js";
@@ -23,7 +23,7 @@ export type Selection = Map<DescField, Choice>;
 
 const INTEGER_TYPES = ["TINYINT", "SMALLINT", "INT", "BIGINT"];
 
-export function selectColumns(root: DescMessage, columns: Column[], options: Options): Selection {
+export function selectColumns(root: DescMessage, columns: Column[], options: CodecOptions): Selection {
   if (jsonFormsOf(root, options, true).form !== JsonForm.Object) {
     throw mismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
   }
@@ -41,7 +41,7 @@ function nameOfType(type: ColumnType): string {
 class Selector {
   private readonly fieldsByName = new Map<DescMessage, NameTable<DescField>>();
 
-  constructor(private readonly options: Options) {}
+  constructor(private readonly options: CodecOptions) {}
 
   select(message: DescMessage, columns: Column[], parentPath: string): Selection {
     const selection: Selection = new Map();

@@ -41,11 +41,9 @@ function printRowOfDefaults(plan: MessagePlan, at: number, depth: number): numbe
   const outerStart = rowStart;
   if (outerStart !== NOT_IN_A_ROW) {
     if (at - outerStart > limits.unrolledBytes) {
-      throw limitExceeded(
-        "unrolledBytes",
-        limits,
-        "Choose columns, or a dialect that leaves absent messages null.",
-      );
+      throw limitExceeded("unrolledBytes", limits, {
+        hint: "Choose columns, or a dialect that leaves absent messages null.",
+      });
     }
     if (appearancesOf(plan, typePath, depth) > 0) {
       output.view.setInt32(at, Word.Null, true);

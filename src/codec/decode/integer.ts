@@ -1,12 +1,15 @@
 /** Prints integers four digits at a time. Each returns the position after the digits. */
 
-import { Char } from "../../common/chars.js";
+import { Char, Word } from "../../common/chars.js";
 import { output } from "../memory.js";
 
 /** "0000" to "9999", each as a little-endian word. */
-const GROUPS = Int32Array.from({ length: 10_000 }, (_, value) =>
-  Buffer.from(String(value).padStart(4, "0")).readInt32LE(),
-);
+const GROUPS = new Int32Array(10_000);
+for (let value = 0; value < 10_000; value++) {
+  const digits =
+    (value / 1000) | (((value / 100) % 10) << 8) | (((value / 10) % 10) << 16) | ((value % 10) << 24);
+  GROUPS[value] = digits | Word.Zeros;
+}
 
 /** The word of a value below 10,000, padded with zeros. */
 export function fourDigits(value: number): number {

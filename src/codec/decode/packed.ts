@@ -1,7 +1,8 @@
+import { Varint } from "../../common/varint.js";
 import { failMalformed } from "../findings.js";
 import { input } from "../memory.js";
 import type { Slot } from "../plan/plan.js";
-import { skipVarint, Varint, Wire } from "../wire.js";
+import { skipVarint, Wire } from "../wire.js";
 
 /** The end of the number at `pos` in a packed run. */
 export function endOfElement({ wire }: Slot, pos: number, limit: number): number {

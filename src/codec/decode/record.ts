@@ -1,27 +1,79 @@
+/** Decodes one record of the input, and applies the `mode` if it is bad. */
 import { limitExceeded } from "../../common/limits.js";
+import type { BadRecord } from "../../common/record-batch.js";
+import type { Counts } from "../counts.js";
+import { errorOf, factsOf, failBadRecord, findings, pathOf } from "../findings.js";
 import { mapKeys } from "../map-keys.js";
-import { input, output, reserve } from "../memory.js";
-import type { MessagePlan } from "../plan/plan.js";
+import { output, reserve } from "../memory.js";
+import type { MessagePlan, Rules } from "../plan/plan.js";
+import { printText, textOf } from "../plan/text.js";
 import { printMessage } from "./message.js";
 import { pushSpan, Span, spans } from "./spans.js";
 
-/**
- * Adds a message's JSON to the output. False, with nothing added, if it is malformed.
- * Either way, what is wrong with it is added to `findings`.
- */
-export function decodeRecord(plan: MessagePlan, message: Uint8Array): boolean {
-  const { limits } = plan.rules;
-  const start = output.length;
-  input.load(message);
+const NULL = textOf("null");
+
+/** Adds the JSON of the message between two positions to the output. False if the record is dropped. */
+export function decodeRecord(plan: MessagePlan, start: number, end: number, counts: Counts): boolean {
+  const { rules } = plan;
+  const { limits } = rules;
+  beginRecord(rules, start, counts);
+  if (end - start > limits.messageBytes) throw limitExceeded("messageBytes", limits);
+  const open = output.length;
   spans.top = 0;
   mapKeys.top = 0;
-  pushSpan(0, 0, message.length);
-  reserve(start, 0);
+  pushSpan(0, start, end);
+  reserve(open, 0);
   output.limitTo("jsonBytes", limits);
-  const end = printMessage(plan, 0, Span.Size, start, 1);
+  const close = printMessage(plan, 0, Span.Size, open, 1);
   output.liftLimit();
-  if (end < 0) return false;
-  if (end - start > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
-  output.length = end;
+  if (close - open > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
+  if (close >= 0) output.length = close;
+  return endRecord(rules, close >= 0, counts);
+}
+
+/** The same for a record that has no bytes: a null one, or a bad one. */
+export function decodeWithoutBytes(rules: RecordRules, bad: BadRecord | null, counts: Counts): boolean {
+  beginRecord(rules, 0, counts);
+  if (bad) failBadRecord(bad);
+  else output.length = printText(NULL, output.length);
+  return endRecord(rules, bad === null, counts);
+}
+
+export type RecordRules = Pick<Rules, "mode" | "reports">;
+
+function beginRecord({ reports }: RecordRules, start: number, counts: Counts): void {
+  findings.clear(start);
+  if (reports) output.writeText(`{"record":${counts.records},"value":`);
+  counts.records++;
+}
+
+function endRecord({ mode, reports }: RecordRules, isPrinted: boolean, counts: Counts): boolean {
+  if (findings.faults.length > 0) {
+    if (mode === "FAILFAST") throw errorOf(findings.faults[0]);
+    counts.malformed++;
+  }
+  if (!isPrinted) {
+    if (mode !== "PERMISSIVE" && !reports) return false;
+    output.length = printText(NULL, output.length);
+  }
+  if (reports) printFindings();
   return true;
+}
+
+/** The rest of a report, after its value. */
+function printFindings(): void {
+  if (findings.count === 0) {
+    output.writeText(',"errors":[],"unknownFields":[]}');
+    return;
+  }
+  const errors = findings.faults.map((fault) => ({
+    code: fault.code,
+    detail: fault.detail,
+    ...factsOf(fault),
+  }));
+  const unknownFields = findings.all.flatMap((found) =>
+    "number" in found ? [{ path: pathOf(found), number: found.number }] : [],
+  );
+  const truncated = findings.lostFault || findings.lostUnknownField || undefined;
+  output.writeText(`,${JSON.stringify({ errors, unknownFields, truncated }).slice(1)}`);
 }

@@ -1,9 +1,10 @@
 import { Char, Word } from "../../common/chars.js";
+import { Varint } from "../../common/varint.js";
 import { input, output } from "../memory.js";
 import { is64Bit } from "../plan/kinds.js";
 import { type EnumPlan, Kind, type Slot } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
-import { gatherVarint, int64, loadVarint, Varint, varint32At, Wire } from "../wire.js";
+import { gatherVarint, int64, loadVarint, varint32At, Wire } from "../wire.js";
 import { printBytes } from "./bytes.js";
 import { printDouble, printFloat } from "./float.js";
 import { printInt32, printInt64, printUint32, printUint64 } from "./integer.js";

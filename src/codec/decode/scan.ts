@@ -1,5 +1,6 @@
 /** Decode's first pass over a message: it reads the tags alone, and pushes a span for each value. */
 
+import { Varint } from "../../common/varint.js";
 import { fail, failMalformed, noteUnknownField, placeFault, Result } from "../findings.js";
 import { input } from "../memory.js";
 import {
@@ -11,7 +12,7 @@ import {
   type Slot,
 } from "../plan/plan.js";
 import { Entry } from "../plan/tag-table.js";
-import { content, int64, MessageSetTag, readTag, skipField, Varint, varint32At, Wire } from "../wire.js";
+import { content, int64, MessageSetTag, readTag, skipField, varint32At, Wire } from "../wire.js";
 import { Span, spans } from "./spans.js";
 
 export const enum Scan {
@@ -170,7 +171,7 @@ function passUnknownNumber(
     fail("UNKNOWN_FIELD", `${desc.typeName} has no field ${number}${which}.`, offset);
     return false;
   }
-  if (rules.reportsUnknown) noteUnknownField(number);
+  if (rules.reports) noteUnknownField(number);
   return true;
 }
 

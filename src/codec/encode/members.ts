@@ -1,7 +1,7 @@
 import { Char } from "../../common/chars.js";
 import type { Limits } from "../../common/limits.js";
 import { errorOf, findings } from "../findings.js";
-import { input, withBuffers } from "../memory.js";
+import { input, withMemory } from "../memory.js";
 import {
   expectEnd,
   firstMember,
@@ -13,23 +13,23 @@ import {
   textBetween,
 } from "./json-syntax.js";
 
+export type JsonMember = [key: string, value: Buffer];
+
 /**
- * Gives each key of a JSON object with its value's text, so that numbers stay exact. False for JSON that is no
- * object. `onMember` may throw, but must not use the codec, whose input holds the object meanwhile.
+ * The first `maxMembers` keys of a JSON object, each with its value's text, so that numbers stay exact. Undefined
+ * for JSON that is no object. Throws MALFORMED_JSON for text that is not JSON.
  */
-export function forEachMember(
-  json: Buffer,
-  limits: Limits,
-  onMember: (key: string, value: Buffer) => void,
-): boolean {
-  return withBuffers(() => {
+export function membersOf(json: Buffer, limits: Limits, maxMembers: number): JsonMember[] | undefined {
+  return withMemory(() => {
     findings.clear();
     input.load(json);
     const start = skipSpace(0);
-    const isObject = input.bytes[start] === Char.OpenBrace;
-    const end = isObject ? readMembers(json, start, limits, onMember) : skipValue(start, limits);
+    const members: JsonMember[] | undefined = input.bytes[start] === Char.OpenBrace ? [] : undefined;
+    const add = (key: string, value: Buffer): unknown =>
+      members && members.length < maxMembers && members.push([key, value]);
+    const end = members ? readMembers(json, start, limits, add) : skipValue(start, limits);
     if (expectEnd(end) < 0) throw errorOf(findings.faults[0]);
-    return isObject;
+    return members;
   });
 }
 

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { Char } from "../../common/chars.js";
 import type { ProtoshiftError } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
+import type { Counts } from "../counts.js";
 import { errorOf, fail, findings } from "../findings.js";
 import { mapKeys } from "../map-keys.js";
 import { input, output, reserve } from "../memory.js";
@@ -19,17 +20,36 @@ export const enum Encoded {
   Malformed,
 }
 
-/** Adds the message for one JSON value to the output. Unless that is the result, nothing is added. */
-export function encodeRecord(plan: MessagePlan, json: Uint8Array, takesNull: boolean): Encoded {
+/**
+ * Adds the message for the JSON between two positions to the output, or applies the `mode` if it is bad. With
+ * `takesNull`, the JSON `null` is a null record. `isKnownUtf8` says that the input was checked as a whole.
+ */
+export function encodeRecord(
+  plan: MessagePlan,
+  start: number,
+  end: number,
+  takesNull: boolean,
+  isKnownUtf8: boolean,
+  counts: Counts,
+): Encoded {
+  const { limits, mode } = plan.rules;
+  counts.records++;
+  if (end - start > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
+  findings.clear(start);
+  input.end = end;
+  const pos = skipSpace(start);
+  let result = Encoded.Malformed;
+  if (isKnownUtf8 || isUtf8(input.bytes.subarray(start, end))) result = writeRecord(plan, pos, takesNull);
+  // This finds the bad byte, unless it finds other bad syntax first.
+  else expectEnd(skipValue(pos, limits));
+  if (result !== Encoded.Malformed) return result;
+  if (mode === "FAILFAST") throw explainMalformed(pos, limits);
+  counts.malformed++;
+  return result;
+}
+
+function writeRecord(plan: MessagePlan, pos: number, takesNull: boolean): Encoded {
   const { limits, takesRows } = plan.rules;
-  findings.clear();
-  input.load(json);
-  const pos = skipSpace(0);
-  if (!isUtf8(json)) {
-    // This finds the bad byte, unless it finds other bad syntax first.
-    expectEnd(skipValue(pos, limits));
-    return Encoded.Malformed;
-  }
   if (takesNull && isNullAt(pos)) return expectEnd(pos + 4) < 0 ? Encoded.Malformed : Encoded.Null;
   if (takesRows && input.bytes[pos] !== Char.OpenBrace) {
     fail("NON_STRUCT_TYPE", `A row is an object, not ${excerptAt(pos)}.`, pos);
@@ -60,11 +80,11 @@ function writeRoot(plan: MessagePlan, pos: number, start: number): boolean {
   return expectEnd(writeMessage(plan, pos, 1)) >= 0;
 }
 
-/** Why the last record was malformed. Bad syntax anywhere in it comes before a value that does not fit. */
-export function explainMalformed(limits: Limits): ProtoshiftError {
+/** Why the record at `pos` is malformed. Bad syntax anywhere in it comes before a value that does not fit. */
+function explainMalformed(pos: number, limits: Limits): ProtoshiftError {
   const [fault] = findings.faults;
   if (fault.code !== "MALFORMED_JSON" && fault.code !== "LIMIT_EXCEEDED") {
-    expectEnd(skipValue(skipSpace(0), limits));
+    expectEnd(skipValue(pos, limits));
   }
   const syntaxFault = findings.faults.find(({ code }) => code === "MALFORMED_JSON");
   return errorOf(syntaxFault ?? fault);

@@ -6,8 +6,8 @@
  */
 
 import { Word } from "../../common/chars.js";
+import { putVarint32, Varint, varintSize } from "../../common/varint.js";
 import { IntStack, output, reserve } from "../memory.js";
-import { putVarint32, Varint, varintSize } from "../wire.js";
 
 const enum Length {
   /** Where its one byte is. */

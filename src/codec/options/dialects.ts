@@ -1,4 +1,4 @@
-import type { Options } from "./options.js";
+import type { CodecOptions } from "./options.js";
 
 /** What decode prints for a field that the message does not hold. */
 export type Absence =
@@ -21,7 +21,7 @@ export interface AbsenceRules {
 
 /** A dialect is data: defaults for the options, and the few rules that have no option. */
 export interface Dialect {
-  defaults: Partial<Options>;
+  defaults: Partial<CodecOptions>;
   /** Rows of a SQL engine: declaration order, no extensions, no unsigned types, well-known types as structs. */
   rows: boolean;
   /** A Timestamp is a SQL timestamp, and a Duration a day-time interval. */
@@ -40,7 +40,7 @@ export interface Dialect {
   fillsRequired: boolean;
   /** The root message's syntax picks the absence rules for the whole tree. */
   syntaxFromRoot: boolean;
-  absence: (options: Options) => { proto2: AbsenceRules; proto3: AbsenceRules };
+  absence: (options: CodecOptions) => { proto2: AbsenceRules; proto3: AbsenceRules };
   /** The name for a number that an open enum does not define. Without one, the number is printed. */
   undefinedEnum?: (enumName: string, number: number) => string;
 }
@@ -83,7 +83,7 @@ const FLINK_FAMILY = {
   undefinedEnum: (): string => UNRECOGNIZED,
 };
 
-export const DIALECTS: Record<Options["dialect"], Dialect> = {
+export const DIALECTS: Record<CodecOptions["dialect"], Dialect> = {
   protojson: {
     ...CANONICAL,
     defaults: {},

@@ -1,31 +1,7 @@
-/** The JSON Schema of an option's value. Text from a query or a form is first read as this type. */
-export type ValueSchema =
-  | { type: "boolean" }
-  | { type: "string"; enum?: readonly string[]; maxLength?: number }
-  | { type: "integer"; minimum: number; maximum: number; not?: { const: number } };
+import { flag, keyword, type Option, text, type ValuesOf } from "../../common/option.js";
 
-/** One option: its public key, its values, its default in `protojson` and its documentation. */
-export interface Option<Value> {
-  key: string;
-  schema: ValueSchema;
-  default: Value;
-  about: string;
-}
-
-function keyword<const Value extends string>(key: string, values: Value[], about: string): Option<Value> {
-  return { key, schema: { type: "string", enum: values }, default: values[0], about };
-}
-
-function flag(key: string, about: string): Option<boolean> {
-  return { key, schema: { type: "boolean" }, default: false, about };
-}
-
-function text(key: string, maxLength: number, about: string): Option<string> {
-  return { key, schema: { type: "string", maxLength }, default: "", about };
-}
-
-/** Every option. Parsing, OpenAPI, the playground and the manual's table all come from here. */
-export const OPTIONS = {
+/** The options that decide how a message and its JSON map to each other. */
+export const CODEC_OPTIONS = {
   dialect: keyword(
     "dialect",
     ["protojson", "spark", "flink", "flink-pb", "feathub"],
@@ -86,36 +62,7 @@ export const OPTIONS = {
   upcastUnsigned: flag("upcast.unsigned.ints", "Row dialects: uint32 and uint64 stay positive."),
   unwrapWrappers: flag("unwrap.primitive.wrapper.types", "Row dialects: the nine wrappers are their scalar."),
   retainEmpty: flag("retain.empty.message.types", "`spark`: an empty message stays, with one dummy column."),
-  encoding: keyword(
-    "encoding",
-    ["binary", "base64", "hex"],
-    "How the Protobuf side is spelled: decode's payload, encode's reply.",
-  ),
-  framing: keyword(
-    "framing",
-    ["none", "delimited", "grpc", "lines", "confluent"],
-    "How records are set apart on the Protobuf side.",
-  ),
-  confluentId: {
-    key: "confluent.id",
-    schema: { type: "integer", minimum: 0, maximum: 2 ** 32 - 1 },
-    default: undefined,
-    about: "Encode: the schema id to write with `framing=confluent`.",
-  } as Option<number | undefined>,
   report: flag("report", "Decode: wrap each record with its number, its errors and its unknown fields."),
 };
 
-/** A value for every option. */
-export type Options = { readonly [Name in keyof typeof OPTIONS]: (typeof OPTIONS)[Name]["default"] };
-
-/** The engines' boolean aliases of `mode`: true is the mode named here, false is FAILFAST. */
-export const MODE_SWITCHES = (
-  [
-    ["ignore_parse_error", "SALVAGE"],
-    ["pb.ignore-parse-errors", "DROPMALFORMED"],
-    ["protobuf.ignore-parse-errors", "DROPMALFORMED"],
-  ] as const
-).map(([key, mode]) => ({ ...flag(key, `True is \`mode=${mode}\`, false is \`mode=FAILFAST\`.`), mode }));
-
-/** Everything that can be given as an option, for documentation. */
-export const ALL_OPTIONS: readonly Option<unknown>[] = [...Object.values(OPTIONS), ...MODE_SWITCHES];
+export type CodecOptions = ValuesOf<typeof CODEC_OPTIONS>;

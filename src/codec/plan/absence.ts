@@ -3,13 +3,13 @@ import { type DescExtension, type DescField, type DescFile, ScalarType } from "@
 import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import { floatJson } from "../decimal.js";
 import { DIALECTS } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import type { CodecOptions } from "../options/options.js";
 import { is64Bit, isUnsigned } from "./kinds.js";
 import { Kind, type Slot } from "./plan.js";
 
 type Field = DescField | DescExtension;
 
-export function absenceOf(field: Field, options: Options, rootFile: DescFile): Slot["absence"] {
+export function absenceOf(field: Field, options: CodecOptions, rootFile: DescFile): Slot["absence"] {
   if (field.kind === "extension") return "omitted";
   const dialect = DIALECTS[options.dialect];
   const { edition } = dialect.syntaxFromRoot ? rootFile : field.parent.file;

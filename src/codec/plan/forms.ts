@@ -2,7 +2,7 @@
 import type { DescField, DescMessage } from "@bufbuild/protobuf";
 import * as wkt from "@bufbuild/protobuf/wkt";
 import { DIALECTS } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import type { CodecOptions } from "../options/options.js";
 import { JsonForm, type MessagePlan } from "./plan.js";
 
 const WRAPPERS: DescMessage[] = [
@@ -35,7 +35,7 @@ export type JsonForms = Pick<MessagePlan, "form" | "scalarForm" | "takesObject">
 export const OBJECT: JsonForms = { form: JsonForm.Object, scalarForm: JsonForm.Object, takesObject: true };
 
 /** How a message is printed and read. In a row dialect the root is always a struct. */
-export function jsonFormsOf(desc: DescMessage, options: Options, isRoot: boolean): JsonForms {
+export function jsonFormsOf(desc: DescMessage, options: CodecOptions, isRoot: boolean): JsonForms {
   const original = BY_NAME.get(desc.typeName);
   if (original === undefined || !hasSameFields(desc, original)) return OBJECT;
   const { rows, sqlTimes, takesBareWrappers } = DIALECTS[options.dialect];

@@ -1,6 +1,6 @@
 import { type DescExtension, type DescField, ScalarType } from "@bufbuild/protobuf";
 import { DIALECTS } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import type { CodecOptions } from "../options/options.js";
 import { Wire } from "../wire.js";
 import { Kind } from "./plan.js";
 
@@ -41,7 +41,7 @@ export function isUnsigned(kind: Kind): boolean {
 }
 
 /** SQL has no unsigned types, so a row reads the same bits as signed unless it is told to upcast. */
-export function printedKindOf(kind: Kind, options: Options): Kind {
+export function printedKindOf(kind: Kind, options: CodecOptions): Kind {
   if (!DIALECTS[options.dialect].rows) return kind;
   if (kind === Kind.Fixed32) return Kind.Sfixed32;
   if (kind === Kind.Fixed64) return Kind.Sfixed64;

@@ -2,7 +2,7 @@
 import type { DescEnum, DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
 import type { Limits } from "../../common/limits.js";
 import type { Absence } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import type { CodecOptions } from "../options/options.js";
 import type { Wire } from "../wire.js";
 import type { Name, NameTable } from "./name-table.js";
 import type { TagTable } from "./tag-table.js";
@@ -67,16 +67,19 @@ export const enum JsonForm {
 /** What the loops need to know of the options. */
 export interface Rules {
   readonly limits: Limits;
+  readonly mode: CodecOptions["mode"];
+  readonly refusesRecursion: boolean;
   /** Decode: a bad field becomes null, and the record goes on. */
   readonly salvages: boolean;
   readonly rejectsUnknown: boolean;
-  readonly reportsUnknown: boolean;
+  /** Decode: each record is wrapped with its faults and unknown fields. */
+  readonly reports: boolean;
   /** Decode: how often a type may appear on a path, or -1 for no bound. */
   readonly maxRecursion: number;
   /** Encode: unknown keys and enum names are skipped. */
   readonly ignoresUnknown: boolean;
   readonly ignoresCase: boolean;
-  readonly nullElements: Options["nullElements"];
+  readonly nullElements: CodecOptions["nullElements"];
   /** Encode: the last member of a oneof wins, and maps may hold nulls or be arrays of entries. */
   readonly takesRows: boolean;
   /** Encode: a null for a required scalar writes its default. */

@@ -1,10 +1,10 @@
 import type { DescEnum, DescExtension, DescFile, DescMessage } from "@bufbuild/protobuf";
 import type { Limits } from "../../common/limits.js";
-import { parseOptions } from "../../convert/options.js";
+import { defaultsOf } from "../../common/option.js";
 import { parseColumns } from "../columns/parse.js";
 import { type Selection, selectColumns } from "../columns/select.js";
 import { DIALECTS } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import { CODEC_OPTIONS, type CodecOptions } from "../options/options.js";
 import { compileEnum } from "./enums.js";
 import { type JsonForms, jsonFormsOf, OBJECT } from "./forms.js";
 import { compileLayout, layOut } from "./layout.js";
@@ -20,7 +20,7 @@ export interface TypeSet {
 export interface PlanRequest {
   message: DescMessage;
   types: TypeSet;
-  options: Options;
+  options: CodecOptions;
   limits: Limits;
   /** Told roughly how many bytes each newly compiled part takes, for the cache that holds the plan. */
   onGrowth?: (bytes: number) => void;
@@ -44,13 +44,13 @@ export function compilePlan(request: PlanRequest): MessagePlan {
 }
 
 /** In a row, an Any's text is ProtoJSON with declared names. */
-function optionsInsideAny({ enumsAsInts, ignoreUnknown, rejectUnknown, report }: Options): Options {
-  return { ...parseOptions([["names", "proto"]]), enumsAsInts, ignoreUnknown, rejectUnknown, report };
+function optionsInsideAny({ enumsAsInts, ignoreUnknown, rejectUnknown, report }: CodecOptions): CodecOptions {
+  return { ...defaultsOf(CODEC_OPTIONS), names: "proto", enumsAsInts, ignoreUnknown, rejectUnknown, report };
 }
 
 /** Makes the plans of one root message under one set of options, each type's once. */
 class Planner implements SlotContext {
-  readonly options: Options;
+  readonly options: CodecOptions;
   readonly rootFile: DescFile;
   private readonly rules: Rules;
   private readonly messages = new Map<DescMessage, MessagePlan>();
@@ -59,14 +59,16 @@ class Planner implements SlotContext {
 
   constructor(private readonly request: PlanRequest) {
     const { options, limits } = request;
-    const { rows, ignoresCase, fillsRequired } = DIALECTS[options.dialect];
+    const { rows, ignoresCase, fillsRequired, refusesRecursion } = DIALECTS[options.dialect];
     this.options = options;
     this.rootFile = request.message.file;
     this.rules = {
       limits,
+      mode: options.mode,
+      refusesRecursion,
       salvages: options.mode === "SALVAGE",
       rejectsUnknown: options.rejectUnknown,
-      reportsUnknown: options.report,
+      reports: options.report,
       maxRecursion: options.maxRecursion,
       ignoresUnknown: options.ignoreUnknown,
       ignoresCase,

@@ -1,3 +1,4 @@
+import { ProtoshiftError } from "../../common/errors.js";
 import { cycleIn, findCycle } from "../../common/graph.js";
 import { columnsOf, JsonForm, type MessagePlan, valueSlotOf } from "./plan.js";
 
@@ -62,4 +63,10 @@ export function findUnboundedRecursion(root: MessagePlan): { detail: string; hin
     detail: `A struct cannot contain itself: ${cycle.slice(0, 20).join(" > ")}.`,
     hint: "Set recursive.fields.max.depth (1 to 10), or choose columns that leave the recursion out.",
   };
+}
+
+/** Throws what decode would throw for any payload. */
+export function checkDecodable(plan: MessagePlan): void {
+  const recursion = plan.rules.refusesRecursion ? findUnboundedRecursion(plan) : undefined;
+  if (recursion) throw new ProtoshiftError("RECURSIVE_SCHEMA", recursion.detail, { hint: recursion.hint });
 }

@@ -3,7 +3,7 @@ import type { DescEnum, DescExtension, DescField, DescFile, DescMessage } from "
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import type { Choice, Selection } from "../columns/select.js";
 import { DIALECTS } from "../options/dialects.js";
-import type { Options } from "../options/options.js";
+import type { CodecOptions } from "../options/options.js";
 import { tagOf, Wire } from "../wire.js";
 import { absenceOf, defaultJson } from "./absence.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
@@ -12,7 +12,7 @@ import { textOf } from "./text.js";
 
 /** What compiling a slot needs from its planner. */
 export interface SlotContext {
-  readonly options: Options;
+  readonly options: CodecOptions;
   readonly rootFile: DescFile;
   planOf(desc: DescMessage, selection?: Selection): MessagePlan;
   planOfEnum(desc: DescEnum): EnumPlan;

@@ -1,4 +1,5 @@
-import { LAST_FIELD_NUMBER, tagOf, Wire } from "../wire.js";
+import { LAST_FIELD_NUMBER } from "../../common/varint.js";
+import { tagOf, Wire } from "../wire.js";
 import { Kind, Shape, type Slot } from "./plan.js";
 
 /** All that the scan needs to know of a tag, packed into one integer. 0 is a tag that the message lacks. */

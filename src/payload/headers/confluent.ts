@@ -1,12 +1,7 @@
 /** Confluent's wire format: byte 0, a four-byte schema id, the message's indexes in its file, the message. */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
-import { ProtoshiftError } from "../../common/errors.js";
-
-export interface ConfluentFrame {
-  id: number;
-  indexes: number[];
-  message: Buffer;
-}
+import { type BadRecord, malformed } from "../../common/record-batch.js";
+import type { HeadedRecord, HeaderFormat } from "./header.js";
 
 const MAGIC_BYTE = 0;
 const INDEXES_START = 5;
@@ -14,30 +9,31 @@ const INDEXES_START = 5;
 /** No schema nests its messages deeper. */
 const MAX_INDEXES = 100;
 
-export function readConfluentFrame(frame: Buffer): ConfluentFrame {
-  const refuse = (detail: string, offset: number): ProtoshiftError =>
-    new ProtoshiftError("MALFORMED_PROTOBUF", detail, { offset });
-  if (frame.length > 0 && frame[0] !== MAGIC_BYTE) {
-    throw refuse(`A Confluent frame starts with 0, not ${frame[0]}.`, 0);
-  }
-  if (frame.length <= INDEXES_START) {
-    throw refuse("The Confluent frame ends inside its header.", frame.length);
-  }
-
-  const reader = new BinaryReader(frame.subarray(INDEXES_START));
-  const readIndex = (highest: number): number => {
-    const offset = INDEXES_START + reader.pos;
-    try {
-      const value = reader.sint32();
-      if (value >= 0 && value <= highest) return value;
-    } catch {
-      // Cut short or too long: refused below like any other bad index.
-    }
-    throw refuse("The Confluent frame's message indexes are not valid.", offset);
+function read(record: Buffer): HeadedRecord | BadRecord {
+  if (record.length > 0 && record[0] !== MAGIC_BYTE)
+    return malformed(`A Confluent frame starts with 0, not ${record[0]}.`, 0);
+  if (record.length <= INDEXES_START)
+    return malformed("The Confluent frame ends inside its header.", record.length);
+  const reader = new BinaryReader(record.subarray(INDEXES_START));
+  const indexes = readIndexes(reader);
+  if (indexes === undefined)
+    return malformed("The Confluent frame's message indexes are not valid.", INDEXES_START);
+  const id = record.readUInt32BE(1);
+  return {
+    header: { key: `${id} ${indexes}`, id, indexes },
+    message: record.subarray(INDEXES_START + reader.pos),
   };
-  const count = readIndex(MAX_INDEXES);
-  const indexes = count === 0 ? [0] : Array.from({ length: count }, () => readIndex(2 ** 31));
-  return { id: frame.readUInt32BE(1), indexes, message: frame.subarray(INDEXES_START + reader.pos) };
+}
+
+function readIndexes(reader: BinaryReader): number[] | undefined {
+  try {
+    const count = reader.sint32();
+    if (count < 0 || count > MAX_INDEXES) return undefined;
+    const indexes = count === 0 ? [0] : Array.from({ length: count }, () => reader.sint32());
+    return indexes.every((index) => index >= 0) ? indexes : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export function confluentHeader(id: number, indexes: number[]): Buffer {
@@ -48,3 +44,5 @@ export function confluentHeader(id: number, indexes: number[]): Buffer {
   for (const value of isFirstMessage ? [0] : [indexes.length, ...indexes]) writer.sint32(value);
   return Buffer.concat([prefix, writer.finish()]);
 }
+
+export const CONFLUENT: HeaderFormat = { read };

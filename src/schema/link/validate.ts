@@ -1,4 +1,5 @@
 /** The rules of Protobuf that the codec relies on, checked on files whose names are resolved. */
+
 import {
   type DescriptorProto,
   type EnumDescriptorProto,
@@ -7,8 +8,8 @@ import {
   type FileDescriptorProto,
   FieldDescriptorProto_Label as Label,
 } from "@bufbuild/protobuf/wkt";
-import { LAST_FIELD_NUMBER } from "../../codec/wire.js";
 import { quote } from "../../common/errors.js";
+import { LAST_FIELD_NUMBER } from "../../common/varint.js";
 import { invalidPart } from "../invalid.js";
 import { isIntegerType, isValidDefault } from "./defaults.js";
 import { NumberRanges } from "./number-ranges.js";

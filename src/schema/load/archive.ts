@@ -1,5 +1,5 @@
 import { crc32, inflateRawSync } from "node:zlib";
-import { type Entry, fromBufferPromise, type ZipFile } from "yauzl";
+import type { Entry, ZipFile } from "yauzl";
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 
@@ -27,7 +27,7 @@ export class Unpacker {
   ): AsyncGenerator<{ name: string; bytes: Buffer }> {
     const { limits } = this;
     try {
-      const zip = await fromBufferPromise(archive);
+      const zip = await (await import("yauzl")).fromBufferPromise(archive);
       this.entries += zip.entryCount;
       if (this.entries > limits.archiveEntries) throw limitExceeded("archiveEntries", limits);
       for await (const entry of zip.eachEntry()) {

@@ -4,7 +4,7 @@ import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, reasonOf, systemCodeOf } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { toUtf8, wideEncodingOf } from "../../common/utf8.js";
-import { tryDecodeText } from "../../payload/encodings/text-encoding.js";
+import { BASE64 } from "../../payload/encodings/base64.js";
 import { isGzip } from "../../payload/sniff.js";
 import { BUILT_IN_FILES } from "../built-in.js";
 import { Schema } from "../schema.js";
@@ -87,7 +87,7 @@ class UploadReader {
     }
     const text = toUtf8(bytes, "INVALID_SCHEMA");
     const start = text.toString("latin1", 0, 4096).trimStart();
-    const spelled = /^[\w+/-]{8}/.test(start) ? tryDecodeText(text, "base64") : undefined;
+    const spelled = /^[\w+/-]{8}/.test(start) ? BASE64.tryDecode(text) : undefined;
     if (spelled !== undefined) return this.read(spelled, name, layers + 1);
     this.count(text.length);
     if (start.startsWith("{")) {

@@ -12,7 +12,7 @@ import {
   OneofOptionsSchema,
   SymbolVisibility,
 } from "@bufbuild/protobuf/wkt";
-import { LAST_FIELD_NUMBER } from "../../../codec/wire.js";
+import { LAST_FIELD_NUMBER } from "../../../common/varint.js";
 import { parseEnum } from "./parse-enum.js";
 import { parseField } from "./parse-field.js";
 import { acceptOption, acceptOptionList, parseOption } from "./parse-options.js";

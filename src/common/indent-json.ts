@@ -1,5 +1,5 @@
 /** Indents compact JSON as text. Parsing it would round 64-bit numbers. */
-export function indent(json: string): string {
+export function indentJson(json: string): string {
   let depth = 0;
   const newLine = (): string => `\n${"  ".repeat(depth)}`;
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|\{\}|\[\]|[{}[\],:]/g, (token) => {

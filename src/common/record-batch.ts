@@ -1,0 +1,101 @@
+import { asBuffer, ByteBuffer } from "./byte-buffer.js";
+import type { ErrorCode } from "./errors.js";
+import { KiB } from "./limits.js";
+
+/** A record whose content cannot be had, in a stream whose framing is whole. */
+export interface BadRecord {
+  code: ErrorCode;
+  detail: string;
+  offset?: number;
+  hint?: string;
+}
+
+/** A record's bytes, a null record, or a bad one. */
+export type Frame = Uint8Array | null | BadRecord;
+
+export function malformed(detail: string, offset?: number): BadRecord {
+  return { code: "MALFORMED_PROTOBUF", detail, offset };
+}
+
+/** Stands in place of a start for a record that has no bytes. */
+export const enum NoBytes {
+  Null = -1,
+  /** In place of its end stands its index in `badRecords`. */
+  Bad = -2,
+}
+
+/** A batch is converted at a stretch, so these bound how long that takes. */
+const MAX_RECORDS = 4096;
+const MAX_BYTES = 256 * KiB;
+
+/** Records that lie in one buffer, so that none needs an object of its own. */
+export class RecordBatch {
+  /** `add` puts a zero byte after each record, which ends any JSON token. */
+  readonly data = new ByteBuffer();
+  /** The start and the end of each record in turn. */
+  bounds = new Int32Array(16);
+  count = 0;
+  badRecords: BadRecord[] = [];
+
+  get isFull(): boolean {
+    return this.count >= MAX_RECORDS || this.data.length >= MAX_BYTES;
+  }
+
+  clear(): void {
+    this.data.clear();
+    this.count = 0;
+    if (this.badRecords.length > 0) this.badRecords = [];
+  }
+
+  add(frame: Frame): void {
+    const { data } = this;
+    const start = data.length;
+    if (frame === null) {
+      this.addBounds(NoBytes.Null, 0);
+    } else if (!(frame instanceof Uint8Array)) {
+      this.addBounds(NoBytes.Bad, this.badRecords.push(frame) - 1);
+    } else if (data.canAdopt(frame)) {
+      data.adopt(asBuffer(frame));
+      this.addBounds(0, frame.length);
+    } else {
+      data.writeBytes(frame);
+      this.endRecord(start);
+    }
+  }
+
+  addRange(source: DataView, start: number, end: number): void {
+    const { data } = this;
+    if (end - start >= MAX_BYTES) {
+      this.add(new Uint8Array(source.buffer, source.byteOffset + start, end - start));
+    } else {
+      data.writeRange(source, start, end);
+      this.endRecord(data.length - (end - start));
+    }
+  }
+
+  /** For a record whose bytes are put in `data` by other means. */
+  addBounds(start: number, end: number): void {
+    if (2 * this.count === this.bounds.length) {
+      const bounds = new Int32Array(4 * this.bounds.length);
+      bounds.set(this.bounds);
+      this.bounds = bounds;
+    }
+    this.bounds[2 * this.count] = start;
+    this.bounds[2 * this.count++ + 1] = end;
+  }
+
+  frameAt(index: number): Buffer | null | BadRecord {
+    const start = this.bounds[2 * index];
+    const end = this.bounds[2 * index + 1];
+    return start >= 0
+      ? this.data.bytes.subarray(start, end)
+      : start === NoBytes.Null
+        ? null
+        : this.badRecords[end];
+  }
+
+  private endRecord(start: number): void {
+    this.addBounds(start, this.data.length);
+    this.data.writeByte(0);
+  }
+}

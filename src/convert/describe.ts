@@ -1,0 +1,30 @@
+/** What a converter's decode gives, as a type or an example. */
+import { ProtoshiftError, quote } from "../common/errors.js";
+import { looseName, suggest } from "../common/suggest.js";
+import { describe, FORMATS, type Format, impliedDialect } from "../describe/describe.js";
+import type { Converter } from "./conversion.js";
+import type { Pair } from "./options.js";
+
+export { FORMATS, type Format };
+
+/** Takes `as` out of a description's parameters, and adds the dialect that it implies unless one is given. */
+export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pair[] } {
+  const name = given.findLast(([key]) => looseName(key) === "as")?.[1] ?? FORMATS[0];
+  const format = FORMATS.find((known) => known === name.toLowerCase());
+  if (format === undefined) {
+    throw new ProtoshiftError("INVALID_OPTION", `as takes ${FORMATS.join(", ")}, not ${quote(name)}.`, {
+      hint: suggest(name, FORMATS),
+    });
+  }
+  const pairs = given.filter(([key]) => looseName(key) !== "as");
+  const dialect = impliedDialect(format);
+  if (dialect && !pairs.some(([key]) => looseName(key) === "dialect")) pairs.push(["dialect", dialect]);
+  return { format, pairs };
+}
+
+export function describeResult(
+  { plan, stack: { framing } }: Converter,
+  format: Format,
+): { isJson: boolean; text: string } {
+  return describe(plan, { areMany: framing.hasMany, mayBeNull: framing.nullRecord !== undefined }, format);
+}

@@ -1,0 +1,95 @@
+/** JSON to Protobuf. */
+import { type Allocator, encodeBatch, encodeMessage } from "../codec/index.js";
+import { ByteBuffer, viewOf } from "../common/byte-buffer.js";
+import { ProtoshiftError } from "../common/errors.js";
+import { NoBytes, RecordBatch } from "../common/record-batch.js";
+import { ToUtf8, toUtf8 } from "../common/utf8.js";
+import { WholeSplitter } from "../payload/framings/none.js";
+import { confluentHeader } from "../payload/headers/confluent.js";
+import { JsonSplitter } from "../payload/json-records.js";
+import { sniffJson } from "../payload/sniff.js";
+import { stageOf } from "../payload/stage.js";
+import { indexesOf } from "../schema/lookup.js";
+import type { Conversion, Converter } from "./conversion.js";
+import { addHint } from "./hints.js";
+import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
+
+export function checkCanEncode(converter: Converter): void {
+  headerOf(converter);
+}
+
+/** The payload for a whole JSON text. Undefined if that is one record, which is null or which the mode drops. */
+export function encode(conversion: Conversion, json: Buffer, allocator?: Allocator): Buffer | undefined {
+  const { converter, summary } = conversion;
+  if (!converter.stack.isBare) return runWhole(encoding(conversion), json);
+  const { plan } = converter;
+  try {
+    return encodeMessage(plan, toUtf8(json, "MALFORMED_JSON"), summary, allocator);
+  } catch (error) {
+    conversion.sample = { bytes: json, isWhole: true };
+    if (error instanceof ProtoshiftError) addHint(error, sniffJson, conversion);
+    throw error;
+  }
+}
+
+/** A null record has no message, but is counted. */
+export function encodeNull({ summary }: Conversion): undefined {
+  summary.records++;
+}
+
+export function encoding(conversion: Conversion): Pipeline {
+  const { converter, isNdjson, summary } = conversion;
+  const { stack, limits, plan, options } = converter;
+  const { framing } = stack;
+  const header = headerOf(converter);
+  const [messages, framed] = [new RecordBatch(), new ByteBuffer()];
+  if (header) summary.confluentId = options.confluentId;
+
+  function frameMessages(): Buffer {
+    const { bounds, count, data } = messages;
+    framed.clear();
+    for (let index = 0; index < count; index++) {
+      const start = bounds[2 * index];
+      const end = bounds[2 * index + 1];
+      if (start === NoBytes.Null) {
+        if (framing.nullRecord) framed.writeBytes(framing.nullRecord);
+      } else if (stack.hasRecordLayers) {
+        const message = data.bytes.subarray(start, end);
+        const record = stack.wrapRecord(header ? Buffer.concat([header, message]) : message);
+        framing.write(viewOf(record), 0, record.length, framed);
+      } else {
+        framing.write(data.view, start, end, framed);
+      }
+    }
+    return framed.length > 0 || (count > 0 && bounds[0] >= 0) ? framed.written() : NOTHING;
+  }
+
+  return {
+    conversion,
+    before: [stageOf(() => new ToUtf8("MALFORMED_JSON"))],
+    splitter: framing.hasMany
+      ? new JsonSplitter(limits, isNdjson)
+      : new WholeSplitter(limits, limits.jsonBytes, "jsonBytes"),
+    *convert(batch): Generator<Step> {
+      for (let next = 0; next < batch.count; ) {
+        messages.clear();
+        try {
+          next = encodeBatch(plan, batch, next, framing.nullRecord !== undefined, messages, summary);
+        } finally {
+          yield frameMessages();
+        }
+      }
+    },
+    after: stack.writingStages(),
+    explain: (error) => addHint(error, sniffJson, conversion),
+  };
+}
+
+function headerOf({ stack, plan, options: { confluentId } }: Converter): Buffer | undefined {
+  if (stack.header === undefined) return undefined;
+  if (confluentId !== undefined) return confluentHeader(confluentId, indexesOf(plan.desc));
+  throw new ProtoshiftError(
+    "INVALID_OPTION",
+    "A Confluent header needs confluent.id, the schema's id in your registry.",
+  );
+}

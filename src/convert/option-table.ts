@@ -1,0 +1,20 @@
+import { CODEC_OPTIONS } from "../codec/options/options.js";
+import { flag, type Option, type ValuesOf } from "../common/option.js";
+import { PAYLOAD_OPTIONS } from "../payload/options.js";
+
+/** Every option. Parsing, OpenAPI, the command's flags, the library's types and the manual all come from here. */
+export const OPTIONS = { ...CODEC_OPTIONS, ...PAYLOAD_OPTIONS };
+
+export type Options = ValuesOf<typeof OPTIONS>;
+
+/** The engines' boolean aliases of `mode`: true is the mode named here, false is FAILFAST. */
+export const MODE_SWITCHES = (
+  [
+    ["ignore_parse_error", "SALVAGE"],
+    ["pb.ignore-parse-errors", "DROPMALFORMED"],
+    ["protobuf.ignore-parse-errors", "DROPMALFORMED"],
+  ] as const
+).map(([key, mode]) => ({ ...flag(key, `True is \`mode=${mode}\`, false is \`mode=FAILFAST\`.`), mode }));
+
+/** Everything that can be given as an option, for documentation. */
+export const ALL_OPTIONS: readonly Option<unknown>[] = [...Object.values(OPTIONS), ...MODE_SWITCHES];

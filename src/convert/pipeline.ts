@@ -1,0 +1,164 @@
+/** Runs a payload through its stages and its records through the codec, all at once or as it arrives. */
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
+import { ProtoshiftError } from "../common/errors.js";
+import { KiB } from "../common/limits.js";
+import { RecordBatch } from "../common/record-batch.js";
+import type { Chunks } from "../common/transcoder.js";
+import type { Splitter } from "../payload/framings/splitter.js";
+import type { Stage } from "../payload/stage.js";
+import type { Conversion } from "./conversion.js";
+
+/** A piece of the result, which is good until the next is asked for, or something to wait for before that. */
+export type Step = Buffer | Promise<unknown>;
+
+/** The step of records that gave nothing, as distinct from an empty message. */
+export const NOTHING: Buffer = Buffer.alloc(0);
+
+/** The way from a payload to its result. It serves one payload. */
+export interface Pipeline {
+  conversion: Conversion;
+  before: Stage[];
+  splitter: Splitter;
+  convert(batch: RecordBatch): Iterable<Step>;
+  after: Stage[];
+  /** Adds to an error what the payload looks like. */
+  explain(error: ProtoshiftError): void;
+}
+
+/** Memory that the caller accounts for. `take` may throw. */
+export interface MemoryLease {
+  take(bytes: number): void;
+  give(bytes: number): void;
+}
+
+const UNCOUNTED: MemoryLease = { take: () => undefined, give: () => undefined };
+
+const SAMPLE_BYTES = 16 * KiB;
+
+/** The most that goes into the first stage at once. */
+const CHUNK_BYTES = 256 * KiB;
+
+/** Other work gets its turn after this long. */
+const TURN_MILLISECONDS = 3;
+
+/** The result, which is the caller's to keep. Undefined if the payload has one record, and that gives nothing. */
+export function runWhole(pipeline: Pipeline, payload: Buffer): Buffer | undefined {
+  const { conversion, before, splitter, after } = pipeline;
+  conversion.sample = { bytes: payload, isWhole: true };
+  try {
+    splitter.pushWhole(before.reduce((bytes, stage) => stage.whole(bytes), payload));
+    const pieces: Buffer[] = [];
+    for (const step of drain(pipeline, new RecordBatch())) {
+      if (step instanceof Promise) throw needsWaiting(step);
+      if (step !== NOTHING) pieces.push(Buffer.from(step));
+    }
+    if (pieces.length === 0 && !conversion.converter.stack.framing.hasMany) return undefined;
+    return after.reduce<Buffer>(
+      (bytes, stage) => stage.whole(bytes),
+      pieces.length === 1 ? pieces[0] : Buffer.concat(pieces),
+    );
+  } catch (error) {
+    throw explained(error, pipeline);
+  }
+}
+
+/**
+ * The result in chunks, each good until the next is asked for. Records are converted as soon as they have arrived.
+ * If one fails, the chunks before the error hold the records before it. A single record that gives nothing gives no
+ * chunk at all.
+ */
+export async function* runStream(
+  pipeline: Pipeline,
+  payload: Chunks,
+  memory = UNCOUNTED,
+): AsyncGenerator<Buffer> {
+  const { conversion, before, after } = pipeline;
+  try {
+    const framed = before.reduce<Chunks>(
+      (chunks, stage) => stage.stream(chunks),
+      sampled(payload, conversion),
+    );
+    let converted: Chunks = convertChunks(pipeline, framed, memory);
+    if (!conversion.converter.stack.framing.hasMany) {
+      const pieces: Buffer[] = [];
+      for await (const piece of converted) if (piece !== NOTHING) pieces.push(piece);
+      if (pieces.length === 0) return;
+      converted = pieces;
+    }
+    yield* after.reduce<Chunks>((chunks, stage) => stage.stream(chunks), converted);
+  } catch (error) {
+    throw explained(error, pipeline);
+  }
+}
+
+async function* sampled(payload: Chunks, conversion: Conversion): AsyncGenerator<Buffer> {
+  const sample = { bytes: Buffer.alloc(0), isWhole: false };
+  let length = 0;
+  for await (const chunk of payload) {
+    if (length < SAMPLE_BYTES)
+      sample.bytes = Buffer.concat([sample.bytes, chunk.subarray(0, SAMPLE_BYTES - length)]);
+    length += chunk.length;
+    // The end cannot be known before a chunk fails, and a payload that is this short has mostly come in one.
+    sample.isWhole = length < SAMPLE_BYTES;
+    conversion.sample = sample;
+    for (let start = 0; start < chunk.length; start += CHUNK_BYTES)
+      yield chunk.subarray(start, start + CHUNK_BYTES);
+  }
+}
+
+async function* convertChunks(
+  pipeline: Pipeline,
+  chunks: Chunks,
+  memory: MemoryLease,
+): AsyncGenerator<Buffer> {
+  const { splitter } = pipeline;
+  const batch = new RecordBatch();
+  let heldBytes = 0;
+  let turnEnd = performance.now() + TURN_MILLISECONDS;
+  async function* convertArrived(): AsyncGenerator<Buffer> {
+    if (splitter.heldBytes > heldBytes) memory.take(splitter.heldBytes - heldBytes);
+    else memory.give(heldBytes - splitter.heldBytes);
+    heldBytes = splitter.heldBytes;
+    for (const step of drain(pipeline, batch)) {
+      if (step instanceof Promise) await step;
+      else yield step;
+      if (performance.now() < turnEnd) continue;
+      await yieldToEventLoop();
+      turnEnd = performance.now() + TURN_MILLISECONDS;
+    }
+  }
+  for await (const chunk of chunks) {
+    splitter.push(chunk);
+    yield* convertArrived();
+  }
+  splitter.finish();
+  yield* convertArrived();
+  memory.give(heldBytes);
+}
+
+/** Converts the records that the splitter has. Those before a break in the framing come before its error. */
+function* drain({ splitter, convert }: Pipeline, batch: RecordBatch): Generator<Step> {
+  for (let hasMore = true; hasMore; ) {
+    batch.clear();
+    try {
+      hasMore = splitter.fill(batch);
+    } finally {
+      if (batch.count > 0) yield* convert(batch);
+    }
+  }
+}
+
+function needsWaiting(step: Promise<unknown>): ProtoshiftError {
+  step.catch(() => undefined);
+  return new ProtoshiftError(
+    "INVALID_REQUEST",
+    "This payload's schema must be fetched, which only a stream can wait for.",
+  );
+}
+
+function explained(error: unknown, { conversion, explain }: Pipeline): unknown {
+  if (!(error instanceof ProtoshiftError)) return error;
+  if (!conversion.converter.stack.framing.hasMany) error.facts.record = undefined;
+  explain(error);
+  return error;
+}

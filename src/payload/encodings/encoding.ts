@@ -1,0 +1,82 @@
+import { ProtoshiftError } from "../../common/errors.js";
+import { chain, NO_BYTES, type Transcoder } from "../../common/transcoder.js";
+import { ToUtf8 } from "../../common/utf8.js";
+
+/** A way to write bytes as text. */
+export interface Encoding {
+  name: string;
+  /** The bytes that a whole text in UTF-8 stands for, if it is valid. */
+  tryDecode(text: Buffer): Buffer | undefined;
+  /** Reads text in UTF-8 or UTF-16 as it arrives, and throws INVALID_REQUEST where it is not valid. */
+  decoder(): Transcoder;
+  encoder(): Transcoder;
+}
+
+/** Reads encoded text. It does not throw, so that a bad line costs no more than a good one. */
+export interface TextReader {
+  /** Decodes into `target`, which is at least one byte longer than the text. Returns the count of bytes. */
+  read(text: Buffer, start: number, end: number, target: Buffer): number;
+  /** Where the last `read` met a character that does not belong, or -1. */
+  badPosition: number;
+  /** Whether the text may end here. The reader is then ready for another. */
+  finish(): boolean;
+}
+
+/** An encoding that Node can write, in groups of `groupBytes` bytes. */
+export function encodingOf(
+  name: "base64" | "hex",
+  createReader: () => TextReader,
+  groupBytes: number,
+): Encoding {
+  return {
+    name,
+    tryDecode(text) {
+      const reader = createReader();
+      const target = Buffer.allocUnsafe(text.length + 1);
+      const length = reader.read(text, 0, text.length, target);
+      return reader.badPosition < 0 && reader.finish() ? target.subarray(0, length) : undefined;
+    },
+    decoder: () => chain(new ToUtf8("INVALID_REQUEST"), decoderOf(name, createReader())),
+    encoder: () => encoderOf(name, groupBytes),
+  };
+}
+
+export function notEncodedAs(name: string, reason: string, offset: number): ProtoshiftError {
+  return new ProtoshiftError("INVALID_REQUEST", `The payload is not ${name}: ${reason}.`, { offset });
+}
+
+function decoderOf(name: string, reader: TextReader): Transcoder {
+  let offset = 0;
+  return {
+    push(text) {
+      const target = Buffer.allocUnsafe(text.length + 1);
+      const length = reader.read(text, 0, text.length, target);
+      const bad = reader.badPosition;
+      if (bad >= 0)
+        throw notEncodedAs(
+          name,
+          `${JSON.stringify(String.fromCharCode(text[bad]))} does not belong here`,
+          offset + bad,
+        );
+      offset += text.length;
+      return target.subarray(0, length);
+    },
+    end() {
+      if (!reader.finish()) throw notEncodedAs(name, "it ends in the middle of a byte", offset);
+      return NO_BYTES;
+    },
+  };
+}
+
+function encoderOf(name: BufferEncoding, groupBytes: number): Transcoder {
+  let rest = NO_BYTES;
+  return {
+    push(chunk) {
+      const bytes = rest.length === 0 ? chunk : Buffer.concat([rest, chunk]);
+      const whole = bytes.length - (bytes.length % groupBytes);
+      rest = whole === bytes.length ? NO_BYTES : Buffer.from(bytes.subarray(whole));
+      return Buffer.from(bytes.toString(name, 0, whole), "latin1");
+    },
+    end: () => Buffer.from(rest.toString(name), "latin1"),
+  };
+}

@@ -1,0 +1,48 @@
+import { Char, HEX_VALUES, isSpace, lowerCase } from "../../common/chars.js";
+import { type Encoding, encodingOf, type TextReader } from "./encoding.js";
+
+/** What a hex reader holds between characters, if not the value of a first digit. */
+const enum Held {
+  Nothing = -1,
+  Backslash = -2,
+}
+
+const LOWER_X = "x".charCodeAt(0);
+
+/** Takes either case, and a separator or a `0x` or `\x` prefix before any byte. Only a line break may split one. */
+class HexReader implements TextReader {
+  badPosition = -1;
+  private held: number = Held.Nothing;
+
+  read(text: Buffer, start: number, end: number, target: Buffer): number {
+    let { held } = this;
+    let at = 0;
+    this.badPosition = -1;
+    for (let pos = start; pos < end && this.badPosition < 0; pos++) {
+      const byte = text[pos];
+      const value = HEX_VALUES[byte];
+      if (value >= 0 && held >= 0) {
+        target[at++] = (held << 4) | value;
+        held = Held.Nothing;
+      } else if (held === Held.Nothing) {
+        if (value >= 0) held = value;
+        else if (byte === Char.Backslash) held = Held.Backslash;
+        else if (!isSpace(byte) && byte !== Char.Comma && byte !== Char.Colon) this.badPosition = pos;
+      } else if (lowerCase(byte) === LOWER_X && (held === 0 || held === Held.Backslash)) {
+        held = Held.Nothing;
+      } else if (byte !== Char.LineFeed && byte !== Char.Return) {
+        this.badPosition = pos;
+      }
+    }
+    this.held = held;
+    return at;
+  }
+
+  finish(): boolean {
+    const isWhole = this.held === Held.Nothing;
+    this.held = Held.Nothing;
+    return isWhole;
+  }
+}
+
+export const HEX: Encoding = encodingOf("hex", () => new HexReader(), 1);

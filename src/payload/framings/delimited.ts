@@ -1,0 +1,31 @@
+/** Each record follows its length as a varint, as Java's `writeDelimitedTo` writes it. */
+import type { RecordBatch } from "../../common/record-batch.js";
+import { putVarint32, Varint } from "../../common/varint.js";
+import type { Framing } from "./framing.js";
+import { LengthPrefixedSplitter } from "./length-prefixed.js";
+
+class DelimitedSplitter extends LengthPrefixedSplitter {
+  protected takeNext(batch: RecordBatch): boolean {
+    const { bytes, start, end } = this;
+    let length = 0;
+    let pos = start;
+    for (let weight = 1; ; weight *= 128) {
+      if (pos === end) return this.waitForHeader();
+      if (pos - start === Varint.MaxBytes)
+        throw this.broken("MALFORMED_PROTOBUF", "A record's length is not a varint.");
+      length += (bytes[pos] & Varint.Payload) * weight;
+      if (bytes[pos++] <= Varint.Payload) break;
+    }
+    return this.hasBody(pos, length) && this.take(batch, pos, (pos + length) | 0, (pos + length) | 0);
+  }
+}
+
+export const DELIMITED: Framing = {
+  hasMany: true,
+  splitter: (limits, maxRecordBytes) => new DelimitedSplitter(limits, maxRecordBytes),
+  write(source, start, end, target) {
+    target.reserve(Varint.MaxBytes);
+    target.length = putVarint32(target.bytes, target.length, end - start);
+    target.writeRange(source, start, end);
+  },
+};

@@ -4,1665 +4,13 @@ info:
   title: protoshift
   version: 0.1.0
   description: Converts between Protobuf and JSON with schemas supplied at run time. Option keys ignore case and
-    the characters `.`, `-` and `_`. Bodies may be compressed with gzip, deflate or br.
-servers:
-  - url: .
-    description: The service that this file came from.
-paths:
-  /decode:
-    post:
-      operationId: decode
-      summary: Convert Protobuf to JSON
-      description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
-        `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
-        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
-      requestBody:
-        required: false
-        content:
-          application/protobuf:
-            schema:
-              format: binary
-              contentMediaType: application/octet-stream
-          application/json:
-            schema:
-              type: object
-              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
-              required:
-                - data
-              properties:
-                message:
-                  type: string
-                schema:
-                  type:
-                    - string
-                    - "null"
-                descriptor:
-                  type:
-                    - string
-                    - "null"
-                  description: Anything that `POST /schemas` takes, in base64.
-                options:
-                  type: object
-                  additionalProperties:
-                    type:
-                      - string
-                      - number
-                      - boolean
-                      - "null"
-                data:
-                  type:
-                    - string
-                    - "null"
-                  description: Base64, or the text itself with `encoding` or `framing=lines`.
-            example:
-              schema: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-              message: Person
-              options:
-                dialect: spark
-              data: CgNBZGE=
-          multipart/form-data:
-            schema:
-              type: object
-              required:
-                - data
-              properties:
-                message:
-                  type: string
-                schema:
-                  type: string
-                descriptor:
-                  type: array
-                  items:
-                    format: binary
-                    contentMediaType: application/octet-stream
-                data:
-                  format: binary
-                  contentMediaType: application/octet-stream
-              additionalProperties:
-                description: An option.
-      responses:
-        "200":
-          description: "One value, or many as an array or, with `Accept: application/x-ndjson`, as lines."
-          headers:
-            Protoshift-Records:
-              description: How many records were read.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Malformed:
-              description: How many of them were dropped, nulled or salvaged.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Confluent-Id:
-              description: With `framing=confluent`, the frame's schema id.
-              schema:
-                type: integer
-                minimum: 0
-          content:
-            application/json:
-              schema:
-                description: As `GET /describe` gives it.
-              example:
-                name: Ada
-            application/x-ndjson:
-              schema:
-                type: string
-              example: |
-                {"name":"Ada"}
-                {"name":"Grace"}
-        "204":
-          description: The one record was dropped.
-          headers:
-            Protoshift-Records:
-              description: How many records were read.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Malformed:
-              description: How many of them were dropped, nulled or salvaged.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Confluent-Id:
-              description: With `framing=confluent`, the frame's schema id.
-              schema:
-                type: integer
-                minimum: 0
-        "400":
-          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "404":
-          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `MALFORMED_PROTOBUF`, `UNKNOWN_FIELD`,
-            `RECURSIVE_SCHEMA`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The schema is not valid
-                detail: The schema is not valid.
-                code: INVALID_SCHEMA
-        "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/message"
-        - $ref: "#/components/parameters/schema"
-        - $ref: "#/components/parameters/dialect"
-        - $ref: "#/components/parameters/mode"
-        - $ref: "#/components/parameters/names"
-        - $ref: "#/components/parameters/int64"
-        - $ref: "#/components/parameters/enums.as.ints"
-        - $ref: "#/components/parameters/emit.default.values"
-        - $ref: "#/components/parameters/ignore.unknown.fields"
-        - $ref: "#/components/parameters/reject.unknown.fields"
-        - $ref: "#/components/parameters/recursive.fields.max.depth"
-        - $ref: "#/components/parameters/columns"
-        - $ref: "#/components/parameters/null.elements"
-        - $ref: "#/components/parameters/protobuf.write-null-string-literal"
-        - $ref: "#/components/parameters/protobuf.read-default-values"
-        - $ref: "#/components/parameters/pb.ignore-default-values"
-        - $ref: "#/components/parameters/convert.any.fields.to.json"
-        - $ref: "#/components/parameters/upcast.unsigned.ints"
-        - $ref: "#/components/parameters/unwrap.primitive.wrapper.types"
-        - $ref: "#/components/parameters/retain.empty.message.types"
-        - $ref: "#/components/parameters/encoding"
-        - $ref: "#/components/parameters/framing"
-        - $ref: "#/components/parameters/confluent.id"
-        - $ref: "#/components/parameters/report"
-        - $ref: "#/components/parameters/ignore_parse_error"
-        - $ref: "#/components/parameters/pb.ignore-parse-errors"
-        - $ref: "#/components/parameters/protobuf.ignore-parse-errors"
-  /encode:
-    post:
-      operationId: encode
-      summary: Convert JSON to Protobuf
-      description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
-        `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
-        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
-      requestBody:
-        required: true
-        content:
-          "*/*":
-            schema:
-              description: The JSON itself.
-            example:
-              name: Ada
-          application/x-ndjson:
-            schema:
-              type: string
-            example: |
-              {"name":"Ada"}
-              {"name":"Grace"}
-          application/json:
-            schema:
-              type: object
-              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
-              required:
-                - data
-              properties:
-                message:
-                  type: string
-                schema:
-                  type:
-                    - string
-                    - "null"
-                descriptor:
-                  type:
-                    - string
-                    - "null"
-                  description: Anything that `POST /schemas` takes, in base64.
-                options:
-                  type: object
-                  additionalProperties:
-                    type:
-                      - string
-                      - number
-                      - boolean
-                      - "null"
-                data:
-                  description: Any JSON. Numbers stay exact.
-            example:
-              schema: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-              message: Person
-              options:
-                dialect: spark
-              data:
-                name: Ada
-          multipart/form-data:
-            schema:
-              type: object
-              required:
-                - data
-              properties:
-                message:
-                  type: string
-                schema:
-                  type: string
-                descriptor:
-                  type: array
-                  items:
-                    format: binary
-                    contentMediaType: application/octet-stream
-                data:
-                  format: binary
-                  contentMediaType: application/octet-stream
-              additionalProperties:
-                description: An option.
-      responses:
-        "200":
-          description: The bytes, or their text with `encoding` or `framing=lines`.
-          headers:
-            Protoshift-Records:
-              description: How many records were read.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Malformed:
-              description: How many of them were dropped, nulled or salvaged.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Confluent-Id:
-              description: With `framing=confluent`, the frame's schema id.
-              schema:
-                type: integer
-                minimum: 0
-          content:
-            application/protobuf:
-              schema:
-                format: binary
-                contentMediaType: application/octet-stream
-            text/plain:
-              schema:
-                type: string
-              example: CgNBZGE=
-        "204":
-          description: The one record was null or was dropped.
-          headers:
-            Protoshift-Records:
-              description: How many records were read.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Malformed:
-              description: How many of them were dropped, nulled or salvaged.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Confluent-Id:
-              description: With `framing=confluent`, the frame's schema id.
-              schema:
-                type: integer
-                minimum: 0
-        "400":
-          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "404":
-          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `INVALID_VALUE`, `UNKNOWN_FIELD`,
-            `NON_STRUCT_TYPE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The schema is not valid
-                detail: The schema is not valid.
-                code: INVALID_SCHEMA
-        "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/message"
-        - $ref: "#/components/parameters/schema"
-        - $ref: "#/components/parameters/dialect"
-        - $ref: "#/components/parameters/mode"
-        - $ref: "#/components/parameters/names"
-        - $ref: "#/components/parameters/int64"
-        - $ref: "#/components/parameters/enums.as.ints"
-        - $ref: "#/components/parameters/emit.default.values"
-        - $ref: "#/components/parameters/ignore.unknown.fields"
-        - $ref: "#/components/parameters/reject.unknown.fields"
-        - $ref: "#/components/parameters/recursive.fields.max.depth"
-        - $ref: "#/components/parameters/columns"
-        - $ref: "#/components/parameters/null.elements"
-        - $ref: "#/components/parameters/protobuf.write-null-string-literal"
-        - $ref: "#/components/parameters/protobuf.read-default-values"
-        - $ref: "#/components/parameters/pb.ignore-default-values"
-        - $ref: "#/components/parameters/convert.any.fields.to.json"
-        - $ref: "#/components/parameters/upcast.unsigned.ints"
-        - $ref: "#/components/parameters/unwrap.primitive.wrapper.types"
-        - $ref: "#/components/parameters/retain.empty.message.types"
-        - $ref: "#/components/parameters/encoding"
-        - $ref: "#/components/parameters/framing"
-        - $ref: "#/components/parameters/confluent.id"
-        - $ref: "#/components/parameters/report"
-        - $ref: "#/components/parameters/ignore_parse_error"
-        - $ref: "#/components/parameters/pb.ignore-parse-errors"
-        - $ref: "#/components/parameters/protobuf.ignore-parse-errors"
-  /inspect:
-    post:
-      operationId: inspect
-      summary: Show a payload that has no schema
-      description: Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives
-        what can be read, and `error`.
-      requestBody:
-        required: false
-        content:
-          application/protobuf:
-            schema:
-              format: binary
-              contentMediaType: application/octet-stream
-          multipart/form-data:
-            schema:
-              type: object
-              required:
-                - data
-              properties:
-                data:
-                  format: binary
-                  contentMediaType: application/octet-stream
-      responses:
-        "200":
-          description: One tree, or one for each record.
-          headers:
-            Protoshift-Records:
-              description: How many records were read.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Malformed:
-              description: How many of them were dropped, nulled or salvaged.
-              schema:
-                type: integer
-                minimum: 0
-            Protoshift-Confluent-Id:
-              description: With `framing=confluent`, the frame's schema id.
-              schema:
-                type: integer
-                minimum: 0
-          content:
-            application/json:
-              schema:
-                anyOf:
-                  - $ref: "#/components/schemas/Inspection"
-                  - type: array
-                    items:
-                      anyOf:
-                        - $ref: "#/components/schemas/Inspection"
-                        - type: "null"
-              example:
-                length: 5
-                fields:
-                  - number: 1
-                    wireType: 2
-                    offset: 0
-                    length: 5
-                    valueOffset: 2
-                    readings:
-                      string: Ada
-            application/x-ndjson:
-              schema:
-                type: string
-        "400":
-          description: "`INVALID_REQUEST`, `INVALID_OPTION`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`MALFORMED_PROTOBUF`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The payload is not a valid message
-                detail: The payload is not a valid message.
-                code: MALFORMED_PROTOBUF
-        "503":
-          description: "`OVERLOADED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/encoding"
-        - $ref: "#/components/parameters/framing"
-  /describe:
-    get:
-      operationId: describe
-      summary: Give decode's result type, or an example
-      responses:
-        "200":
-          description: A JSON Schema (draft 2020-12), a value that encode accepts, or a list of columns.
-          content:
-            application/json:
-              schema: {}
-              example:
-                type: object
-                properties:
-                  name:
-                    type: string
-            text/plain:
-              schema:
-                type: string
-              example: "`name` STRING, `id` BIGINT"
-        "400":
-          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "404":
-          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `RECURSIVE_SCHEMA`, `NON_STRUCT_TYPE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The schema is not valid
-                detail: The schema is not valid.
-                code: INVALID_SCHEMA
-        "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/as"
-        - $ref: "#/components/parameters/message"
-        - $ref: "#/components/parameters/schema"
-        - $ref: "#/components/parameters/dialect"
-        - $ref: "#/components/parameters/mode"
-        - $ref: "#/components/parameters/names"
-        - $ref: "#/components/parameters/int64"
-        - $ref: "#/components/parameters/enums.as.ints"
-        - $ref: "#/components/parameters/emit.default.values"
-        - $ref: "#/components/parameters/ignore.unknown.fields"
-        - $ref: "#/components/parameters/reject.unknown.fields"
-        - $ref: "#/components/parameters/recursive.fields.max.depth"
-        - $ref: "#/components/parameters/columns"
-        - $ref: "#/components/parameters/null.elements"
-        - $ref: "#/components/parameters/protobuf.write-null-string-literal"
-        - $ref: "#/components/parameters/protobuf.read-default-values"
-        - $ref: "#/components/parameters/pb.ignore-default-values"
-        - $ref: "#/components/parameters/convert.any.fields.to.json"
-        - $ref: "#/components/parameters/upcast.unsigned.ints"
-        - $ref: "#/components/parameters/unwrap.primitive.wrapper.types"
-        - $ref: "#/components/parameters/retain.empty.message.types"
-        - $ref: "#/components/parameters/encoding"
-        - $ref: "#/components/parameters/framing"
-        - $ref: "#/components/parameters/confluent.id"
-        - $ref: "#/components/parameters/report"
-        - $ref: "#/components/parameters/ignore_parse_error"
-        - $ref: "#/components/parameters/pb.ignore-parse-errors"
-        - $ref: "#/components/parameters/protobuf.ignore-parse-errors"
-    post:
-      operationId: describeInline
-      summary: The same, for a schema that is sent inline
-      responses:
-        "200":
-          description: A JSON Schema (draft 2020-12), a value that encode accepts, or a list of columns.
-          content:
-            application/json:
-              schema: {}
-              example:
-                type: object
-                properties:
-                  name:
-                    type: string
-            text/plain:
-              schema:
-                type: string
-              example: "`name` STRING, `id` BIGINT"
-        "400":
-          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "404":
-          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `RECURSIVE_SCHEMA`, `NON_STRUCT_TYPE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The schema is not valid
-                detail: The schema is not valid.
-                code: INVALID_SCHEMA
-        "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      requestBody:
-        required: false
-        content:
-          application/json:
-            schema:
-              type: object
-              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
-              properties:
-                message:
-                  type: string
-                schema:
-                  type:
-                    - string
-                    - "null"
-                descriptor:
-                  type:
-                    - string
-                    - "null"
-                  description: Anything that `POST /schemas` takes, in base64.
-                options:
-                  type: object
-                  additionalProperties:
-                    type:
-                      - string
-                      - number
-                      - boolean
-                      - "null"
-            example:
-              schema: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-              message: Person
-              options:
-                dialect: spark
-          multipart/form-data:
-            schema:
-              type: object
-              properties:
-                message:
-                  type: string
-                schema:
-                  type: string
-                descriptor:
-                  type: array
-                  items:
-                    format: binary
-                    contentMediaType: application/octet-stream
-              additionalProperties:
-                description: An option.
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/as"
-        - $ref: "#/components/parameters/message"
-        - $ref: "#/components/parameters/schema"
-        - $ref: "#/components/parameters/dialect"
-        - $ref: "#/components/parameters/mode"
-        - $ref: "#/components/parameters/names"
-        - $ref: "#/components/parameters/int64"
-        - $ref: "#/components/parameters/enums.as.ints"
-        - $ref: "#/components/parameters/emit.default.values"
-        - $ref: "#/components/parameters/ignore.unknown.fields"
-        - $ref: "#/components/parameters/reject.unknown.fields"
-        - $ref: "#/components/parameters/recursive.fields.max.depth"
-        - $ref: "#/components/parameters/columns"
-        - $ref: "#/components/parameters/null.elements"
-        - $ref: "#/components/parameters/protobuf.write-null-string-literal"
-        - $ref: "#/components/parameters/protobuf.read-default-values"
-        - $ref: "#/components/parameters/pb.ignore-default-values"
-        - $ref: "#/components/parameters/convert.any.fields.to.json"
-        - $ref: "#/components/parameters/upcast.unsigned.ints"
-        - $ref: "#/components/parameters/unwrap.primitive.wrapper.types"
-        - $ref: "#/components/parameters/retain.empty.message.types"
-        - $ref: "#/components/parameters/encoding"
-        - $ref: "#/components/parameters/framing"
-        - $ref: "#/components/parameters/confluent.id"
-        - $ref: "#/components/parameters/report"
-        - $ref: "#/components/parameters/ignore_parse_error"
-        - $ref: "#/components/parameters/pb.ignore-parse-errors"
-        - $ref: "#/components/parameters/protobuf.ignore-parse-errors"
-  /schemas:
-    post:
-      operationId: uploadSchema
-      summary: Store a schema
-      description: Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text,
-        several `.proto` files as parts or in a zip, or a jar of generated classes. The content tells which.
-      requestBody:
-        required: true
-        content:
-          application/octet-stream:
-            schema:
-              format: binary
-              contentMediaType: application/octet-stream
-          text/plain:
-            schema:
-              type: string
-            example: |
-              syntax = "proto3";
-              message Person { string name = 1; }
-          multipart/form-data:
-            schema:
-              type: object
-              additionalProperties:
-                format: binary
-                contentMediaType: application/octet-stream
-      responses:
-        "200":
-          description: The schema was known.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Schema"
-              example:
-                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-                files:
-                  - person.proto
-                messages:
-                  - example.Person
-        "201":
-          description: The schema is new.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Schema"
-              example:
-                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-                files:
-                  - person.proto
-                messages:
-                  - example.Person
-        "400":
-          description: "`INVALID_REQUEST`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "403":
-          description: "`FORBIDDEN`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 403
-                title: An admin key is needed
-                detail: An admin key is needed.
-                code: FORBIDDEN
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The schema is not valid
-                detail: The schema is not valid.
-                code: INVALID_SCHEMA
-        "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security:
-        - key: []
-        - {}
-    get:
-      operationId: listSchemas
-      summary: List the stored schemas
-      responses:
-        "200":
-          description: A page, in the order of the ids. `next` is null on the last.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  schemas:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id:
-                          type: string
-                        bytes:
-                          type: integer
-                          minimum: 0
-                        createdAt:
-                          type: string
-                      required:
-                        - id
-                        - bytes
-                        - createdAt
-                      additionalProperties: false
-                  next:
-                    type:
-                      - string
-                      - "null"
-                required:
-                  - schemas
-                  - next
-                additionalProperties: false
-              example:
-                schemas:
-                  - id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-                    bytes: 412
-                    createdAt: 2024-01-02T03:04:05.678Z
-                next: null
-        "400":
-          description: "`INVALID_REQUEST`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "503":
-          description: "`STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The schema store cannot be reached
-                detail: The schema store cannot be reached.
-                code: STORE_UNAVAILABLE
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/limit"
-        - $ref: "#/components/parameters/after"
-  /schemas/check:
-    post:
-      operationId: checkSchema
-      summary: Check a schema without storing it
-      requestBody:
-        required: true
-        content:
-          application/octet-stream:
-            schema:
-              format: binary
-              contentMediaType: application/octet-stream
-          text/plain:
-            schema:
-              type: string
-            example: |
-              syntax = "proto3";
-              message Person { string name = 1; }
-          multipart/form-data:
-            schema:
-              type: object
-              additionalProperties:
-                format: binary
-                contentMediaType: application/octet-stream
-      responses:
-        "200":
-          description: What storing it would give.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Schema"
-              example:
-                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-                files:
-                  - person.proto
-                messages:
-                  - example.Person
-        "400":
-          description: "`INVALID_REQUEST`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "413":
-          description: "`LIMIT_EXCEEDED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 413
-                title: A limit was exceeded
-                detail: A limit was exceeded.
-                code: LIMIT_EXCEEDED
-        "422":
-          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 422
-                title: The schema is not valid
-                detail: The schema is not valid.
-                code: INVALID_SCHEMA
-        "503":
-          description: "`OVERLOADED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security:
-        - key: []
-        - {}
-  /schemas/{id}:
-    get:
-      operationId: getSchema
-      summary: List a schema's files and messages
-      responses:
-        "200":
-          description: As the upload's reply.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Schema"
-              example:
-                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-                files:
-                  - person.proto
-                messages:
-                  - example.Person
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "404":
-          description: "`SCHEMA_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "503":
-          description: "`STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The schema store cannot be reached
-                detail: The schema store cannot be reached.
-                code: STORE_UNAVAILABLE
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/id"
-    delete:
-      operationId: deleteSchema
-      summary: Delete a schema
-      description: Other replicas and workers stop using it within five seconds.
-      responses:
-        "204":
-          description: The schema is deleted.
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "403":
-          description: "`FORBIDDEN`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 403
-                title: An admin key is needed
-                detail: An admin key is needed.
-                code: FORBIDDEN
-        "404":
-          description: "`SCHEMA_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "503":
-          description: "`STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The schema store cannot be reached
-                detail: The schema store cannot be reached.
-                code: STORE_UNAVAILABLE
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/id"
-  /schemas/{id}/descriptor:
-    get:
-      operationId: getDescriptor
-      summary: Download a schema
-      responses:
-        "200":
-          description: The FileDescriptorSet, whose SHA-256 is the id.
-          content:
-            application/protobuf:
-              schema:
-                format: binary
-                contentMediaType: application/octet-stream
-        "401":
-          description: "`UNAUTHENTICATED`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 401
-                title: A valid key is needed
-                detail: A valid key is needed.
-                code: UNAUTHENTICATED
-        "404":
-          description: "`SCHEMA_NOT_FOUND`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 404
-                title: No such schema
-                detail: No such schema.
-                code: SCHEMA_NOT_FOUND
-        "503":
-          description: "`STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The schema store cannot be reached
-                detail: The schema store cannot be reached.
-                code: STORE_UNAVAILABLE
-      security:
-        - key: []
-        - {}
-      parameters:
-        - $ref: "#/components/parameters/id"
-  /healthz:
-    get:
-      operationId: health
-      summary: Whether the process is alive
-      responses:
-        "200":
-          description: It is.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  status:
-                    const: ok
-                required:
-                  - status
-                additionalProperties: false
-              example:
-                status: ok
-        "400":
-          description: "`INVALID_REQUEST`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-      security: []
-  /readyz:
-    get:
-      operationId: readiness
-      summary: Whether the service can take requests
-      responses:
-        "200":
-          description: It can.
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  status:
-                    const: ok
-                required:
-                  - status
-                additionalProperties: false
-              example:
-                status: ok
-        "400":
-          description: "`INVALID_REQUEST`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-        "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 503
-                title: The service is overloaded
-                detail: The service is overloaded.
-                code: OVERLOADED
-      security: []
-      parameters:
-        - $ref: "#/components/parameters/store"
-  /metrics:
-    get:
-      operationId: metrics
-      summary: Metrics for Prometheus
-      responses:
-        "200":
-          description: Those of all workers together.
-          content:
-            text/plain:
-              schema:
-                type: string
-              example: |
-                protoshift_requests_total{route="/decode",status="200"} 42
-        "400":
-          description: "`INVALID_REQUEST`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                status: 400
-                title: The request is not well formed
-                detail: The request is not well formed.
-                code: INVALID_REQUEST
-      security: []
+    the characters `.`, `-` and `_`. Bodies may be compressed (Content-Encoding).
 components:
   securitySchemes:
     key:
       type: http
       scheme: bearer
       description: Needed once the operator has set keys.
-  parameters:
-    message:
-      name: message
-      in: query
-      description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
-        `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
-        body the payload itself and not an envelope.
-      schema:
-        type: string
-      example: Person
-    schema:
-      name: schema
-      in: query
-      description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
-        a conversion, it makes the body the payload itself and not an envelope.
-      schema:
-        type: string
-      example: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-    dialect:
-      name: dialect
-      in: query
-      description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
-      schema:
-        type: string
-        enum:
-          - protojson
-          - spark
-          - flink
-          - flink-pb
-          - feathub
-    mode:
-      name: mode
-      in: query
-      description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-        Encode drops it in the last three.
-      schema:
-        type: string
-        enum:
-          - FAILFAST
-          - PERMISSIVE
-          - DROPMALFORMED
-          - SALVAGE
-    names:
-      name: names
-      in: query
-      description: "Decode: lowerCamelCase or declared field names. Encode takes both."
-      schema:
-        type: string
-        enum:
-          - json
-          - proto
-    int64:
-      name: int64
-      in: query
-      description: "Decode: 64-bit integers quoted or bare, with every digit. Encode takes both."
-      schema:
-        type: string
-        enum:
-          - string
-          - number
-    enums.as.ints:
-      name: enums.as.ints
-      in: query
-      description: "Decode: print enum numbers instead of names."
-      schema:
-        type: boolean
-    emit.default.values:
-      name: emit.default.values
-      in: query
-      description: "Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives."
-      schema:
-        type: boolean
-    ignore.unknown.fields:
-      name: ignore.unknown.fields
-      in: query
-      description: "Encode: skip unknown keys and unknown enum names."
-      schema:
-        type: boolean
-    reject.unknown.fields:
-      name: reject.unknown.fields
-      in: query
-      description: "Decode: a field that the schema lacks makes the record malformed."
-      schema:
-        type: boolean
-    recursive.fields.max.depth:
-      name: recursive.fields.max.depth
-      in: query
-      description: "Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound."
-      schema:
-        type: integer
-        minimum: -1
-        maximum: 10
-        not:
-          const: 0
-    columns:
-      name: columns
-      in: query
-      description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
-      schema:
-        type: string
-        maxLength: 1048576
-    null.elements:
-      name: null.elements
-      in: query
-      description: "Encode: a null inside an array fails, is left out, or becomes the type's default."
-      schema:
-        type: string
-        enum:
-          - error
-          - drop
-          - default
-    protobuf.write-null-string-literal:
-      name: protobuf.write-null-string-literal
-      in: query
-      description: "Encode: what a null string inside an array or map becomes."
-      schema:
-        type: string
-        maxLength: 1024
-    protobuf.read-default-values:
-      name: protobuf.read-default-values
-      in: query
-      description: "Decode, `flink` and `feathub`: absent fields read as defaults."
-      schema:
-        type: boolean
-    pb.ignore-default-values:
-      name: pb.ignore-default-values
-      in: query
-      description: "Decode, `flink-pb`: absent proto2 fields are null."
-      schema:
-        type: boolean
-    convert.any.fields.to.json:
-      name: convert.any.fields.to.json
-      in: query
-      description: "Row dialects: an Any is a string that holds its ProtoJSON."
-      schema:
-        type: boolean
-    upcast.unsigned.ints:
-      name: upcast.unsigned.ints
-      in: query
-      description: "Row dialects: uint32 and uint64 stay positive."
-      schema:
-        type: boolean
-    unwrap.primitive.wrapper.types:
-      name: unwrap.primitive.wrapper.types
-      in: query
-      description: "Row dialects: the nine wrappers are their scalar."
-      schema:
-        type: boolean
-    retain.empty.message.types:
-      name: retain.empty.message.types
-      in: query
-      description: "`spark`: an empty message stays, with one dummy column."
-      schema:
-        type: boolean
-    encoding:
-      name: encoding
-      in: query
-      description: "How the Protobuf side is spelled: decode's payload, encode's reply."
-      schema:
-        type: string
-        enum:
-          - binary
-          - base64
-          - hex
-    framing:
-      name: framing
-      in: query
-      description: How records are set apart on the Protobuf side.
-      schema:
-        type: string
-        enum:
-          - none
-          - delimited
-          - grpc
-          - lines
-          - confluent
-    confluent.id:
-      name: confluent.id
-      in: query
-      description: "Encode: the schema id to write with `framing=confluent`."
-      schema:
-        type: integer
-        minimum: 0
-        maximum: 4294967295
-    report:
-      name: report
-      in: query
-      description: "Decode: wrap each record with its number, its errors and its unknown fields."
-      schema:
-        type: boolean
-    ignore_parse_error:
-      name: ignore_parse_error
-      in: query
-      description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
-      schema:
-        type: boolean
-    pb.ignore-parse-errors:
-      name: pb.ignore-parse-errors
-      in: query
-      description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
-      schema:
-        type: boolean
-    protobuf.ignore-parse-errors:
-      name: protobuf.ignore-parse-errors
-      in: query
-      description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
-      schema:
-        type: boolean
-    as:
-      name: as
-      in: query
-      description: The format. A DDL implies its engine's dialect, unless one is given.
-      schema:
-        type: string
-        enum:
-          - json-schema
-          - spark-ddl
-          - flink-ddl
-          - example
-    limit:
-      name: limit
-      in: query
-      description: The most schemas on a page.
-      schema:
-        type: integer
-        minimum: 1
-        maximum: 1000
-        default: 100
-    after:
-      name: after
-      in: query
-      description: The `next` of the page before.
-      schema:
-        type: string
-        pattern: ^[0-9a-f]{1,64}$
-    id:
-      name: id
-      in: path
-      required: true
-      description: The schema's id.
-      schema:
-        type: string
-      example: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
-    store:
-      name: store
-      in: query
-      description: Whether the store must answer too. Cached schemas convert without it.
-      schema:
-        type: boolean
-        default: true
   schemas:
     Schema:
       type: object
@@ -1844,3 +192,1874 @@ components:
         - valueOffset
         - readings
       additionalProperties: false
+paths:
+  /decode:
+    post:
+      operationId: decode
+      summary: Convert Protobuf to JSON
+      description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
+        `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
+        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
+            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
+            body the payload itself and not an envelope.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
+            a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: string
+            enum:
+              - protojson
+              - spark
+              - flink
+              - flink-pb
+              - feathub
+          in: query
+          name: dialect
+          required: false
+          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+        - schema:
+            type: string
+            enum:
+              - FAILFAST
+              - PERMISSIVE
+              - DROPMALFORMED
+              - SALVAGE
+          in: query
+          name: mode
+          required: false
+          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
+            Encode drops it in the last three.
+        - schema:
+            type: string
+            enum:
+              - json
+              - proto
+          in: query
+          name: names
+          required: false
+          description: "Decode: lowerCamelCase or declared field names. Encode takes both."
+        - schema:
+            type: string
+            enum:
+              - string
+              - number
+          in: query
+          name: int64
+          required: false
+          description: "Decode: 64-bit integers quoted or bare, with every digit. Encode takes both."
+        - schema:
+            type: boolean
+          in: query
+          name: enums.as.ints
+          required: false
+          description: "Decode: print enum numbers instead of names."
+        - schema:
+            type: boolean
+          in: query
+          name: emit.default.values
+          required: false
+          description: "Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore.unknown.fields
+          required: false
+          description: "Encode: skip unknown keys and unknown enum names."
+        - schema:
+            type: boolean
+          in: query
+          name: reject.unknown.fields
+          required: false
+          description: "Decode: a field that the schema lacks makes the record malformed."
+        - schema:
+            type: integer
+            minimum: -1
+            maximum: 10
+            not:
+              const: 0
+          in: query
+          name: recursive.fields.max.depth
+          required: false
+          description: "Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound."
+        - schema:
+            type: string
+            maxLength: 1048576
+          in: query
+          name: columns
+          required: false
+          description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            enum:
+              - error
+              - drop
+              - default
+          in: query
+          name: null.elements
+          required: false
+          description: "Encode: a null inside an array fails, is left out, or becomes the type's default."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: protobuf.write-null-string-literal
+          required: false
+          description: "Encode: what a null string inside an array or map becomes."
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.read-default-values
+          required: false
+          description: "Decode, `flink` and `feathub`: absent fields read as defaults."
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-default-values
+          required: false
+          description: "Decode, `flink-pb`: absent proto2 fields are null."
+        - schema:
+            type: boolean
+          in: query
+          name: convert.any.fields.to.json
+          required: false
+          description: "Row dialects: an Any is a string that holds its ProtoJSON."
+        - schema:
+            type: boolean
+          in: query
+          name: upcast.unsigned.ints
+          required: false
+          description: "Row dialects: uint32 and uint64 stay positive."
+        - schema:
+            type: boolean
+          in: query
+          name: unwrap.primitive.wrapper.types
+          required: false
+          description: "Row dialects: the nine wrappers are their scalar."
+        - schema:
+            type: boolean
+          in: query
+          name: retain.empty.message.types
+          required: false
+          description: "`spark`: an empty message stays, with one dummy column."
+        - schema:
+            type: boolean
+          in: query
+          name: report
+          required: false
+          description: "Decode: wrap each record with its number, its errors and its unknown fields."
+        - schema:
+            type: string
+            enum:
+              - binary
+              - base64
+              - hex
+          in: query
+          name: encoding
+          required: false
+          description: "How the Protobuf side is written: decode's payload, encode's result."
+        - schema:
+            type: string
+            enum:
+              - none
+              - delimited
+              - grpc
+              - lines
+              - confluent
+          in: query
+          name: framing
+          required: false
+          description: How records are set apart on the Protobuf side.
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 4294967295
+          in: query
+          name: confluent.id
+          required: false
+          description: "Encode: the schema id to write with `framing=confluent`."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore_parse_error
+          required: false
+          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
+              required:
+                - data
+              properties:
+                message:
+                  type: string
+                schema:
+                  type:
+                    - string
+                    - "null"
+                descriptor:
+                  type:
+                    - string
+                    - "null"
+                  description: Anything that `POST /schemas` takes, in base64, or `.proto` text.
+                options:
+                  type: object
+                  additionalProperties:
+                    type:
+                      - string
+                      - number
+                      - boolean
+                      - "null"
+                data:
+                  type:
+                    - string
+                    - "null"
+                  description: Base64, or the text itself with `encoding` or `framing=lines`.
+            example:
+              descriptor: syntax = "proto3"; message Person { string name = 1; }
+              message: Person
+              options:
+                dialect: spark
+              data: CgNBZGE=
+          multipart/form-data:
+            schema:
+              type: object
+              required:
+                - data
+              properties:
+                message:
+                  type: string
+                schema:
+                  type: string
+                descriptor:
+                  type: array
+                  items:
+                    format: binary
+                    contentMediaType: application/octet-stream
+                data:
+                  format: binary
+                  contentMediaType: application/octet-stream
+              additionalProperties:
+                description: An option.
+          application/protobuf:
+            schema:
+              format: binary
+              contentMediaType: application/octet-stream
+      responses:
+        "200":
+          description: "One value, or many as an array or, with `Accept: application/x-ndjson`, as lines."
+          headers:
+            Protoshift-Records:
+              schema:
+                type: integer
+              description: How many records were read.
+            Protoshift-Malformed:
+              schema:
+                type: integer
+              description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Confluent-Id:
+              schema:
+                type: integer
+              description: The schema id in the first record's Confluent header.
+          content:
+            application/json:
+              schema:
+                description: As `GET /describe` gives it.
+              example:
+                name: Ada
+            application/x-ndjson:
+              schema:
+                type: string
+              example: |
+                {"name":"Ada"}
+                {"name":"Grace"}
+        "204":
+          description: The one record was dropped.
+          headers:
+            Protoshift-Records:
+              schema:
+                type: integer
+              description: How many records were read.
+            Protoshift-Malformed:
+              schema:
+                type: integer
+              description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Confluent-Id:
+              schema:
+                type: integer
+              description: The schema id in the first record's Confluent header.
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `MALFORMED_PROTOBUF`, `UNKNOWN_FIELD`,
+            `RECURSIVE_SCHEMA`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /encode:
+    post:
+      operationId: encode
+      summary: Convert JSON to Protobuf
+      description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
+        `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
+        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
+            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
+            body the payload itself and not an envelope.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
+            a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: string
+            enum:
+              - protojson
+              - spark
+              - flink
+              - flink-pb
+              - feathub
+          in: query
+          name: dialect
+          required: false
+          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+        - schema:
+            type: string
+            enum:
+              - FAILFAST
+              - PERMISSIVE
+              - DROPMALFORMED
+              - SALVAGE
+          in: query
+          name: mode
+          required: false
+          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
+            Encode drops it in the last three.
+        - schema:
+            type: string
+            enum:
+              - json
+              - proto
+          in: query
+          name: names
+          required: false
+          description: "Decode: lowerCamelCase or declared field names. Encode takes both."
+        - schema:
+            type: string
+            enum:
+              - string
+              - number
+          in: query
+          name: int64
+          required: false
+          description: "Decode: 64-bit integers quoted or bare, with every digit. Encode takes both."
+        - schema:
+            type: boolean
+          in: query
+          name: enums.as.ints
+          required: false
+          description: "Decode: print enum numbers instead of names."
+        - schema:
+            type: boolean
+          in: query
+          name: emit.default.values
+          required: false
+          description: "Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore.unknown.fields
+          required: false
+          description: "Encode: skip unknown keys and unknown enum names."
+        - schema:
+            type: boolean
+          in: query
+          name: reject.unknown.fields
+          required: false
+          description: "Decode: a field that the schema lacks makes the record malformed."
+        - schema:
+            type: integer
+            minimum: -1
+            maximum: 10
+            not:
+              const: 0
+          in: query
+          name: recursive.fields.max.depth
+          required: false
+          description: "Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound."
+        - schema:
+            type: string
+            maxLength: 1048576
+          in: query
+          name: columns
+          required: false
+          description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            enum:
+              - error
+              - drop
+              - default
+          in: query
+          name: null.elements
+          required: false
+          description: "Encode: a null inside an array fails, is left out, or becomes the type's default."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: protobuf.write-null-string-literal
+          required: false
+          description: "Encode: what a null string inside an array or map becomes."
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.read-default-values
+          required: false
+          description: "Decode, `flink` and `feathub`: absent fields read as defaults."
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-default-values
+          required: false
+          description: "Decode, `flink-pb`: absent proto2 fields are null."
+        - schema:
+            type: boolean
+          in: query
+          name: convert.any.fields.to.json
+          required: false
+          description: "Row dialects: an Any is a string that holds its ProtoJSON."
+        - schema:
+            type: boolean
+          in: query
+          name: upcast.unsigned.ints
+          required: false
+          description: "Row dialects: uint32 and uint64 stay positive."
+        - schema:
+            type: boolean
+          in: query
+          name: unwrap.primitive.wrapper.types
+          required: false
+          description: "Row dialects: the nine wrappers are their scalar."
+        - schema:
+            type: boolean
+          in: query
+          name: retain.empty.message.types
+          required: false
+          description: "`spark`: an empty message stays, with one dummy column."
+        - schema:
+            type: boolean
+          in: query
+          name: report
+          required: false
+          description: "Decode: wrap each record with its number, its errors and its unknown fields."
+        - schema:
+            type: string
+            enum:
+              - binary
+              - base64
+              - hex
+          in: query
+          name: encoding
+          required: false
+          description: "How the Protobuf side is written: decode's payload, encode's result."
+        - schema:
+            type: string
+            enum:
+              - none
+              - delimited
+              - grpc
+              - lines
+              - confluent
+          in: query
+          name: framing
+          required: false
+          description: How records are set apart on the Protobuf side.
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 4294967295
+          in: query
+          name: confluent.id
+          required: false
+          description: "Encode: the schema id to write with `framing=confluent`."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore_parse_error
+          required: false
+          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
+              required:
+                - data
+              properties:
+                message:
+                  type: string
+                schema:
+                  type:
+                    - string
+                    - "null"
+                descriptor:
+                  type:
+                    - string
+                    - "null"
+                  description: Anything that `POST /schemas` takes, in base64, or `.proto` text.
+                options:
+                  type: object
+                  additionalProperties:
+                    type:
+                      - string
+                      - number
+                      - boolean
+                      - "null"
+                data:
+                  description: Any JSON. Numbers stay exact.
+            example:
+              descriptor: syntax = "proto3"; message Person { string name = 1; }
+              message: Person
+              options:
+                dialect: spark
+              data:
+                name: Ada
+          multipart/form-data:
+            schema:
+              type: object
+              required:
+                - data
+              properties:
+                message:
+                  type: string
+                schema:
+                  type: string
+                descriptor:
+                  type: array
+                  items:
+                    format: binary
+                    contentMediaType: application/octet-stream
+                data:
+                  format: binary
+                  contentMediaType: application/octet-stream
+              additionalProperties:
+                description: An option.
+          "*/*":
+            schema:
+              description: The JSON itself.
+            example:
+              name: Ada
+          application/x-ndjson:
+            schema:
+              type: string
+            example: |
+              {"name":"Ada"}
+              {"name":"Grace"}
+      responses:
+        "200":
+          description: The bytes, or their text with `encoding` or `framing=lines`.
+          headers:
+            Protoshift-Records:
+              schema:
+                type: integer
+              description: How many records were read.
+            Protoshift-Malformed:
+              schema:
+                type: integer
+              description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Confluent-Id:
+              schema:
+                type: integer
+              description: The schema id in the first record's Confluent header.
+          content:
+            application/protobuf:
+              schema:
+                format: binary
+                contentMediaType: application/octet-stream
+            text/plain:
+              schema:
+                type: string
+              example: CgNBZGE=
+        "204":
+          description: The one record was null or was dropped.
+          headers:
+            Protoshift-Records:
+              schema:
+                type: integer
+              description: How many records were read.
+            Protoshift-Malformed:
+              schema:
+                type: integer
+              description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Confluent-Id:
+              schema:
+                type: integer
+              description: The schema id in the first record's Confluent header.
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `INVALID_VALUE`, `UNKNOWN_FIELD`,
+            `NON_STRUCT_TYPE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /inspect:
+    post:
+      operationId: inspect
+      summary: Show a payload that has no schema
+      description: Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives
+        what can be read, and `error`.
+      parameters:
+        - schema:
+            type: string
+            enum:
+              - binary
+              - base64
+              - hex
+          in: query
+          name: encoding
+          required: false
+          description: "How the Protobuf side is written: decode's payload, encode's result."
+        - schema:
+            type: string
+            enum:
+              - none
+              - delimited
+              - grpc
+              - lines
+              - confluent
+          in: query
+          name: framing
+          required: false
+          description: How records are set apart on the Protobuf side.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: false
+        content:
+          application/protobuf:
+            schema:
+              format: binary
+              contentMediaType: application/octet-stream
+          multipart/form-data:
+            schema:
+              type: object
+              required:
+                - data
+              properties:
+                data:
+                  format: binary
+                  contentMediaType: application/octet-stream
+      responses:
+        "200":
+          description: One tree, or one for each record.
+          headers:
+            Protoshift-Records:
+              schema:
+                type: integer
+              description: How many records were read.
+            Protoshift-Malformed:
+              schema:
+                type: integer
+              description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Confluent-Id:
+              schema:
+                type: integer
+              description: The schema id in the first record's Confluent header.
+          content:
+            application/json:
+              schema:
+                anyOf:
+                  - $ref: "#/components/schemas/Inspection"
+                  - type: array
+                    items:
+                      anyOf:
+                        - $ref: "#/components/schemas/Inspection"
+                        - type: "null"
+            application/x-ndjson:
+              schema:
+                type: string
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`MALFORMED_PROTOBUF`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /describe:
+    get:
+      operationId: describe
+      summary: Give decode's result type, or an example
+      parameters:
+        - schema:
+            type: string
+            enum:
+              - json-schema
+              - spark-ddl
+              - flink-ddl
+              - example
+          in: query
+          name: as
+          required: false
+          description: The format. A DDL implies its engine's dialect, unless one is given.
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
+            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
+            body the payload itself and not an envelope.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
+            a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: string
+            enum:
+              - protojson
+              - spark
+              - flink
+              - flink-pb
+              - feathub
+          in: query
+          name: dialect
+          required: false
+          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+        - schema:
+            type: string
+            enum:
+              - FAILFAST
+              - PERMISSIVE
+              - DROPMALFORMED
+              - SALVAGE
+          in: query
+          name: mode
+          required: false
+          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
+            Encode drops it in the last three.
+        - schema:
+            type: string
+            enum:
+              - json
+              - proto
+          in: query
+          name: names
+          required: false
+          description: "Decode: lowerCamelCase or declared field names. Encode takes both."
+        - schema:
+            type: string
+            enum:
+              - string
+              - number
+          in: query
+          name: int64
+          required: false
+          description: "Decode: 64-bit integers quoted or bare, with every digit. Encode takes both."
+        - schema:
+            type: boolean
+          in: query
+          name: enums.as.ints
+          required: false
+          description: "Decode: print enum numbers instead of names."
+        - schema:
+            type: boolean
+          in: query
+          name: emit.default.values
+          required: false
+          description: "Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore.unknown.fields
+          required: false
+          description: "Encode: skip unknown keys and unknown enum names."
+        - schema:
+            type: boolean
+          in: query
+          name: reject.unknown.fields
+          required: false
+          description: "Decode: a field that the schema lacks makes the record malformed."
+        - schema:
+            type: integer
+            minimum: -1
+            maximum: 10
+            not:
+              const: 0
+          in: query
+          name: recursive.fields.max.depth
+          required: false
+          description: "Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound."
+        - schema:
+            type: string
+            maxLength: 1048576
+          in: query
+          name: columns
+          required: false
+          description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            enum:
+              - error
+              - drop
+              - default
+          in: query
+          name: null.elements
+          required: false
+          description: "Encode: a null inside an array fails, is left out, or becomes the type's default."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: protobuf.write-null-string-literal
+          required: false
+          description: "Encode: what a null string inside an array or map becomes."
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.read-default-values
+          required: false
+          description: "Decode, `flink` and `feathub`: absent fields read as defaults."
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-default-values
+          required: false
+          description: "Decode, `flink-pb`: absent proto2 fields are null."
+        - schema:
+            type: boolean
+          in: query
+          name: convert.any.fields.to.json
+          required: false
+          description: "Row dialects: an Any is a string that holds its ProtoJSON."
+        - schema:
+            type: boolean
+          in: query
+          name: upcast.unsigned.ints
+          required: false
+          description: "Row dialects: uint32 and uint64 stay positive."
+        - schema:
+            type: boolean
+          in: query
+          name: unwrap.primitive.wrapper.types
+          required: false
+          description: "Row dialects: the nine wrappers are their scalar."
+        - schema:
+            type: boolean
+          in: query
+          name: retain.empty.message.types
+          required: false
+          description: "`spark`: an empty message stays, with one dummy column."
+        - schema:
+            type: boolean
+          in: query
+          name: report
+          required: false
+          description: "Decode: wrap each record with its number, its errors and its unknown fields."
+        - schema:
+            type: string
+            enum:
+              - binary
+              - base64
+              - hex
+          in: query
+          name: encoding
+          required: false
+          description: "How the Protobuf side is written: decode's payload, encode's result."
+        - schema:
+            type: string
+            enum:
+              - none
+              - delimited
+              - grpc
+              - lines
+              - confluent
+          in: query
+          name: framing
+          required: false
+          description: How records are set apart on the Protobuf side.
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 4294967295
+          in: query
+          name: confluent.id
+          required: false
+          description: "Encode: the schema id to write with `framing=confluent`."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore_parse_error
+          required: false
+          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: A JSON Schema (draft 2020-12), a value that encode accepts, or a list of columns.
+          content:
+            application/json:
+              schema: {}
+              example:
+                type: object
+                properties:
+                  name:
+                    type: string
+            text/plain:
+              schema:
+                type: string
+              example: "`name` STRING, `id` BIGINT"
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `RECURSIVE_SCHEMA`, `NON_STRUCT_TYPE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: describeInline
+      summary: The same, for a schema that is sent inline
+      parameters:
+        - schema:
+            type: string
+            enum:
+              - json-schema
+              - spark-ddl
+              - flink-ddl
+              - example
+          in: query
+          name: as
+          required: false
+          description: The format. A DDL implies its engine's dialect, unless one is given.
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
+            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
+            body the payload itself and not an envelope.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
+            a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: string
+            enum:
+              - protojson
+              - spark
+              - flink
+              - flink-pb
+              - feathub
+          in: query
+          name: dialect
+          required: false
+          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+        - schema:
+            type: string
+            enum:
+              - FAILFAST
+              - PERMISSIVE
+              - DROPMALFORMED
+              - SALVAGE
+          in: query
+          name: mode
+          required: false
+          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
+            Encode drops it in the last three.
+        - schema:
+            type: string
+            enum:
+              - json
+              - proto
+          in: query
+          name: names
+          required: false
+          description: "Decode: lowerCamelCase or declared field names. Encode takes both."
+        - schema:
+            type: string
+            enum:
+              - string
+              - number
+          in: query
+          name: int64
+          required: false
+          description: "Decode: 64-bit integers quoted or bare, with every digit. Encode takes both."
+        - schema:
+            type: boolean
+          in: query
+          name: enums.as.ints
+          required: false
+          description: "Decode: print enum numbers instead of names."
+        - schema:
+            type: boolean
+          in: query
+          name: emit.default.values
+          required: false
+          description: "Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore.unknown.fields
+          required: false
+          description: "Encode: skip unknown keys and unknown enum names."
+        - schema:
+            type: boolean
+          in: query
+          name: reject.unknown.fields
+          required: false
+          description: "Decode: a field that the schema lacks makes the record malformed."
+        - schema:
+            type: integer
+            minimum: -1
+            maximum: 10
+            not:
+              const: 0
+          in: query
+          name: recursive.fields.max.depth
+          required: false
+          description: "Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound."
+        - schema:
+            type: string
+            maxLength: 1048576
+          in: query
+          name: columns
+          required: false
+          description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            enum:
+              - error
+              - drop
+              - default
+          in: query
+          name: null.elements
+          required: false
+          description: "Encode: a null inside an array fails, is left out, or becomes the type's default."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: protobuf.write-null-string-literal
+          required: false
+          description: "Encode: what a null string inside an array or map becomes."
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.read-default-values
+          required: false
+          description: "Decode, `flink` and `feathub`: absent fields read as defaults."
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-default-values
+          required: false
+          description: "Decode, `flink-pb`: absent proto2 fields are null."
+        - schema:
+            type: boolean
+          in: query
+          name: convert.any.fields.to.json
+          required: false
+          description: "Row dialects: an Any is a string that holds its ProtoJSON."
+        - schema:
+            type: boolean
+          in: query
+          name: upcast.unsigned.ints
+          required: false
+          description: "Row dialects: uint32 and uint64 stay positive."
+        - schema:
+            type: boolean
+          in: query
+          name: unwrap.primitive.wrapper.types
+          required: false
+          description: "Row dialects: the nine wrappers are their scalar."
+        - schema:
+            type: boolean
+          in: query
+          name: retain.empty.message.types
+          required: false
+          description: "`spark`: an empty message stays, with one dummy column."
+        - schema:
+            type: boolean
+          in: query
+          name: report
+          required: false
+          description: "Decode: wrap each record with its number, its errors and its unknown fields."
+        - schema:
+            type: string
+            enum:
+              - binary
+              - base64
+              - hex
+          in: query
+          name: encoding
+          required: false
+          description: "How the Protobuf side is written: decode's payload, encode's result."
+        - schema:
+            type: string
+            enum:
+              - none
+              - delimited
+              - grpc
+              - lines
+              - confluent
+          in: query
+          name: framing
+          required: false
+          description: How records are set apart on the Protobuf side.
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 4294967295
+          in: query
+          name: confluent.id
+          required: false
+          description: "Encode: the schema id to write with `framing=confluent`."
+        - schema:
+            type: boolean
+          in: query
+          name: ignore_parse_error
+          required: false
+          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: pb.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+        - schema:
+            type: boolean
+          in: query
+          name: protobuf.ignore-parse-errors
+          required: false
+          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              type: object
+              description: An envelope. A conversion reads it only if the query has neither `message` nor `schema`.
+              properties:
+                message:
+                  type: string
+                schema:
+                  type:
+                    - string
+                    - "null"
+                descriptor:
+                  type:
+                    - string
+                    - "null"
+                  description: Anything that `POST /schemas` takes, in base64, or `.proto` text.
+                options:
+                  type: object
+                  additionalProperties:
+                    type:
+                      - string
+                      - number
+                      - boolean
+                      - "null"
+            example:
+              descriptor: syntax = "proto3"; message Person { string name = 1; }
+              message: Person
+              options:
+                dialect: spark
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                message:
+                  type: string
+                schema:
+                  type: string
+                descriptor:
+                  type: array
+                  items:
+                    format: binary
+                    contentMediaType: application/octet-stream
+              additionalProperties:
+                description: An option.
+      responses:
+        "200":
+          description: A JSON Schema (draft 2020-12), a value that encode accepts, or a list of columns.
+          content:
+            application/json:
+              schema: {}
+              example:
+                type: object
+                properties:
+                  name:
+                    type: string
+            text/plain:
+              schema:
+                type: string
+              example: "`name` STRING, `id` BIGINT"
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`, `RECURSIVE_SCHEMA`, `NON_STRUCT_TYPE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /schemas:
+    post:
+      operationId: uploadSchema
+      summary: Store a schema
+      description: Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text,
+        several `.proto` files as parts or in a zip, or a jar of generated classes. The content tells which.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: true
+        content:
+          text/plain:
+            schema:
+              type: string
+            example: syntax = "proto3"; message Person { string name = 1; }
+          application/octet-stream:
+            schema:
+              format: binary
+              contentMediaType: application/octet-stream
+          multipart/form-data:
+            schema:
+              type: object
+              additionalProperties:
+                format: binary
+                contentMediaType: application/octet-stream
+      responses:
+        "200":
+          description: The schema was known.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Schema"
+              example:
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                files:
+                  - person.proto
+                messages:
+                  - example.Person
+        "201":
+          description: The schema is new.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Schema"
+              example:
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                files:
+                  - person.proto
+                messages:
+                  - example.Person
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`FORBIDDEN`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    get:
+      operationId: listSchemas
+      summary: List the stored schemas
+      parameters:
+        - schema:
+            type: integer
+            minimum: 1
+            maximum: 1000
+            default: 100
+          in: query
+          name: limit
+          required: false
+          description: The most schemas on a page.
+        - schema:
+            type: string
+            pattern: ^[0-9a-f]{1,64}$
+          in: query
+          name: after
+          required: false
+          description: The `next` of the page before.
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: A page, in the order of the ids. `next` is null on the last.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  schemas:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        id:
+                          type: string
+                        bytes:
+                          type: integer
+                          minimum: 0
+                        createdAt:
+                          type: string
+                      required:
+                        - id
+                        - bytes
+                        - createdAt
+                      additionalProperties: false
+                  next:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - schemas
+                  - next
+                additionalProperties: false
+              example:
+                schemas:
+                  - id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                    bytes: 412
+                    createdAt: 2024-01-02T03:04:05.678Z
+                next: null
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /schemas/check:
+    post:
+      operationId: checkSchema
+      summary: Check a schema without storing it
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: true
+        content:
+          text/plain:
+            schema:
+              type: string
+            example: syntax = "proto3"; message Person { string name = 1; }
+          application/octet-stream:
+            schema:
+              format: binary
+              contentMediaType: application/octet-stream
+          multipart/form-data:
+            schema:
+              type: object
+              additionalProperties:
+                format: binary
+                contentMediaType: application/octet-stream
+      responses:
+        "200":
+          description: What storing it would give.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Schema"
+              example:
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                files:
+                  - person.proto
+                messages:
+                  - example.Person
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /schemas/{id}:
+    get:
+      operationId: getSchema
+      summary: List a schema's files and messages
+      parameters:
+        - schema:
+            type: string
+          in: path
+          name: id
+          required: true
+          description: The schema's id.
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: As the upload's reply.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Schema"
+              example:
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                files:
+                  - person.proto
+                messages:
+                  - example.Person
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteSchema
+      summary: Delete a schema
+      description: Other replicas and workers stop using it within five seconds.
+      parameters:
+        - schema:
+            type: string
+          in: path
+          name: id
+          required: true
+          description: The schema's id.
+      security:
+        - key: []
+        - {}
+      responses:
+        "204":
+          description: The schema is deleted.
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`FORBIDDEN`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /schemas/{id}/descriptor:
+    get:
+      operationId: getDescriptor
+      summary: Download a schema
+      parameters:
+        - schema:
+            type: string
+          in: path
+          name: id
+          required: true
+          description: The schema's id.
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: The FileDescriptorSet, whose SHA-256 is the id.
+          content:
+            application/protobuf:
+              schema:
+                format: binary
+                contentMediaType: application/octet-stream
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /healthz:
+    get:
+      operationId: health
+      summary: Whether the process is alive
+      security: []
+      responses:
+        "200":
+          description: It is.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status:
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /readyz:
+    get:
+      operationId: readiness
+      summary: Whether the service can take requests
+      parameters:
+        - schema:
+            type: boolean
+            default: true
+          in: query
+          name: store
+          required: false
+          description: Whether the store must answer too. Cached schemas convert without it.
+      security: []
+      responses:
+        "200":
+          description: It can.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status:
+                    const: ok
+                required:
+                  - status
+                additionalProperties: false
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Metrics for Prometheus
+      security: []
+      responses:
+        "200":
+          description: Those of all workers together.
+          content:
+            text/plain:
+              schema:
+                type: string
+              example: |
+                protoshift_requests_total{route="/decode",status="200"} 42
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+servers:
+  - url: .
+    description: The service that this file came from.

@@ -1,10 +1,13 @@
-/** `npm run generate`: writes openapi.yaml and the manual's tables from the service's own. */
+/** `npm run generate`: writes openapi.yaml, the library's option types and the manual's tables from the code's own. */
 import { readFileSync, writeFileSync } from "node:fs";
-import { ALL_SETTINGS, shownDefaultOf } from "../src/cli/settings.js";
-import { ALL_OPTIONS, type Option } from "../src/codec/options/options.js";
-import { ERRORS } from "../src/common/errors.js";
+import { pino } from "pino";
+import { ALL_SETTINGS, readSettings, shownDefaultOf } from "../src/cli/serve/settings.js";
+import type { Option } from "../src/common/option.js";
 import { PACKAGE_ROOT } from "../src/common/package-info.js";
+import { ALL_OPTIONS } from "../src/convert/option-table.js";
+import { buildApp } from "../src/server/app.js";
 import { openApiYaml } from "../src/server/openapi/document.js";
+import { ERRORS } from "../src/server/statuses.js";
 
 function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
@@ -36,17 +39,37 @@ const TABLES = {
   ),
 };
 
+function optionTypes(): string {
+  const members = ALL_OPTIONS.flatMap(({ key, schema, about }) => {
+    const keywords =
+      schema.type === "string" ? schema.enum?.map((value) => `"${value}"`).join(" | ") : undefined;
+    const type = keywords ?? (schema.type === "integer" ? "number" : schema.type);
+    const camelCase = key.replace(/[._-](.)/g, (_, letter: string) => letter.toUpperCase());
+    return [...new Set([key, camelCase])].map((name) => `  /** ${about} */\n  "${name}"?: ${type};\n`);
+  });
+  return `// Generated from the option table by \`npm run generate\`.
+
+/** The service's options, each under its key and in camel case. */
+export interface ConverterOptions {
+${members.join("")}}
+`;
+}
+
 /** What each generated file should hold, by its path. */
-export function generatedFiles(): [path: string, text: string][] {
+export async function generatedFiles(): Promise<[path: string, text: string][]> {
   const pages = Object.entries(TABLES).map(([path, generated]): [string, string] => {
     const page = readFileSync(new URL(path, PACKAGE_ROOT), "utf8");
     const marked = /(?<=<!-- generated -->\n).*(?=<!-- end -->)/s;
     if (!marked.test(page)) throw new Error(`${path} has no place for its table.`);
     return [path, page.replace(marked, () => `\n${generated}\n`)];
   });
-  return [["openapi.yaml", openApiYaml()], ...pages];
+  const app = await buildApp(readSettings({}), pino({ enabled: false }));
+  await app.ready();
+  const openApi = openApiYaml(app);
+  await app.close();
+  return [["openapi.yaml", openApi], ["src/library/options.ts", optionTypes()], ...pages];
 }
 
 if (process.argv[1] === import.meta.filename) {
-  for (const [path, text] of generatedFiles()) writeFileSync(new URL(path, PACKAGE_ROOT), text);
+  for (const [path, text] of await generatedFiles()) writeFileSync(new URL(path, PACKAGE_ROOT), text);
 }

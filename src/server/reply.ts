@@ -1,17 +1,9 @@
-/** The reply to a conversion. It is written to Node's response directly, which a small request notices. */
+/** The reply to a conversion. It is written to Node's response directly, since Fastify's way costs a small request a tenth of its time. */
 import type { ServerResponse } from "node:http";
 import type { FastifyReply } from "fastify";
-import type { Counts } from "../codec/records.js";
+import type { Summary } from "../convert/conversion.js";
 import { Spool } from "./resources/spool.js";
-
-export const JSON_TYPE = "application/json";
-export const NDJSON_TYPE = "application/x-ndjson";
-export const PROTOBUF_TYPE = "application/protobuf";
-export const TEXT_TYPE = "text/plain; charset=utf-8";
-
-export const RECORDS_HEADER = "Protoshift-Records";
-export const MALFORMED_HEADER = "Protoshift-Malformed";
-export const CONFLUENT_ID_HEADER = "Protoshift-Confluent-Id";
+import { addSummaryHeaders } from "./summary-headers.js";
 
 /** Node sends a string in one piece with the headers, which for so few bytes is quicker than a second buffer. */
 const FEW_BYTES = 4096;
@@ -19,22 +11,16 @@ const FEW_BYTES = 4096;
 /** A body of undefined gives 204. */
 export function sendConverted(
   reply: FastifyReply,
-  counts: Counts,
+  summary: Summary,
   type: string,
   body: Buffer | Spool | undefined,
 ): void {
   const { scope } = reply.request;
   const content = body instanceof Spool ? (body.inMemory() ?? body) : body;
   if (body !== undefined && !(body instanceof Spool)) scope.memory.take(body.length);
-  scope.counts = counts;
-
-  const headers = [
-    ...scope.headers,
-    RECORDS_HEADER,
-    `${counts.records}`,
-    MALFORMED_HEADER,
-    `${counts.malformed}`,
-  ];
+  scope.counts = summary;
+  const headers = [...scope.headers];
+  addSummaryHeaders(headers, summary);
   const response = reply.hijack().raw;
   if (content === undefined) {
     response.writeHead(204, headers).end();

@@ -1,14 +1,12 @@
 import type { Server } from "node:http";
 import type { FastifyHttpOptions } from "fastify";
-import type { Settings } from "../cli/settings.js";
 import { KiB } from "../common/limits.js";
+import type { ServerConfig } from "./config.js";
 import { requestIdOf } from "./plugins/lifecycle.js";
 import type { StallWatch } from "./plugins/stalls.js";
 
-const NO_QUERY = Object.freeze({});
-
 /** How Fastify and Node's server treat connections, URLs and proxies. */
-export function serverOptions(settings: Settings, stalls: StallWatch): FastifyHttpOptions<Server> {
+export function serverOptions(settings: ServerConfig, stalls: StallWatch): FastifyHttpOptions<Server> {
   const basePath = settings.basePath.replace(/\/$/, "");
   return {
     http: {
@@ -27,8 +25,9 @@ export function serverOptions(settings: Settings, stalls: StallWatch): FastifyHt
     genReqId: requestIdOf,
     clientErrorHandler: (error, socket) => stalls.refuseUnparsed(error, socket),
     rewriteUrl: basePath === "" ? undefined : ({ url = "/" }) => withoutPrefix(url, basePath),
-    // The routes parse queries themselves, and cache the result by their text.
-    routerOptions: { querystringParser: () => NO_QUERY, maxParamLength: 64 * KiB },
+    routerOptions: { maxParamLength: 64 * KiB },
+    // A misspelt parameter is an error, which names the right one.
+    ajv: { customOptions: { removeAdditional: false, verbose: true } },
   };
 }
 

@@ -9,7 +9,7 @@ import type { Answer } from "../support/client.js";
 import { hex, ROOT } from "../support/files.js";
 import { startService } from "../support/service.js";
 
-test.each(generatedFiles())("%s is up to date (npm run generate)", (path, text) => {
+test.each(await generatedFiles())("%s is up to date (npm run generate)", (path, text) => {
   expect(readFileSync(join(ROOT, path), "utf8")).toBe(text);
 });
 
@@ -87,6 +87,5 @@ test("real replies of every operation fit openapi.yaml, and /docs shows them all
     Object.keys(methods as object).map((method) => `${method} ${path}`),
   );
   expect(new Set(answers.map(([operation]) => operation))).toEqual(new Set(operations));
-  const page = (await service.get("/docs")).text.replace(/<[^>]*>/g, "").toLowerCase();
-  for (const operation of operations) expect(page).toContain(operation);
+  expect((await service.get("/docs/json")).json.paths).toEqual(document.paths);
 });

@@ -1,10 +1,38 @@
 import { hash, timingSafeEqual } from "node:crypto";
-import type { FastifyRequest } from "fastify";
-import type { Settings } from "../../cli/settings.js";
+import type { FastifyInstance, FastifyRequest } from "fastify";
 import { ProtoshiftError } from "../../common/errors.js";
+import type { ServerConfig } from "../config.js";
+import { problems } from "../openapi/schema-parts.js";
+import { prependRequestHook } from "./route-hooks.js";
 
 /** Who may use a route: anybody, a holder of any key, or a holder of an admin key. */
 export type Access = "open" | "api" | "admin";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** Without it, a route is open. */
+    access?: Access;
+  }
+}
+
+/** Checks the key of each request before its body is read, and documents that in the route's schema. */
+export function requireKeys(app: FastifyInstance, config: ServerConfig): void {
+  app.addHook("onRoute", (route) => {
+    const access = route.config?.access ?? "open";
+    const response = {
+      ...(route.schema?.response as object),
+      ...(access === "open"
+        ? {}
+        : access === "api"
+          ? problems("UNAUTHENTICATED")
+          : problems("UNAUTHENTICATED", "FORBIDDEN")),
+    };
+    if (route.schema)
+      route.schema = { ...route.schema, security: access === "open" ? [] : [{ key: [] }, {}], response };
+    const guard = guardFor(access, config);
+    if (guard) prependRequestHook(route, guard);
+  });
+}
 
 /** Digests have one length, so comparing them tells nothing of a key's. */
 function digestOf(key: string): Buffer {
@@ -16,12 +44,12 @@ function isAmong(digest: Buffer, known: Buffer[]): boolean {
 }
 
 /** Returns the check of a route's requests, which throws for one without a good enough key. */
-export function guardFor(
+function guardFor(
   access: Access,
-  { apiKeys, adminKeys }: Settings,
-): (request: FastifyRequest) => void {
+  { apiKeys, adminKeys }: ServerConfig,
+): ((request: FastifyRequest) => void) | undefined {
   const keysInForce = access === "open" ? [] : access === "api" ? apiKeys : [...apiKeys, ...adminKeys];
-  if (keysInForce.length === 0) return () => undefined;
+  if (keysInForce.length === 0) return undefined;
   const apiDigests = apiKeys.map(digestOf);
   const adminDigests = adminKeys.map(digestOf);
   return (request) => {

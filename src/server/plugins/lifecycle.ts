@@ -50,10 +50,11 @@ export class Lifecycle {
     if (reply.raw.socket === null) this.endWithSocket(request.raw.socket, reply.raw, end);
   }
 
-  /** Takes no new connections, and waits for the requests in flight. Closing idle ones first would cut slow replies. */
+  /** Takes no new connections, and waits for the requests in flight. */
   async drain({ server }: FastifyInstance, seconds: number): Promise<void> {
     this.isStopping = true;
     if (!server.listening) return;
+    // The HTTP server's own close would also end connections whose reply is written but not yet sent.
     Server.prototype.close.call(server);
     const deadline = performance.now() + 1000 * seconds;
     // The first wait lets a request that has already arrived be seen.

@@ -1,29 +1,35 @@
-import { Counter, collectDefaultMetrics, Gauge, type Metric, Registry as MetricsRegistry } from "prom-client";
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry as MetricsRegistry } from "prom-client";
 import type { ErrorCode } from "../../common/errors.js";
 import type { RequestScope } from "../resources/request-scope.js";
 
 /** The upper bounds of the duration histogram, in seconds. */
-const BUCKETS = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5, 30, Infinity];
-
-const DURATION = "protoshift_request_duration_seconds";
+const BUCKETS = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5, 30];
 
 type Sample = [labels: Record<string, string | number>, value: number];
 
-/** One route's figures. They are plain numbers, since prom-client's labels would cost as much as a conversion. */
+/** One route's figures. The counts are plain numbers until a scrape, since prom-client hashes labels at each use. */
 export class RouteStats {
   readonly byStatus = new Map<number, number>();
-  readonly byBucket = BUCKETS.map(() => 0);
-  seconds = 0;
   records = 0;
   malformed = 0;
 
-  constructor(readonly route: string) {}
+  constructor(
+    readonly route: string,
+    readonly durations: Histogram.Internal<"route">,
+  ) {}
 }
 
 /** Every label's values come from the service's own tables, never from a request. */
 export class Metrics {
   readonly registry = new MetricsRegistry();
   private readonly routes: RouteStats[] = [];
+  private readonly durations = new Histogram({
+    name: "protoshift_request_duration_seconds",
+    help: "Time from a request's headers to the end of its reply.",
+    labelNames: ["route"],
+    buckets: BUCKETS,
+    registers: [this.registry],
+  });
   private readonly byErrorCode = new Map<ErrorCode, number>();
 
   constructor() {
@@ -50,21 +56,19 @@ export class Metrics {
       ["route"],
       byRoute((stats) => stats.malformed),
     );
-    this.addDurations();
   }
 
   statsOf(route: string): RouteStats {
-    const stats = this.routes.find((known) => known.route === route) ?? new RouteStats(route);
+    const stats =
+      this.routes.find((known) => known.route === route) ??
+      new RouteStats(route, this.durations.labels(route));
     if (!this.routes.includes(stats)) this.routes.push(stats);
     return stats;
   }
 
   observe(stats: RouteStats, status: number, seconds: number, { counts, errorCode }: RequestScope): void {
     stats.byStatus.set(status, (stats.byStatus.get(status) ?? 0) + 1);
-    let bucket = 0;
-    while (seconds > BUCKETS[bucket]) bucket++;
-    stats.byBucket[bucket]++;
-    stats.seconds += seconds;
+    stats.durations.observe(seconds);
     stats.records += counts?.records ?? 0;
     stats.malformed += counts?.malformed ?? 0;
     if (errorCode) this.byErrorCode.set(errorCode, (this.byErrorCode.get(errorCode) ?? 0) + 1);
@@ -86,34 +90,5 @@ export class Metrics {
       for (const [labels, value] of read()) counter.inc(labels, value);
     };
     const counter: Counter = new Counter({ name, help, labelNames, registers: [this.registry], collect });
-  }
-
-  /** prom-client's Histogram cannot be given counts, but a registry needs only what a metric's `get` returns. */
-  private addDurations(): void {
-    const valuesOf = ({ route, byBucket, seconds }: RouteStats): object[] => {
-      let count = 0;
-      const buckets = BUCKETS.map((bound, index) => {
-        count += byBucket[index];
-        return {
-          metricName: `${DURATION}_bucket`,
-          labels: { le: bound === Infinity ? "+Inf" : bound, route },
-          value: count,
-        };
-      });
-      const totals = Object.entries({ sum: seconds, count }).map(([suffix, value]) => ({
-        metricName: `${DURATION}_${suffix}`,
-        labels: { route },
-        value,
-      }));
-      return count === 0 ? [] : [...buckets, ...totals];
-    };
-    const header = {
-      name: DURATION,
-      help: "Time from a request's headers to the end of its reply.",
-      type: "histogram",
-      aggregator: "sum",
-    };
-    const histogram = { ...header, get: async () => ({ ...header, values: this.routes.flatMap(valuesOf) }) };
-    this.registry.registerMetric(histogram as unknown as Metric);
   }
 }

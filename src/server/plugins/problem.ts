@@ -2,11 +2,14 @@
 import { STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import { PassThrough, type Readable } from "node:stream";
-import type { FastifyReply, FastifyRequest } from "fastify";
+import type { ErrorObject } from "ajv";
+import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
-import { ERRORS, ProtoshiftError } from "../../common/errors.js";
-
-export const PROBLEM_TYPE = "application/problem+json";
+import { ProtoshiftError, quote } from "../../common/errors.js";
+import { variableOfLimit } from "../../common/limits.js";
+import { suggest } from "../../common/suggest.js";
+import { PROBLEM_TYPE } from "../media-types.js";
+import { ERRORS } from "../statuses.js";
 
 const RETRY_AFTER_SECONDS = 1;
 
@@ -14,11 +17,14 @@ const RETRY_AFTER_SECONDS = 1;
 const LINGER_MILLISECONDS = 30_000;
 
 function problemOf({ code, message, facts }: ProtoshiftError, status: number = ERRORS[code].status): Buffer {
-  return Buffer.from(JSON.stringify({ status, title: ERRORS[code].title, detail: message, code, ...facts }));
+  const { limit, hint, ...place } = facts;
+  const detail = limit ? message.replace(/\.$/, ` (${variableOfLimit(limit)}).`) : message;
+  return Buffer.from(JSON.stringify({ status, title: ERRORS[code].title, detail, code, ...place, hint }));
 }
 
 function asProtoshiftError(error: unknown): ProtoshiftError {
   if (error instanceof ProtoshiftError) return error;
+  if (error instanceof Error && "validation" in error) return invalidParameter(error as FastifyError);
   const isRefusedByFastify =
     error instanceof Error && "statusCode" in error && Number(error.statusCode) < 500;
   if (isRefusedByFastify) return new ProtoshiftError("INVALID_REQUEST", error.message);
@@ -27,6 +33,19 @@ function asProtoshiftError(error: unknown): ProtoshiftError {
     "The service failed. Its log has the cause under this request's id.",
     {},
     error,
+  );
+}
+
+function invalidParameter({ validation = [] }: FastifyError): ProtoshiftError {
+  const [{ keyword, instancePath, message, params, parentSchema }] = validation as ErrorObject[];
+  if (keyword !== "additionalProperties") {
+    return new ProtoshiftError("INVALID_REQUEST", `The parameter ${instancePath.split("/")[1]} ${message}.`);
+  }
+  const hint = suggest(params.additionalProperty, Object.keys(parentSchema?.properties ?? {}));
+  return new ProtoshiftError(
+    "INVALID_REQUEST",
+    `There is no parameter ${quote(params.additionalProperty)}.`,
+    { hint },
   );
 }
 

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import type { Settings } from "../../cli/settings.js";
 import { systemCodeOf } from "../../common/errors.js";
+import type { ServerConfig } from "../config.js";
 import type { RequestScope } from "../resources/request-scope.js";
 import { writeProblemTo } from "./problem.js";
 
@@ -47,7 +47,7 @@ export class StallWatch {
   /** When a sweep last came late, because the process was busy. */
   private blockedAt = -Infinity;
 
-  constructor(private readonly settings: Pick<Settings, "idleSeconds" | "requestSeconds">) {}
+  constructor(private readonly settings: Pick<ServerConfig, "idleSeconds" | "requestSeconds">) {}
 
   add(response: ServerResponse, scope: RequestScope): void {
     this.requests.set(response, scope);

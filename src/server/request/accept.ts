@@ -1,5 +1,5 @@
 import Negotiator from "negotiator";
-import { JSON_TYPE, NDJSON_TYPE } from "../reply.js";
+import { JSON_TYPE, NDJSON_TYPE } from "../media-types.js";
 
 /** Whether the Accept header prefers NDJSON to an array. Where it names both alike, NDJSON is the more telling wish. */
 export function prefersNdjson(header: string | undefined): boolean {

@@ -1,24 +1,9 @@
 /** Collects bytes within a limit. */
 
-import { type LimitName, type Limits, limitExceeded } from "../../common/limits.js";
+import { type ByteLimit, checkByteLimit } from "../../common/limits.js";
 import type { Lease } from "../resources/budget.js";
 
-/** The most bytes that may come, and the limit that says so. */
-export interface ByteLimit {
-  bytes: number;
-  name: LimitName;
-  limits: Limits;
-}
-
-export function byteLimitOf(name: LimitName, limits: Limits, factor = 1): ByteLimit {
-  return { bytes: factor * limits[name], name, limits };
-}
-
-export function checkByteLimit(length: number, { bytes, name, limits }: ByteLimit): void {
-  if (length > bytes) throw limitExceeded(name, limits);
-}
-
-/** Gathers chunks into one buffer, within an limit and a share of memory. */
+/** Collects chunks into one buffer, within a limit and a lease of memory. */
 export async function collect(
   chunks: AsyncIterable<Buffer>,
   limit: ByteLimit,

@@ -1,12 +1,14 @@
 /** A request's body, after its Content-Encoding and within a limit. */
+
 import type { IncomingMessage } from "node:http";
 import type { Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
 import type { FastifyRequest } from "fastify";
-import { clientGone, ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
-import { KiB } from "../../common/limits.js";
+import { ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
+import { type ByteLimit, checkByteLimit, KiB } from "../../common/limits.js";
 import { BufferPool } from "../resources/buffer-pool.js";
-import { BodyCollector, type ByteLimit, checkByteLimit, collect } from "./body-collector.js";
+import { BodyCollector, collect } from "./body-collector.js";
+import { clientGone } from "./client-gone.js";
 
 const CHUNKS = { chunkSize: 64 * KiB };
 

@@ -1,17 +1,17 @@
 import { BinaryReader } from "@bufbuild/protobuf/wire";
-import type { Options } from "../../codec/options/options.js";
 import { transcodeLast } from "../../common/transcoder.js";
-import { decodeText, tryDecodeText } from "../../payload/encodings/text-encoding.js";
+import type { Options } from "../../convert/option-table.js";
+import { BASE64 } from "../../payload/encodings/base64.js";
 
 /** The payload that an envelope's `data` stands for. One that is text already is not put in base64 again. */
 export function payloadInEnvelope(data: Buffer, { encoding, framing }: Options): Buffer {
   if (encoding !== "binary") return data;
-  return framing === "lines" ? (linesInBase64(data) ?? data) : transcodeLast(decodeText("base64"), data);
+  return framing === "lines" ? (linesInBase64(data) ?? data) : transcodeLast(BASE64.decoder(), data);
 }
 
 /** Released clients put base64 lines in base64 once more. That shows in `data` being such lines, and no message. */
 function linesInBase64(data: Buffer): Buffer | undefined {
-  const inner = tryDecodeText(data, "base64");
+  const inner = BASE64.tryDecode(data);
   if (inner === undefined || isWellFormed(inner)) return undefined;
   return /^(\xef\xbb\xbf)?[\w+/=\s-]+$/.test(inner.toString("latin1", 0, 4096)) ? inner : undefined;
 }

@@ -1,14 +1,14 @@
-/** The envelope form: one JSON object with the parameters and the payload. */
+/** The envelope style of request: one JSON object with the parameters and the payload. */
 
-import { forEachMember } from "../../codec/encode/members.js";
+import { type JsonMember, membersOf } from "../../codec/index.js";
 import { Char } from "../../common/chars.js";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { type Limits, limitExceeded, MiB } from "../../common/limits.js";
 import { suggest } from "../../common/suggest.js";
 import { toUtf8 } from "../../common/utf8.js";
-import { isOptionKey } from "../../convert/options.js";
+import { isOptionKey, type Pair } from "../../convert/options.js";
+import { parameterNamed } from "../../convert/parameters.js";
 import type { Part } from "../../schema/load/upload.js";
-import { type Pair, parameterNamed } from "./parameters.js";
 
 export interface Envelope {
   pairs: Pair[];
@@ -22,15 +22,20 @@ export const PARAMETER_BYTES = 2 * MiB;
 
 const RAW_HINT = "To send the payload itself as the body, put message and schema in the query.";
 
-export const NOT_AN_ENVELOPE =
-  "With message or schema in the query, the body is the payload itself and not an envelope. To send an envelope, move them into it.";
+function startsLikeEnvelope(body: Buffer): boolean {
+  return /^\s*\{\s*"(data|message|schema|descriptor|options)"/.test(body.toString("latin1", 0, 100));
+}
 
-/** Whether JSON starts with a member of an envelope and has `data`. */
-export function looksLikeEnvelope(body: Buffer): boolean {
-  return (
-    /^\s*\{\s*"(data|message|schema|descriptor|options)"/.test(body.toString("latin1", 0, 100)) &&
-    body.includes('"data"')
-  );
+/** Tells a raw request that failed, and was probably meant as an envelope, why its body was not read as one. */
+export function hintAtEnvelope(error: ProtoshiftError, body: Buffer | undefined, contentType = ""): void {
+  const rule = "With message or schema in the query, the body is the payload itself and not an envelope.";
+  if (body === undefined) {
+    const lacksParameter = error.code === "MESSAGE_NOT_FOUND" || error.code === "INVALID_REQUEST";
+    if (lacksParameter && /json/i.test(contentType))
+      error.facts.hint = `${error.facts.hint ?? ""} ${rule}`.trim();
+  } else if (startsLikeEnvelope(body) && body.includes('"data"')) {
+    error.facts.hint = `${rule} To send an envelope, move them into it.`;
+  }
 }
 
 function refuse(detail: string, hint?: string): ProtoshiftError {
@@ -47,7 +52,7 @@ export function parametersTooLong(): ProtoshiftError {
 export function readEnvelope(body: Buffer, limits: Limits): Envelope {
   if (body.length === 0) throw refuse("The request has no parameters and no body.", RAW_HINT);
   const envelope: Envelope = { pairs: [], descriptors: [], data: undefined };
-  for (const [key, json] of membersOf(body, limits)) {
+  for (const [key, json] of checkedMembersOf(body, limits)) {
     if (key === "data") {
       envelope.data = json;
     } else if (isJsonNull(json)) {
@@ -68,50 +73,47 @@ export function readEnvelope(body: Buffer, limits: Limits): Envelope {
   return envelope;
 }
 
-function membersOf(body: Buffer, limits: Limits): Map<string, Buffer> {
-  const members = new Map<string, Buffer>();
-  const names = ["data", "message", "schema", "descriptor", "options"];
-  let misfit: ProtoshiftError | undefined;
-  const add = (key: string, json: Buffer): void => {
-    if (misfit) return;
-    if (members.has(key) || members.size > 2 * names.length) {
-      misfit = refuse(`The envelope has ${quote(key)} twice.`);
-    } else if (names.includes(key) || parameterNamed(key)) {
-      members.set(key, json);
-    } else {
-      const hint = isOptionKey(key)
-        ? "Options go in the object options."
-        : `${suggest(key, names)} ${RAW_HINT}`;
-      misfit = refuse(`An envelope has no member ${quote(key)}.`, hint);
-    }
-  };
+const MEMBER_NAMES = ["data", "message", "schema", "descriptor", "options"];
+
+/** More than an envelope can have without naming one thing twice. */
+const MAX_MEMBERS = 32;
+
+function checkedMembersOf(body: Buffer, limits: Limits): JsonMember[] {
+  let members: JsonMember[] | undefined;
   try {
-    if (!forEachMember(toUtf8(body, "MALFORMED_JSON"), limits, add)) {
-      misfit = refuse("An envelope is a JSON object.", RAW_HINT);
-    }
+    members = membersOf(toUtf8(body, "MALFORMED_JSON"), limits, MAX_MEMBERS);
   } catch (error) {
-    if (error instanceof ProtoshiftError && members.size === 0) error.facts.hint = RAW_HINT;
+    if (error instanceof ProtoshiftError && !startsLikeEnvelope(body)) error.facts.hint = RAW_HINT;
     throw error;
   }
-  if (misfit) throw misfit;
+  if (members === undefined) throw refuse("An envelope is a JSON object.", RAW_HINT);
+  const seen = new Set<string>();
+  for (const [key] of members) {
+    if (seen.has(key) || seen.size === MAX_MEMBERS - 1) throw refuse(`The envelope has ${quote(key)} twice.`);
+    seen.add(key);
+    if (MEMBER_NAMES.includes(key) || parameterNamed(key)) continue;
+    const hint = isOptionKey(key)
+      ? "Options go in the object options."
+      : `${suggest(key, MEMBER_NAMES)} ${RAW_HINT}`;
+    throw refuse(`An envelope has no member ${quote(key)}.`, hint);
+  }
   return members;
 }
 
 function optionsIn(json: Buffer, limits: Limits): Pair[] {
-  const pairs: Pair[] = [];
-  const isObject = forEachMember(json, limits, (key, value) => {
-    if (value[0] === Char.OpenBrace || value[0] === Char.OpenBracket) {
-      throw new ProtoshiftError(
-        "INVALID_OPTION",
-        `The option ${quote(key)} must be a string, a number or a boolean.`,
-      );
-    }
-    if (!isJsonNull(value)) {
-      pairs.push([key, (value[0] === Char.Quote ? stringIn(value, key) : value).toString()]);
-    }
-  });
-  if (!isObject) throw refuse("The envelope's options must be an object.");
-  return pairs;
+  const members = membersOf(json, limits, Infinity);
+  if (members === undefined) throw refuse("The envelope's options must be an object.");
+  return members
+    .filter(([, value]) => !isJsonNull(value))
+    .map(([key, value]) => {
+      if (value[0] === Char.OpenBrace || value[0] === Char.OpenBracket) {
+        throw new ProtoshiftError(
+          "INVALID_OPTION",
+          `The option ${quote(key)} must be a string, a number or a boolean.`,
+        );
+      }
+      return [key, (value[0] === Char.Quote ? stringIn(value, key) : value).toString()];
+    });
 }
 
 /** For JSON that is known to be valid. */

@@ -1,7 +1,6 @@
 import type { FastifyRequest } from "fastify";
-import { limitExceeded } from "../../common/limits.js";
+import { type ByteLimit, limitExceeded } from "../../common/limits.js";
 import { streamBody } from "./body.js";
-import type { ByteLimit } from "./body-collector.js";
 import { type BodyPart, partsOf } from "./multipart-parser.js";
 
 export function isMultipart({ headers }: FastifyRequest): boolean {

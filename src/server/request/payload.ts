@@ -1,12 +1,13 @@
 import type { FastifyRequest } from "fastify";
+import { type ByteLimit, checkByteLimit } from "../../common/limits.js";
+import type { Chunks } from "../../common/transcoder.js";
 import type { Spool } from "../resources/spool.js";
 import { readBody, streamBody } from "./body.js";
-import { type ByteLimit, checkByteLimit } from "./body-collector.js";
 
 /** The bytes to convert, wherever the request has them. They are read once: whole, or in chunks that do not last. */
 export interface Payload {
   whole(limit: ByteLimit): Buffer | Promise<Buffer>;
-  chunks(limit: ByteLimit): AsyncIterable<Buffer> | Iterable<Buffer>;
+  chunks(limit: ByteLimit): Chunks;
 }
 
 export class BodyPayload implements Payload {

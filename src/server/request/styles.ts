@@ -1,60 +1,63 @@
-/** The three request forms, each read into the same parameters and payload. */
+/** The three request styles (raw, envelope, multipart), each read into the same target and payload. */
+
 import type { FastifyRequest } from "fastify";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
+import { byteLimitOf } from "../../common/limits.js";
 import { toUtf8 } from "../../common/utf8.js";
+import type { Pair } from "../../convert/options.js";
+import { parameterNamed, parseParameters } from "../../convert/parameters.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";
 import { readBody } from "./body.js";
-import { byteLimitOf, collect } from "./body-collector.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
 import { payloadInEnvelope } from "./envelope-data.js";
-import { fileNameOf, isMultipart, readMultipart } from "./multipart.js";
-import type { BodyPart } from "./multipart-parser.js";
-import {
-  type Pair,
-  type Parameters,
-  pairsOf,
-  parameterNamed,
-  parseParameters,
-  parseRawQuery,
-  queryTextOf,
-} from "./parameters.js";
+import { isMultipart, readMultipart } from "./multipart.js";
 import { BodyPayload, type Payload, payloadInMemory, payloadInSpool } from "./payload.js";
+import { queryPairsOf, targetInQuery } from "./query.js";
+import { type Target, targetOf } from "./target.js";
+import { schemaPartReader } from "./upload.js";
 
 export interface ConversionRequest {
-  parameters: Parameters;
+  target: Target;
   /** Null for an envelope's `"data": null`. */
   payload: Payload | null;
 }
 
-/** What a form or an envelope holds, with the query's pairs first. */
+/** What a multipart body or an envelope holds, with the query's pairs first. */
 export interface Fields<Data> {
   pairs: Pair[];
   descriptors: Part[];
   data: Data | undefined;
 }
 
+/** At once for a raw request, whose body is not read yet. */
 export function readConversion(
   request: FastifyRequest,
   side: "protobuf" | "json",
   limits: Limits,
 ): ConversionRequest | Promise<ConversionRequest> {
   if (isMultipart(request)) return readMultipartConversion(request, limits);
-  const parameters = parseRawQuery(queryTextOf(request));
-  return parameters
-    ? { parameters, payload: new BodyPayload(request) }
+  const target = targetInQuery(request);
+  return target
+    ? { target, payload: new BodyPayload(request) }
     : readEnvelopeConversion(request, side, limits);
 }
 
-export async function readMultipartConversion(
+/** Inspecting needs no schema, so it has no envelope. */
+export function readInspection(
   request: FastifyRequest,
   limits: Limits,
-): Promise<ConversionRequest & { payload: Payload }> {
+): ConversionRequest | Promise<ConversionRequest> {
+  if (isMultipart(request)) return readMultipartConversion(request, limits);
+  return { target: targetOf(parseParameters(queryPairsOf(request))), payload: new BodyPayload(request) };
+}
+
+async function readMultipartConversion(request: FastifyRequest, limits: Limits): Promise<ConversionRequest> {
   const { pairs, descriptors, data } = await readMultipartFields(request, limits);
-  const parameters = parseParameters(pairs, descriptors);
+  const target = targetOf(parseParameters(pairs, descriptors));
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The form has no part named data.");
-  return { parameters, payload: payloadInSpool(data) };
+  return { target, payload: payloadInSpool(data) };
 }
 
 async function readEnvelopeConversion(
@@ -62,45 +65,47 @@ async function readEnvelopeConversion(
   side: "protobuf" | "json",
   limits: Limits,
 ): Promise<ConversionRequest> {
-  const { pairs, descriptors, data } = await readEnvelopeFields(request, limits);
-  const parameters = parseParameters(pairs, descriptors);
+  const body = await readBody(request, byteLimitOf("jsonBytes", limits));
+  const { pairs, descriptors, data } = envelopeFields(request, body, limits);
+  const target = targetOf(parseParameters(pairs, descriptors));
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The envelope has no member data.");
-  if (isJsonNull(data)) return { parameters, payload: null };
-  if (side === "json") return { parameters, payload: payloadInMemory(data) };
+  if (isJsonNull(data)) return { target, payload: null };
   return {
-    parameters,
-    payload: payloadInMemory(payloadInEnvelope(stringIn(data, "data"), parameters.options)),
+    target,
+    payload: payloadInMemory(
+      side === "json" ? data : payloadInEnvelope(stringIn(data, "data"), target.options),
+    ),
   };
 }
 
-export async function readEnvelopeFields(
-  request: FastifyRequest,
-  limits: Limits,
-  isOptional = false,
-): Promise<Fields<Buffer>> {
+/** The parameters of a request that has no payload, and may have no body. */
+export async function readFields(request: FastifyRequest, limits: Limits): Promise<Fields<unknown>> {
+  if (isMultipart(request)) return readMultipartFields(request, limits);
   const body = await readBody(request, byteLimitOf("jsonBytes", limits));
-  const envelope = readEnvelope(isOptional && body.length === 0 ? Buffer.from("{}") : body, limits);
-  return { ...envelope, pairs: pairsOf(queryTextOf(request)).concat(envelope.pairs) };
+  return envelopeFields(request, body.length > 0 ? body : Buffer.from("{}"), limits);
+}
+
+function envelopeFields(request: FastifyRequest, body: Buffer, limits: Limits): Fields<Buffer> {
+  const { pairs, descriptors, data } = readEnvelope(body, limits);
+  return { pairs: queryPairsOf(request).concat(pairs), descriptors, data };
 }
 
 /** The payload may come before the parameters that say how to read it, so it waits in a spool. */
-export async function readMultipartFields(request: FastifyRequest, limits: Limits): Promise<Fields<Spool>> {
-  const { scope } = request;
-  const fields: Fields<Spool> = { pairs: pairsOf(queryTextOf(request)), descriptors: [], data: undefined };
-  const readDescriptor = descriptorReader(request, limits);
-  const limit = byteLimitOf("bodyBytes", limits);
+async function readMultipartFields(request: FastifyRequest, limits: Limits): Promise<Fields<Spool>> {
+  const fields: Fields<Spool> = { pairs: queryPairsOf(request), descriptors: [], data: undefined };
+  const readSchemaPart = schemaPartReader(request, limits);
   const bytes =
     Math.max(limits.bodyBytes, limits.jsonBytes, limits.messageBytes) + limits.schemaBytes + PARAMETER_BYTES;
   let parameterBytes = 0;
 
-  for await (const part of readMultipart(request, { ...limit, bytes })) {
+  for await (const part of readMultipart(request, { ...byteLimitOf("bodyBytes", limits), bytes })) {
     if (part.name === "data") {
       if (fields.data) throw new ProtoshiftError("INVALID_REQUEST", "The form has two parts named data.");
-      const spool = scope.createSpool();
+      const spool = request.scope.createSpool();
       fields.data = spool;
       for await (const chunk of part.chunks) await spool.write(chunk);
     } else if (parameterNamed(part.name) === "descriptor") {
-      fields.descriptors.push(await readDescriptor(part));
+      fields.descriptors.push(await readSchemaPart(part));
     } else {
       const chunks: Buffer[] = [];
       for await (const chunk of part.chunks) {
@@ -112,29 +117,4 @@ export async function readMultipartFields(request: FastifyRequest, limits: Limit
     }
   }
   return fields;
-}
-
-/** The body of an upload, or every part of its form. */
-export async function readUpload(request: FastifyRequest, limits: Limits): Promise<Part[]> {
-  const limit = byteLimitOf("schemaBytes", limits);
-  if (!isMultipart(request)) return [{ bytes: await readBody(request, limit) }];
-  const parts: Part[] = [];
-  const readDescriptor = descriptorReader(request, limits);
-  for await (const part of readMultipart(request, {
-    ...limit,
-    bytes: 2 * limit.bytes + PARAMETER_BYTES,
-  })) {
-    parts.push(await readDescriptor(part));
-  }
-  return parts;
-}
-
-/** Reads parts that together stay within the limit of one schema. */
-function descriptorReader({ scope }: FastifyRequest, limits: Limits): (part: BodyPart) => Promise<Part> {
-  const limit = byteLimitOf("schemaBytes", limits);
-  return async (part) => {
-    const bytes = await collect(part.chunks, limit, scope.memory);
-    limit.bytes -= bytes.length;
-    return { name: fileNameOf(part), bytes };
-  };
 }

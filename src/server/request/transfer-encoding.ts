@@ -1,26 +1,21 @@
 /** The Content-Transfer-Encoding of a multipart body's part (RFC 2045), which MIME libraries still write. */
 import { ProtoshiftError, quote } from "../../common/errors.js";
-import type { Transcoder } from "../../common/transcoder.js";
-import { decodeText } from "../../payload/encodings/text-encoding.js";
+import { type Transcoder, transcodeChunks } from "../../common/transcoder.js";
+import { BASE64 } from "../../payload/encodings/base64.js";
 
 const TRANSCODERS = new Map<string, () => Transcoder>([
-  ["base64", () => decodeText("base64")],
+  ["base64", () => BASE64.decoder()],
   ["quoted-printable", quotedPrintable],
 ]);
 
 export function decodeTransfer(chunks: AsyncIterable<Buffer>, header: string): AsyncIterable<Buffer> {
   if (/^(|binary|8bit|7bit)$/i.test(header)) return chunks;
   const transcoder = TRANSCODERS.get(header.toLowerCase())?.();
-  if (transcoder) return transcoded(chunks, transcoder);
+  if (transcoder) return transcodeChunks(transcoder, chunks);
   throw new ProtoshiftError(
     "INVALID_REQUEST",
     `The Content-Transfer-Encoding ${quote(header)} of a part is not binary, base64 or quoted-printable.`,
   );
-}
-
-async function* transcoded(chunks: AsyncIterable<Buffer>, transcoder: Transcoder): AsyncGenerator<Buffer> {
-  for await (const chunk of chunks) yield transcoder.push(chunk);
-  yield transcoder.end();
 }
 
 function quotedPrintable(): Transcoder {

@@ -1,5 +1,6 @@
-import { clientGone, ProtoshiftError } from "../../common/errors.js";
+import { ProtoshiftError } from "../../common/errors.js";
 import { describeLimit, type Limits, limitExceeded } from "../../common/limits.js";
+import { clientGone } from "../request/client-gone.js";
 
 /** Bytes that all requests together may hold. */
 export class Budget {
@@ -23,10 +24,10 @@ export class Lease {
     const { name, limits, used } = this.budget;
     if (used + bytes <= limits[name]) return;
     if (this.held + bytes > limits[name]) throw limitExceeded(name, limits);
-    throw new ProtoshiftError("OVERLOADED", describeLimit(name, limits));
+    throw new ProtoshiftError("OVERLOADED", describeLimit(name, limits), { limit: name });
   }
 
-  /** Once the share is released, this throws, which stops whatever work is left for a client that has gone. */
+  /** Once the lease is released, this throws, which stops whatever work is left for a client that has gone. */
   take(bytes: number): void {
     if (this.isReleased) throw clientGone();
     this.checkRoom(bytes);

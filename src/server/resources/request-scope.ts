@@ -1,4 +1,4 @@
-import type { Counts } from "../../codec/records.js";
+import type { Counts } from "../../codec/index.js";
 import type { ErrorCode } from "../../common/errors.js";
 import { type Budget, Lease } from "./budget.js";
 import { BufferPool } from "./buffer-pool.js";

@@ -82,7 +82,7 @@ export class Spool {
     yield this.block.subarray(0, this.blockBytes);
   }
 
-  /** Frees the file. The owner releases the shares, after which no write can open another. */
+  /** Frees the file. The owner releases the leases, after which no write can open another. */
   close(): void {
     // A file that never opened has nothing to free, and its failure has reached the writer.
     this.file?.then((file) => file.close()).catch(() => undefined);

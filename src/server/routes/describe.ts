@@ -1,50 +1,68 @@
-import type { FastifyReply, FastifyRequest } from "fastify";
-import { ProtoshiftError, quote } from "../../common/errors.js";
-import type { Limits } from "../../common/limits.js";
-import { looseName, suggest } from "../../common/suggest.js";
-import { describe, FORMATS, type Format, impliedDialect } from "../../describe/describe.js";
-import { DESCRIBE, DESCRIBE_INLINE } from "../openapi/schemas.js";
-import { planFor } from "../plans.js";
-import { JSON_TYPE, TEXT_TYPE } from "../reply.js";
-import { isMultipart } from "../request/multipart.js";
-import { pairsOf, parseParameters, queryTextOf } from "../request/parameters.js";
-import { type Fields, readEnvelopeFields, readMultipartFields } from "../request/styles.js";
-import type { Services } from "../services.js";
-import type { Route } from "./route.js";
+import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
+import { describeResult, FORMATS, splitFormat } from "../../convert/describe.js";
+import { parseParameters } from "../../convert/parameters.js";
+import { JSON_TYPE, TEXT_TYPE } from "../media-types.js";
+import {
+  CONVERTER_ERRORS,
+  CONVERTER_PARAMETERS,
+  OWN_VALIDATION,
+  problems,
+  queryOf,
+  requestStyles,
+  TEXT,
+} from "../openapi/schema-parts.js";
+import { parseAnyBody } from "../plugins/any-body.js";
+import { queryPairsOf } from "../request/query.js";
+import { type Fields, readFields } from "../request/styles.js";
+import { converterOf, targetOf } from "../request/target.js";
+import type { Services } from "./services.js";
 
-async function handle(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  { limits, catalog }: Services,
-): Promise<FastifyReply> {
-  const { pairs: all, descriptors } = await readFields(request, limits);
-  const format = formatNamed(all.findLast(([key]) => looseName(key) === "as")?.[1] ?? FORMATS[0]);
-  const pairs = all.filter(([key]) => looseName(key) !== "as");
-  const dialect = impliedDialect(format);
-  if (dialect && !pairs.some(([key]) => looseName(key) === "dialect")) pairs.push(["dialect", dialect]);
-  const parameters = parseParameters(pairs, descriptors);
-  const { isJson, text } = describe(await planFor(parameters, catalog), parameters.options, format);
-  return reply.type(isJson ? JSON_TYPE : TEXT_TYPE).send(text);
+const DESCRIBE: FastifySchema = {
+  operationId: "describe",
+  summary: "Give decode's result type, or an example",
+  querystring: queryOf({
+    as: {
+      ...TEXT,
+      enum: FORMATS,
+      description: "The format. A DDL implies its engine's dialect, unless one is given.",
+    },
+    ...CONVERTER_PARAMETERS,
+  }),
+  response: {
+    200: {
+      description: "A JSON Schema (draft 2020-12), a value that encode accepts, or a list of columns.",
+      content: {
+        [JSON_TYPE]: { schema: {}, example: { type: "object", properties: { name: TEXT } } },
+        "text/plain": { schema: TEXT, example: "`name` STRING, `id` BIGINT" },
+      },
+    },
+    ...problems(...CONVERTER_ERRORS, "RECURSIVE_SCHEMA", "NON_STRUCT_TYPE"),
+  },
+};
+
+const DESCRIBE_INLINE: FastifySchema = {
+  ...DESCRIBE,
+  operationId: "describeInline",
+  summary: "The same, for a schema that is sent inline",
+  "x-request-body": { required: false, content: requestStyles() },
+};
+
+export async function describeRoutes(app: FastifyInstance, { config, catalog }: Services): Promise<void> {
+  const describe = async (fields: Omit<Fields<unknown>, "data">, reply: FastifyReply): Promise<string> => {
+    const { format, pairs } = splitFormat(fields.pairs);
+    const converter = await converterOf(targetOf(parseParameters(pairs, fields.descriptors)), catalog);
+    const { isJson, text } = describeResult(converter, format);
+    reply.type(isJson ? JSON_TYPE : TEXT_TYPE);
+    return text;
+  };
+  const shared = { config: { access: "api" }, ...OWN_VALIDATION } as const;
+  parseAnyBody(app, (request) => readFields(request, config.limits));
+  app.get("/describe", { ...shared, schema: DESCRIBE }, (request, reply) =>
+    describe({ pairs: queryPairsOf(request), descriptors: [] }, reply),
+  );
+  app.post<{ Body: Fields<unknown> }>(
+    "/describe",
+    { ...shared, schema: DESCRIBE_INLINE },
+    ({ body }, reply) => describe(body, reply),
+  );
 }
-
-function readFields(request: FastifyRequest, limits: Limits): Fields<unknown> | Promise<Fields<unknown>> {
-  if (request.method !== "POST") {
-    return { pairs: pairsOf(queryTextOf(request)), descriptors: [], data: undefined };
-  }
-  return isMultipart(request)
-    ? readMultipartFields(request, limits)
-    : readEnvelopeFields(request, limits, true);
-}
-
-function formatNamed(name: string): Format {
-  const format = FORMATS.find((known) => known === name.toLowerCase());
-  if (format) return format;
-  throw new ProtoshiftError("INVALID_OPTION", `as takes ${FORMATS.join(", ")}, not ${quote(name)}.`, {
-    hint: suggest(name, FORMATS),
-  });
-}
-
-export const DESCRIBE_ROUTES: Route[] = [
-  { method: "GET", url: "/describe", access: "api", operation: DESCRIBE, handle },
-  { method: "POST", url: "/describe", access: "api", operation: DESCRIBE_INLINE, handle },
-];

@@ -1,12 +1,10 @@
-/** The playground and the API reference. Every link in them is relative, so they work under any path prefix. */
-import { readFile } from "node:fs/promises";
-import { extname } from "node:path";
-import type { FastifyReply } from "fastify";
-import { OPTIONS } from "../../codec/options/options.js";
-import { ProtoshiftError, quote, systemCodeOf } from "../../common/errors.js";
+/** The playground and openapi.yaml. Every link in the page is relative, so it works under any path prefix. */
+import { fileURLToPath } from "node:url";
+import serveStatic from "@fastify/static";
+import type { FastifyInstance } from "fastify";
 import { PACKAGE_ROOT } from "../../common/package-info.js";
-import { docsPage } from "../docs-page.js";
-import type { Route } from "./route.js";
+import { OPTIONS } from "../../convert/option-table.js";
+import { openApiYaml } from "../openapi/document.js";
 
 const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
@@ -20,64 +18,42 @@ const CONTENT_SECURITY_POLICY = [
   "require-trusted-types-for 'script'",
 ].join("; ");
 
-const TYPES = new Map([
-  [".html", "text/html"],
-  [".css", "text/css"],
-  [".js", "text/javascript"],
-  [".svg", "image/svg+xml"],
-  [".yaml", "application/yaml"],
-  [".proto", "text/plain"],
-  [".json", "application/json"],
-]);
+const HIDDEN = { schema: { hide: true } };
 
-function send(reply: FastifyReply, name: string, body: Buffer | string): FastifyReply {
-  const headers = {
-    "content-security-policy": CONTENT_SECURITY_POLICY,
-    "cache-control": "no-cache",
-    "referrer-policy": "no-referrer",
-  };
-  return reply
-    .headers(headers)
-    .type(`${TYPES.get(extname(name))}; charset=utf-8`)
-    .send(body);
-}
-
-/** Sends a file of the package. The name has no folders, so it cannot lead out of the given one. */
-async function sendFile(reply: FastifyReply, folder: string, name: string): Promise<FastifyReply> {
-  const missing = (): ProtoshiftError => new ProtoshiftError("NOT_FOUND", `There is no file ${quote(name)}.`);
-  if (!/^[a-z-]{1,40}\.[a-z]+$/.test(name) || !TYPES.has(extname(name))) throw missing();
-  const body = await readFile(new URL(folder + name, PACKAGE_ROOT)).catch((error) => {
-    throw systemCodeOf(error) === "ENOENT" ? missing() : error;
+export async function pageRoutes(app: FastifyInstance): Promise<void> {
+  const folder = (path: string): string => fileURLToPath(new URL(path, PACKAGE_ROOT));
+  app.addHook("onSend", async (_request, reply) => {
+    reply.headers({
+      "content-security-policy": CONTENT_SECURITY_POLICY,
+      "cache-control": "no-cache",
+      "referrer-policy": "no-referrer",
+    });
   });
-  return send(reply, name, body);
-}
+  // A route for each file that is there, so that no request can name another.
+  await app.register(serveStatic, {
+    root: folder("dist/playground"),
+    prefix: "/assets/",
+    wildcard: false,
+    index: false,
+  });
+  await app.register(serveStatic, {
+    root: folder("examples"),
+    prefix: "/assets/examples/",
+    wildcard: false,
+    decorateReply: false,
+  });
 
-function page(url: string, handle: Route["handle"]): Route {
-  return { method: "GET", url, access: "open", handle };
-}
-
-function folderRoute(url: string, folder: string): Route {
-  return page(`${url}/:name`, (request, reply) =>
-    sendFile(reply, folder, (request.params as { name: string }).name),
-  );
-}
-
-let docs: string | undefined;
-
-export const PAGE_ROUTES: Route[] = [
-  page("/", (request, reply) => {
+  app.get("/", HIDDEN, ({ originalUrl }, reply) => {
     // Relative links need the slash after a prefix.
-    const [path] = request.originalUrl.split("?", 1);
+    const [path] = originalUrl.split("?", 1);
     return path.endsWith("/")
-      ? sendFile(reply, "dist/playground/", "index.html")
+      ? reply.sendFile("index.html")
       : reply.redirect(`./${path.split("/").pop()}/`, 308);
-  }),
-  page("/docs", (_request, reply) => {
-    docs ??= docsPage();
-    return send(reply, "docs.html", docs);
-  }),
-  page("/openapi.yaml", (_request, reply) => sendFile(reply, "", "openapi.yaml")),
-  page("/assets/options.json", () => Object.values(OPTIONS)),
-  folderRoute("/assets", "dist/playground/"),
-  folderRoute("/assets/examples", "examples/"),
-];
+  });
+  app.get("/assets/options.json", HIDDEN, async () => Object.values(OPTIONS));
+  let yaml: string | undefined;
+  app.get("/openapi.yaml", HIDDEN, async (_request, reply) => {
+    yaml ??= openApiYaml(app);
+    return reply.type("application/yaml; charset=utf-8").send(yaml);
+  });
+}

@@ -1,0 +1,19 @@
+import type { Limits } from "../common/limits.js";
+
+/** What the server is built from. The command's settings table says what each means. */
+export interface ServerConfig {
+  limits: Limits;
+  dataDir: string;
+  databaseUrl: string;
+  schemaDir: string;
+  spoolDir: string;
+  apiKeys: string[];
+  adminKeys: string[];
+  trustProxy: string;
+  corsOrigins: string[];
+  basePath: string;
+  idleSeconds: number;
+  requestSeconds: number;
+  keepAliveSeconds: number;
+  shutdownSeconds: number;
+}

@@ -1,0 +1,53 @@
+import { ERRORS } from "../statuses.js";
+import { arrayOf, COUNT, component, objectSchema, TEXT } from "./schema-parts.js";
+
+const PLACE = {
+  path: TEXT,
+  offset: COUNT,
+  record: COUNT,
+  file: TEXT,
+  line: COUNT,
+  hint: TEXT,
+  candidates: arrayOf(TEXT),
+  missing: arrayOf(TEXT),
+};
+const CODE = { type: "string", enum: Object.keys(ERRORS) };
+const TRUNCATED = { const: true };
+
+export const COMPONENT_SCHEMAS = {
+  Schema: objectSchema(
+    {
+      id: { type: "string", pattern: "^[0-9a-f]{64}$" },
+      files: arrayOf(TEXT),
+      messages: arrayOf(TEXT),
+      warnings: arrayOf(TEXT),
+    },
+    ["warnings"],
+  ),
+  Problem: objectSchema(
+    { status: COUNT, title: TEXT, detail: TEXT, code: CODE, ...PLACE },
+    Object.keys(PLACE),
+  ),
+  Inspection: objectSchema(
+    {
+      length: COUNT,
+      fields: arrayOf(component("InspectedField")),
+      truncated: TRUNCATED,
+      error: objectSchema({ code: CODE, detail: TEXT, offset: COUNT, hint: TEXT }, ["hint"]),
+    },
+    ["truncated", "error"],
+  ),
+  InspectedField: objectSchema(
+    {
+      number: COUNT,
+      wireType: { type: "integer", enum: [0, 1, 2, 3, 5] },
+      offset: COUNT,
+      length: COUNT,
+      valueOffset: COUNT,
+      readings: { type: "object" },
+      fields: arrayOf(component("InspectedField")),
+      truncated: TRUNCATED,
+    },
+    ["fields", "truncated"],
+  ),
+};

@@ -1,0 +1,58 @@
+/** OpenAPI, generated from the routes' schemas, and the Swagger UI that shows it. */
+import swagger from "@fastify/swagger";
+import swaggerUi from "@fastify/swagger-ui";
+import type { FastifyInstance } from "fastify";
+import { stringify } from "yaml";
+import { VERSION } from "../../common/package-info.js";
+import { COMPONENT_SCHEMAS } from "./components.js";
+
+const INTRODUCTION =
+  "Converts between Protobuf and JSON with schemas supplied at run time. " +
+  "Option keys ignore case and the characters `.`, `-` and `_`. Bodies may be compressed (Content-Encoding).";
+
+/** Nothing is loaded from elsewhere. Swagger UI sets styles inline, and draws its icons from data URLs. */
+const CONTENT_SECURITY_POLICY =
+  "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; connect-src 'self'; frame-ancestors 'none'";
+
+/** Call it before the routes are added. */
+export function documentRoutes(app: FastifyInstance): void {
+  const key = {
+    type: "http",
+    scheme: "bearer",
+    description: "Needed once the operator has set keys.",
+  } as const;
+  app.register(swagger, {
+    openapi: {
+      openapi: "3.1.0",
+      info: { title: "protoshift", version: VERSION, description: INTRODUCTION },
+      servers: [{ url: ".", description: "The service that this file came from." }],
+      components: { securitySchemes: { key }, schemas: COMPONENT_SCHEMAS },
+    },
+    stripBasePath: false,
+    convertConstToEnum: false,
+    transformObject: (given) =>
+      JSON.parse(
+        JSON.stringify("openapiObject" in given && given.openapiObject).replaceAll(
+          '"x-request-body":',
+          '"requestBody":',
+        ),
+      ),
+  });
+  // Every link is relative, so that the page works under any path prefix.
+  app.register(swaggerUi, {
+    routePrefix: "/docs",
+    indexPrefix: ".",
+    staticCSP: CONTENT_SECURITY_POLICY,
+    theme: { title: "protoshift API" },
+    uiConfig: { layout: "BaseLayout", tryItOutEnabled: true, validatorUrl: null },
+    transformSpecification: (document) => ({
+      ...document,
+      servers: [{ url: "..", description: "This service." }],
+    }),
+  });
+}
+
+/** For an app that is ready. */
+export function openApiYaml(app: FastifyInstance): string {
+  return `# Generated from the routes by \`npm run generate\`.\n${stringify(app.swagger(), { lineWidth: 110 })}`;
+}

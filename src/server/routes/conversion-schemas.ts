@@ -1,0 +1,118 @@
+import type { FastifySchema } from "fastify";
+import { PAYLOAD_OPTIONS } from "../../payload/options.js";
+import { JSON_TYPE, NDJSON_TYPE, PROTOBUF_TYPE } from "../media-types.js";
+import {
+  arrayOf,
+  BINARY,
+  CONVERTER_ERRORS,
+  CONVERTER_PARAMETERS,
+  component,
+  optionParameters,
+  problems,
+  queryOf,
+  requestStyles,
+  TEXT,
+} from "../openapi/schema-parts.js";
+import { SUMMARY_HEADERS } from "../summary-headers.js";
+
+const headers = Object.fromEntries(
+  SUMMARY_HEADERS.map(({ name, description, type }) => [name, { description, type }]),
+);
+
+const STYLES =
+  "A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has `message` or `schema`, " +
+  "the body is the payload, whatever its Content-Type. Otherwise the body is a JSON envelope. " +
+  "So to send an envelope, put `message` and `schema` in it, and not in the query.";
+
+const NDJSON = { schema: TEXT, example: '{"name":"Ada"}\n{"name":"Grace"}\n' };
+
+export const DECODE_SCHEMA: FastifySchema = {
+  operationId: "decode",
+  summary: "Convert Protobuf to JSON",
+  description: STYLES,
+  querystring: queryOf(CONVERTER_PARAMETERS),
+  "x-request-body": {
+    required: false,
+    content: {
+      ...requestStyles({
+        inEnvelope: {
+          type: ["string", "null"],
+          description: "Base64, or the text itself with `encoding` or `framing=lines`.",
+        },
+        example: "CgNBZGE=",
+      }),
+      [PROTOBUF_TYPE]: { schema: BINARY },
+    },
+  },
+  response: {
+    200: {
+      description: "One value, or many as an array or, with `Accept: application/x-ndjson`, as lines.",
+      headers,
+      content: {
+        [JSON_TYPE]: { schema: { description: "As `GET /describe` gives it." }, example: { name: "Ada" } },
+        [NDJSON_TYPE]: NDJSON,
+      },
+    },
+    204: { type: "null", description: "The one record was dropped.", headers },
+    ...problems(...CONVERTER_ERRORS, "MALFORMED_PROTOBUF", "UNKNOWN_FIELD", "RECURSIVE_SCHEMA"),
+  },
+};
+
+export const ENCODE_SCHEMA: FastifySchema = {
+  operationId: "encode",
+  summary: "Convert JSON to Protobuf",
+  description: STYLES,
+  querystring: queryOf(CONVERTER_PARAMETERS),
+  "x-request-body": {
+    required: true,
+    content: {
+      ...requestStyles({
+        inEnvelope: { description: "Any JSON. Numbers stay exact." },
+        example: { name: "Ada" },
+      }),
+      "*/*": { schema: { description: "The JSON itself." }, example: { name: "Ada" } },
+      [NDJSON_TYPE]: NDJSON,
+    },
+  },
+  response: {
+    200: {
+      description: "The bytes, or their text with `encoding` or `framing=lines`.",
+      headers,
+      content: { [PROTOBUF_TYPE]: { schema: BINARY }, "text/plain": { schema: TEXT, example: "CgNBZGE=" } },
+    },
+    204: { type: "null", description: "The one record was null or was dropped.", headers },
+    ...problems(...CONVERTER_ERRORS, "INVALID_VALUE", "UNKNOWN_FIELD", "NON_STRUCT_TYPE"),
+  },
+};
+
+export const INSPECT_SCHEMA: FastifySchema = {
+  operationId: "inspect",
+  summary: "Show a payload that has no schema",
+  description:
+    "Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives what can be read, and `error`.",
+  querystring: queryOf(
+    optionParameters(Object.values(PAYLOAD_OPTIONS).filter(({ key }) => !key.includes("."))),
+  ),
+  "x-request-body": {
+    required: false,
+    content: {
+      [PROTOBUF_TYPE]: { schema: BINARY },
+      "multipart/form-data": { schema: { type: "object", required: ["data"], properties: { data: BINARY } } },
+    },
+  },
+  response: {
+    200: {
+      description: "One tree, or one for each record.",
+      headers,
+      content: {
+        [JSON_TYPE]: {
+          schema: {
+            anyOf: [component("Inspection"), arrayOf({ anyOf: [component("Inspection"), { type: "null" }] })],
+          },
+        },
+        [NDJSON_TYPE]: { schema: TEXT },
+      },
+    },
+    ...problems("INVALID_REQUEST", "INVALID_OPTION", "LIMIT_EXCEEDED", "MALFORMED_PROTOBUF", "OVERLOADED"),
+  },
+};

@@ -1,0 +1,104 @@
+/**
+ * /decode, /encode and /inspect. These alone bypass Fastify's body parsing and its reply: they read their body as a
+ * stream whatever its Content-Type, and each step that they skip is a few percent of a small request's time.
+ */
+
+import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from "fastify";
+import { ProtoshiftError } from "../../common/errors.js";
+import { byteLimitOf } from "../../common/limits.js";
+import { Conversion, type Converter } from "../../convert/conversion.js";
+import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
+import { schemalessConverter } from "../../convert/inspect.js";
+import { runStream } from "../../convert/pipeline.js";
+import { JSON_TYPE, NDJSON_TYPE, PROTOBUF_TYPE, TEXT_TYPE } from "../media-types.js";
+import { OWN_VALIDATION } from "../openapi/schema-parts.js";
+import { sendConverted } from "../reply.js";
+import { prefersNdjson } from "../request/accept.js";
+import { hintAtEnvelope } from "../request/envelope.js";
+import { BodyPayload, type Payload } from "../request/payload.js";
+import { readConversion, readInspection } from "../request/styles.js";
+import { converterOf } from "../request/target.js";
+import type { Spool } from "../resources/spool.js";
+import { DECODE_SCHEMA, ENCODE_SCHEMA, INSPECT_SCHEMA } from "./conversion-schemas.js";
+import type { Services } from "./services.js";
+
+const ROUTES: [url: string, direction: Direction, schema: FastifySchema][] = [
+  ["/decode", DECODE, DECODE_SCHEMA],
+  ["/encode", ENCODE, ENCODE_SCHEMA],
+  ["/inspect", INSPECT, INSPECT_SCHEMA],
+];
+
+export async function conversionRoutes(app: FastifyInstance, services: Services): Promise<void> {
+  const hasCors = services.config.corsOrigins.length > 0;
+  for (const [url, direction, schema] of ROUTES) {
+    const handler = (request: FastifyRequest, reply: FastifyReply): void => {
+      // The CORS plugin has set its headers on the reply that is bypassed.
+      if (hasCors) request.scope.headers.push(...Object.entries(reply.getHeaders()).flat().map(String));
+      void convert(direction, request, reply, services);
+    };
+    // As the last onRequest hook, which never calls on, the handler runs before Fastify would look at the body.
+    app.post(url, { schema, config: { access: "api" }, ...OWN_VALIDATION, onRequest: handler }, handler);
+  }
+}
+
+/** Only what is a promise is awaited, so that a raw request for a cached schema waits for nothing but its body. */
+async function convert(
+  direction: Direction,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  { config: { limits }, catalog }: Services,
+): Promise<void> {
+  const { scope, headers } = request;
+  let payload: Payload | null | undefined;
+  let conversion: Conversion | undefined;
+  try {
+    const reading =
+      direction === INSPECT
+        ? readInspection(request, limits)
+        : readConversion(request, direction.reads, limits);
+    const { target, payload: given } = reading instanceof Promise ? await reading : reading;
+    payload = given;
+    const finding =
+      direction === INSPECT ? schemalessConverter(target.options, limits) : converterOf(target, catalog);
+    const converter = finding instanceof Promise ? await finding : finding;
+    direction.check(converter);
+    const hasMany = converter.stack.framing.hasMany && payload !== null;
+    conversion = new Conversion(converter, hasMany && isNdjson(direction, request));
+
+    let result: Buffer | Spool | undefined;
+    if (payload === null) result = direction.ofNull(conversion);
+    else if (hasMany) result = await spoolConverted(direction, conversion, payload, request);
+    else result = direction.whole(conversion, await payload.whole(direction.singleLimit(converter)), scope);
+    sendConverted(reply, conversion.summary, typeOf(direction, converter, conversion.isNdjson), result);
+  } catch (error) {
+    if (error instanceof ProtoshiftError && payload instanceof BodyPayload && direction !== INSPECT) {
+      hintAtEnvelope(error, conversion?.sample?.bytes, headers["content-type"]);
+    }
+    reply.send(error);
+  }
+}
+
+/** Many records are converted into a spool, so that the status can wait for the last. */
+async function spoolConverted(
+  direction: Direction,
+  conversion: Conversion,
+  payload: Payload,
+  { scope }: FastifyRequest,
+): Promise<Spool> {
+  const spool = scope.createSpool();
+  const chunks = payload.chunks(byteLimitOf("bodyBytes", conversion.converter.limits));
+  for await (const chunk of runStream(direction.pipeline(conversion), chunks, scope.memory))
+    await spool.write(chunk);
+  await spool.settle();
+  return spool;
+}
+
+function isNdjson({ reads }: Direction, { headers }: FastifyRequest): boolean {
+  if (reads === "protobuf") return prefersNdjson(headers.accept);
+  return headers["content-type"]?.toLowerCase().startsWith(NDJSON_TYPE) ?? false;
+}
+
+function typeOf({ reads }: Direction, { stack }: Converter, asLines: boolean): string {
+  if (reads === "protobuf") return asLines ? NDJSON_TYPE : JSON_TYPE;
+  return stack.isText ? TEXT_TYPE : PROTOBUF_TYPE;
+}

@@ -1,0 +1,128 @@
+/** The schemas of the routes under /schemas. */
+import type { FastifySchema } from "fastify";
+import type { ErrorCode } from "../../common/errors.js";
+import { JSON_TYPE, PROTOBUF_TYPE } from "../media-types.js";
+import {
+  arrayOf,
+  BINARY,
+  COUNT,
+  component,
+  EXAMPLE_ID,
+  EXAMPLE_PROTO,
+  objectSchema,
+  problems,
+  queryOf,
+  TEXT,
+} from "../openapi/schema-parts.js";
+
+const params = objectSchema({ id: { ...TEXT, description: "The schema's id." } });
+
+const SUMMARY = {
+  [JSON_TYPE]: {
+    schema: component("Schema"),
+    example: { id: EXAMPLE_ID, files: ["person.proto"], messages: ["example.Person"] },
+  },
+};
+
+const UPLOAD = {
+  required: true,
+  content: {
+    "text/plain": { schema: TEXT, example: EXAMPLE_PROTO },
+    "application/octet-stream": { schema: BINARY },
+    "multipart/form-data": { schema: { type: "object", additionalProperties: BINARY } },
+  },
+};
+
+const UPLOAD_ERRORS: ErrorCode[] = [
+  "INVALID_REQUEST",
+  "LIMIT_EXCEEDED",
+  "INVALID_SCHEMA",
+  "MISSING_IMPORT",
+  "OVERLOADED",
+];
+const STORED_PROBLEMS = problems("SCHEMA_NOT_FOUND", "STORE_UNAVAILABLE");
+
+export const UPLOAD_SCHEMA: FastifySchema = {
+  operationId: "uploadSchema",
+  summary: "Store a schema",
+  description:
+    "Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text, several `.proto` " +
+    "files as parts or in a zip, or a jar of generated classes. The content tells which.",
+  "x-request-body": UPLOAD,
+  response: {
+    200: { description: "The schema was known.", content: SUMMARY },
+    201: { description: "The schema is new.", content: SUMMARY },
+    ...problems(...UPLOAD_ERRORS, "STORE_UNAVAILABLE"),
+  },
+};
+
+export const CHECK_SCHEMA: FastifySchema = {
+  operationId: "checkSchema",
+  summary: "Check a schema without storing it",
+  "x-request-body": UPLOAD,
+  response: {
+    200: { description: "What storing it would give.", content: SUMMARY },
+    ...problems(...UPLOAD_ERRORS),
+  },
+};
+
+export const LIST_SCHEMAS: FastifySchema = {
+  operationId: "listSchemas",
+  summary: "List the stored schemas",
+  querystring: queryOf({
+    limit: {
+      type: "integer",
+      minimum: 1,
+      maximum: 1000,
+      default: 100,
+      description: "The most schemas on a page.",
+    },
+    after: { ...TEXT, pattern: "^[0-9a-f]{1,64}$", description: "The `next` of the page before." },
+  }),
+  response: {
+    200: {
+      description: "A page, in the order of the ids. `next` is null on the last.",
+      content: {
+        [JSON_TYPE]: {
+          schema: objectSchema({
+            schemas: arrayOf(objectSchema({ id: TEXT, bytes: COUNT, createdAt: TEXT })),
+            next: { type: ["string", "null"] },
+          }),
+          example: {
+            schemas: [{ id: EXAMPLE_ID, bytes: 412, createdAt: "2024-01-02T03:04:05.678Z" }],
+            next: null,
+          },
+        },
+      },
+    },
+    ...problems("INVALID_REQUEST", "STORE_UNAVAILABLE"),
+  },
+};
+
+export const GET_SCHEMA: FastifySchema = {
+  operationId: "getSchema",
+  summary: "List a schema's files and messages",
+  params,
+  response: { 200: { description: "As the upload's reply.", content: SUMMARY }, ...STORED_PROBLEMS },
+};
+
+export const GET_DESCRIPTOR: FastifySchema = {
+  operationId: "getDescriptor",
+  summary: "Download a schema",
+  params,
+  response: {
+    200: {
+      description: "The FileDescriptorSet, whose SHA-256 is the id.",
+      content: { [PROTOBUF_TYPE]: { schema: BINARY } },
+    },
+    ...STORED_PROBLEMS,
+  },
+};
+
+export const DELETE_SCHEMA: FastifySchema = {
+  operationId: "deleteSchema",
+  summary: "Delete a schema",
+  description: "Other replicas and workers stop using it within five seconds.",
+  params,
+  response: { 204: { type: "null", description: "The schema is deleted." }, ...STORED_PROBLEMS },
+};

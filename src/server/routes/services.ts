@@ -1,0 +1,10 @@
+import type { SchemaCatalog } from "../../catalog/catalog.js";
+import type { ServerConfig } from "../config.js";
+
+/** What each plugin of routes is given. */
+export interface Services {
+  config: ServerConfig;
+  catalog: SchemaCatalog;
+  isStopping(): boolean;
+  renderMetrics(): Promise<string>;
+}

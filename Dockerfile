@@ -4,7 +4,7 @@ FROM ${BASE_IMAGE} AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
-COPY tsconfig.json rolldown.config.js ./
+COPY tsconfig*.json rolldown.config.js ./
 COPY src src
 COPY playground playground
 RUN npm run build && npm ci --omit=dev --ignore-scripts && mkdir /data

@@ -1,32 +1,41 @@
-import { chmodSync, cpSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 
 /**
- * Puts a bundle's code inside one function. V8 treats what a function declares as constant, and compiles the
- * codec's helpers and buffers into its loops; across modules, or at a module's top level, it checks them each time.
+ * The library and the command, as CommonJS. Node runs such a file inside one function, and V8 treats what a function
+ * declares as constant, so it compiles the codec's helpers and buffers into its loops. Across files, or at the top
+ * level of an ES module, it checks them at each use. That is also why all of the core is one chunk.
  */
-const inOneFunction = {
-  name: "in-one-function",
-  renderChunk(code, { exports }) {
-    const heading = /^(?:#!|import ).*\n/gm;
-    const body = code.replace(heading, "").replace(/^export \{.*\};$/m, "");
-    const names = `{ ${exports.join(", ")} }`;
-    return `${code.match(heading).join("")}export const ${names} = (() => {\n${body}\nreturn ${names};\n})();\n`;
+const node = {
+  input: { index: "./src/index.ts", main: "./src/cli/main.ts" },
+  platform: "node",
+  external: (id) => !id.startsWith(".") && !isAbsolute(id),
+  output: {
+    dir: "dist",
+    format: "cjs",
+    strict: true,
+    sourcemap: true,
+    chunkFileNames: "[name].js",
+    dynamicImportInCjs: false,
+    codeSplitting: {
+      groups: [{ name: "core", test: /src[\\/](common|codec|describe|payload|schema|convert)[\\/]/ }],
+    },
   },
+  plugins: [
+    {
+      name: "package",
+      buildStart: () => rmSync("dist", { recursive: true, force: true }),
+      writeBundle() {
+        writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+        chmodSync("dist/main.js", 0o755);
+      },
+    },
+  ],
 };
-
-/** Our own modules as one, with the dependencies left as imports. The benchmark builds the codec this way too. */
-export function serviceBundle(input, file) {
-  const external = (id) => !id.startsWith(".") && !isAbsolute(id);
-  return { input, platform: "node", external, plugins: [inOneFunction], output: { file } };
-}
-
-const service = serviceBundle("./src/cli/main.ts", "dist/main.js");
-service.plugins.push({ name: "executable", writeBundle: () => chmodSync("dist/main.js", 0o755) });
 
 const playground = {
   input: "./playground/main.ts",
-  output: { file: "dist/playground/main.js" },
+  output: { file: "dist/playground/main.js", sourcemap: true },
   plugins: [
     {
       name: "static",
@@ -35,4 +44,4 @@ const playground = {
   ],
 };
 
-export default [service, playground];
+export default [node, playground];

@@ -9,9 +9,8 @@ import {
   toJson,
 } from "@bufbuild/protobuf";
 import { registryOf } from "../test/support/buf.js";
-import { protoshift } from "./built.js";
+import { type Converter, protoshift } from "./built.js";
 import type { Case } from "./cases.js";
-import type { Converter } from "./codec-entry.js";
 import { geometricMean, race, table, times } from "./measure.js";
 import { bufbuild, protobufjs } from "./peers.js";
 import { hasUpb, timeUpb } from "./upb.js";
@@ -27,7 +26,7 @@ function check({ name, message, payload }: Case, ours: Converter, registry: File
   assert.deepStrictEqual(valueIn(read), valueIn(payload), `${name}: decode is wrong`);
 }
 
-export function benchCodec(cases: Case[], seconds: number): void {
+export async function benchCodec(cases: Case[], seconds: number): Promise<void> {
   const headings = [
     "decode MB/s",
     "bufbuild",
@@ -54,7 +53,7 @@ export function benchCodec(cases: Case[], seconds: number): void {
     const registry = registryOf(set);
     const asRows = dialect !== undefined;
     const converters = [
-      protoshift(set, message, dialect),
+      await protoshift(set, message, dialect),
       bufbuild(registry, message, asRows),
       protobufjs(registry, message, asRows),
     ];

@@ -1,9 +1,11 @@
-/** npm run bench -- [CORPUS_DIR] [--suite codec|http|stream|scaling|upload] [--only PATTERN] [--seconds N] */
+/** npm run bench -- [CORPUS_DIR] [--suite NAME] [--only PATTERN] [--seconds N] */
+
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { cleanUp } from "../test/support/cleanup.js";
 import { corpusCases, generatedCases } from "./cases.js";
 import { benchCodec } from "./codec.js";
+import { benchStart } from "./command.js";
 import { benchHttp } from "./http.js";
 import { machine } from "./measure.js";
 import { benchScaling } from "./scaling.js";
@@ -29,6 +31,7 @@ const SUITES = new Map<string, () => unknown>([
   ["http", () => benchHttp(cases, seconds)],
   ["stream", () => benchStream(seconds)],
   ["scaling", () => benchScaling(seconds)],
+  ["start", benchStart],
   ["upload", () => benchUpload(corpus)],
 ]);
 

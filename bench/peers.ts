@@ -11,7 +11,7 @@ import {
 } from "@bufbuild/protobuf";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import protobuf from "protobufjs";
-import type { Converter } from "./codec-entry.js";
+import type { Converter } from "./built.js";
 
 /** With `asRows`, they print declared names and absent fields, which is as near as they come to a row. */
 export function bufbuild(registry: Registry, message: string, asRows = false): Converter {

@@ -40,7 +40,7 @@ const SHAPES: [name: string, type: string, payloadOf: (bytes: number) => Buffer]
 export async function benchScaling(seconds: number): Promise<void> {
   const print = table("The time for 10 MB over the time for 1 MB.", ["shape", "decode", "encode"]);
   for (const [name, type, payloadOf] of SHAPES) {
-    const { decode, encode } = protoshift(KINDS, `kinds.${type}`);
+    const { decode, encode } = await protoshift(KINDS, `kinds.${type}`);
     const payloads = [SMALL_BYTES, 10 * SMALL_BYTES].map(payloadOf);
     const jsons = payloads.map((payload) => Buffer.from(decode(payload)));
     const growth = (inputs: Buffer[], convert: (input: Buffer) => unknown): string => {

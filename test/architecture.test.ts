@@ -3,36 +3,79 @@ import { join, posix } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "./support/files.js";
 
-/** What each folder of `src` may import, beside itself and `common`. */
+const CORE = ["convert", "schema", "payload", "describe", "codec"];
+
+/** What each part of `src` may import, beside itself and `common`. */
 const LAYERS: Record<string, string[]> = {
-  cli: ["server"],
-  server: ["catalog", "convert", "schema", "describe", "payload", "codec", "cli"],
-  catalog: ["schema", "codec"],
-  convert: ["payload", "codec", "server"],
+  "index.ts": ["library"],
+  cli: ["server", "catalog", "convert", "schema"],
+  server: ["catalog", ...CORE],
+  library: ["convert", "schema"],
+  catalog: ["convert", "schema"],
+  convert: CORE,
   schema: ["payload", "codec"],
   describe: ["codec"],
-  payload: ["codec"],
-  codec: ["convert"],
+  payload: [],
+  codec: [],
   common: [],
 };
 
+/** The folders that may import each package, or module of Node's that does I/O. */
+const PACKAGES: [name: RegExp, folders: string[]][] = [
+  [/^(fastify|@fastify\/.*|negotiator|yaml|node:http|node:net|node:stream)$/, ["server/"]],
+  [/^(pino|prom-client|ajv)$/, ["server/", "cli/serve/"]],
+  [/^node:(cluster|os)$/, ["cli/"]],
+  [/^pg$/, ["catalog/stores/"]],
+  [/^lru-cache$/, ["catalog/", "server/"]],
+  [/^(protobufjs|yauzl)$/, ["schema/load/"]],
+  [/^@bufbuild\/protobuf/, [...CORE, "catalog/", "server/request/envelope-data"]],
+  [/^fastest-levenshtein$/, ["common/suggest"]],
+  [/^node:fs/, ["cli/", "catalog/", "server/resources/spool", "common/package-info"]],
+  [/^node:v8$/, ["cli/", "common/limits"]],
+  [/^node:zlib$/, ["payload/", "schema/load/", "server/request/"]],
+  [/^node:(buffer|crypto|path|url|util|timers\/promises)$/, [""]],
+];
+
 const imports = readdirSync(join(ROOT, "src"), { recursive: true, encoding: "utf8" })
   .filter((path) => path.endsWith(".ts"))
-  .flatMap((from) =>
-    [...readFileSync(join(ROOT, "src", from), "utf8").matchAll(/ from "([^"]+)";$/gm)].map(([, name]) => ({
-      from,
-      name,
-    })),
-  );
+  .flatMap((from) => {
+    const code = readFileSync(join(ROOT, "src", from), "utf8").replace(/\/\*\*.*?\*\//gs, "");
+    const names = [
+      ...code.matchAll(
+        /(?:^import |(?:^(?:import|export)\b.*|^\}) from )"([^"]+)";$|\b(?:import|require)\(([^)]*)\)/gm,
+      ),
+    ];
+    return names.map(([, fixed, called]) => {
+      const name = fixed ?? called.replaceAll('"', "");
+      return { from, name, target: name.startsWith(".") ? posix.join(posix.dirname(from), name) : undefined };
+    });
+  });
 
 const layerOf = (path: string) => path.split("/")[0];
 
 test("imports run one way", () => {
-  const own = imports.filter(({ name }) => name.startsWith("."));
-  const wrong = own.filter(({ from, name }) => {
-    const target = layerOf(posix.join(posix.dirname(from), name));
-    return ![layerOf(from), "common", ...LAYERS[layerOf(from)]].includes(target);
-  });
-  expect(own.length).toBeGreaterThan(100);
+  const wrong = imports.filter(
+    ({ from, target }) =>
+      target && ![layerOf(from), "common", ...LAYERS[layerOf(from)]].includes(layerOf(target)),
+  );
+  expect(imports).toContainEqual({ from: "cli/main.ts", name: "./serve/run.js", target: "cli/serve/run.js" });
   expect(wrong).toEqual([]);
+});
+
+test("each package is imported only where it belongs", () => {
+  const isAllowed = (name: string, from: string) =>
+    PACKAGES.some(
+      ([pattern, folders]) => pattern.test(name) && folders.some((folder) => from.startsWith(folder)),
+    );
+  expect(imports.filter(({ from, name, target }) => !target && !isAllowed(name, from))).toEqual([]);
+});
+
+test("nothing outside the codec reaches its working memory", () => {
+  const intoCodec = imports.filter(
+    ({ from, target }) => target?.startsWith("codec/") && layerOf(from) !== "codec",
+  );
+  const isPublic = (target = "") =>
+    /^codec\/(index|options\/.*|columns\/sql-types|plan\/(plan|planner|recursion|kinds))\.js$/.test(target);
+  expect(intoCodec.length).toBeGreaterThan(0);
+  expect(intoCodec.filter(({ target }) => !isPublic(target))).toEqual([]);
 });

@@ -1,48 +1,27 @@
 #!/usr/bin/env node
-/** The command. */
-import cluster from "node:cluster";
-import { parseArgs } from "node:util";
-import { reasonOf } from "../common/errors.js";
-import { VERSION } from "../common/package-info.js";
-import { superviseWorkers } from "./cluster.js";
-import { serve } from "./serve.js";
-import { ALL_SETTINGS, flagOf, readSettings, shownDefaultOf } from "./settings.js";
+/** The command. Each subcommand loads only what it needs, so that converting does not wait for the server's modules. */
 
-function help(): string {
-  const entries = ALL_SETTINGS.map((setting) => {
-    const fallback = shownDefaultOf(setting);
-    return `  --${flagOf(setting)}, ${setting.variable}\n      ${setting.about}${fallback && ` Default: ${fallback}.`}`;
-  });
-  return [
-    "Usage: protoshift [flags]",
-    "",
-    "Serves conversions between Protobuf and JSON over HTTP.",
-    "Each setting is a flag or an environment variable; the flag wins.",
-    "",
-    ...entries,
-    "  --help, -h",
-    "  --version, -v",
-  ].join("\n");
-}
+const CONVERSIONS = ["decode", "encode", "inspect", "describe"] as const;
 
-async function main(): Promise<void> {
-  const { values } = parseArgs({
-    options: {
-      ...Object.fromEntries(ALL_SETTINGS.map((setting) => [flagOf(setting), { type: "string" } as const])),
-      help: { type: "boolean", short: "h" },
-      version: { type: "boolean", short: "v" },
-    },
-  });
-  if (values.help || values.version) {
-    console.log(values.help ? help() : VERSION);
-    return;
+export type ConversionCommand = (typeof CONVERSIONS)[number];
+
+async function main([first = "", ...rest]: string[]): Promise<void> {
+  const conversion = CONVERSIONS.find((name) => name === first);
+  if (conversion) {
+    process.exitCode = await (await import("./convert/run.js")).runConversion(conversion, rest);
+  } else if (first === "serve" || first === "" || first.startsWith("-")) {
+    await (await import("./serve/run.js")).runService(
+      first === "serve" || first === "" ? rest : [first, ...rest],
+    );
+  } else {
+    console.error(
+      `protoshift: There is no command ${JSON.stringify(first)}. The commands are ${CONVERSIONS.join(", ")} and serve.`,
+    );
+    process.exitCode = 2;
   }
-  const settings = readSettings(process.env, values);
-  if (settings.workers > 1 && cluster.isPrimary) superviseWorkers(settings);
-  else await serve(settings);
 }
 
-main().catch((error) => {
-  console.error(`protoshift: ${reasonOf(error)}\nSee protoshift --help.`);
+main(process.argv.slice(2)).catch((error) => {
+  console.error(`protoshift: ${error instanceof Error ? error.message : error}\nSee protoshift --help.`);
   process.exit(1);
 });

@@ -2,9 +2,10 @@ import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { loadSchema } from "../../src/index.js";
 import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
-import { codecOf, schemaOf } from "../support/codec.js";
+import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED, sampled } from "../support/depth.js";
 import { hex } from "../support/files.js";
 import { startService } from "../support/service.js";
@@ -17,7 +18,7 @@ const validatorOf = (schema: object) =>
 
 describe("on random messages", async () => {
   const set = protoc(conformanceSources());
-  const schema = await schemaOf(set);
+  const schema = await loadSchema(set);
   const converter = await service.converterOf(set, "");
   const depth = { "recursive.fields.max.depth": 2 };
   const unusual = {

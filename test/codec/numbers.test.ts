@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { loadSchema } from "../../src/index.js";
 import { bufBuild, bufConvert } from "../support/buf.js";
-import { codecOf, schemaOf } from "../support/codec.js";
+import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED } from "../support/depth.js";
 import { randomFrom } from "../support/random.js";
 import { delimited, varint } from "../support/wire.js";
@@ -8,7 +9,7 @@ import { delimited, varint } from "../support/wire.js";
 const SOURCE = `syntax = "proto3";
 message Numbers { repeated float f = 1; repeated double d = 2; optional int64 i = 3; optional uint64 u = 4; optional int32 n = 5; float plain = 6; }`;
 const set = bufBuild({ "numbers.proto": SOURCE });
-const { decode, encode } = codecOf(await schemaOf(set), "Numbers", { int64: "number" });
+const { decode, encode } = codecOf(await loadSchema(set), "Numbers", { int64: "number" });
 const random = randomFrom(SEED);
 
 const COUNT = 2000 * DEPTH;

@@ -11,15 +11,16 @@ import {
 import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { loadSchema } from "../../src/index.js";
 import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
-import { codecOf, schemaOf } from "../support/codec.js";
+import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED } from "../support/depth.js";
 import { type Random, randomFrom } from "../support/random.js";
 
 const set = protoc(conformanceSources());
 const registry = registryOf(set);
-const schema = await schemaOf(set);
+const schema = await loadSchema(set);
 const runs = { seed: SEED, numRuns: 15 * DEPTH };
 
 const FIXED_WIRE_TYPES = new Map<ScalarType | undefined, WireType>([

@@ -1,11 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import { expect, test } from "vitest";
-import { codecOf, schemaOf } from "../support/codec.js";
+import { loadSchema } from "../../src/index.js";
+import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED } from "../support/depth.js";
 import { randomFrom } from "../support/random.js";
 import { concat, delimited, varint } from "../support/wire.js";
 
-const schema = await schemaOf(`syntax = "proto3"; import "google/protobuf/timestamp.proto";
+const schema = await loadSchema(`syntax = "proto3"; import "google/protobuf/timestamp.proto";
 message Text { optional string s = 1; optional bytes b = 2; google.protobuf.Timestamp t = 3; }`);
 const { decode, encode } = codecOf(schema, "Text");
 const lenient = codecOf(schema, "Text", { mode: "DROPMALFORMED" });

@@ -1,4 +1,5 @@
 /** Mutation fuzzing of every parser. */
+
 import { isUtf8 } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
@@ -6,21 +7,12 @@ import { FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/pr
 import fc from "fast-check";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { Inspector } from "../../src/codec/inspect.js";
-import { collectOutput, input, output } from "../../src/codec/memory.js";
-import { Decoder, Encoder } from "../../src/codec/records.js";
-import { ProtoshiftError } from "../../src/common/errors.js";
-import { convertStream, decodePipeline, encodePipeline, type Pipeline } from "../../src/convert/stream.js";
-import { describe, FORMATS } from "../../src/describe/describe.js";
-import { readConfluentFrame } from "../../src/payload/headers/confluent.js";
-import { sniffJson, sniffProtobuf } from "../../src/payload/sniff.js";
-import { Budget, Lease } from "../../src/server/resources/budget.js";
-import { Spool } from "../../src/server/resources/spool.js";
+import { inspect, loadSchema, ProtoshiftError } from "../../src/index.js";
 import { messagesOf } from "../support/arbitrary.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
-import { codecOf, LIMITS, schemaOf } from "../support/codec.js";
+import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED } from "../support/depth.js";
-import { folderWith, hex } from "../support/files.js";
+import { hex } from "../support/files.js";
 import { randomFrom } from "../support/random.js";
 import { startService } from "../support/service.js";
 import { concat, grpcFrame, lengthPrefixed } from "../support/wire.js";
@@ -30,10 +22,19 @@ import { comparable, referenceJson } from "./reference.js";
 
 const COUNT = 1000 * DEPTH;
 
+const filler = codecOf(await loadSchema("message M { optional bytes b = 1; }"), "M", {
+  mode: "DROPMALFORMED",
+});
+
+/** Leaves this byte all over the codec's working memory. */
+function leaveStale(byte: number) {
+  filler.encode(`{"b":"${Buffer.alloc(32_768, byte).toString("base64")}"}`);
+  filler.decode(Buffer.alloc(8192, byte).fill(0, 0, 1));
+}
+
 /** What `run` gives, or the error that a client would be shown. Any other error would be a 500. */
 async function outcomeOf(run: () => unknown, staleByte: number) {
-  input.bytes.fill(staleByte, 0, 8192);
-  output.bytes.fill(staleByte, 0, 32_768);
+  leaveStale(staleByte);
   try {
     return { accepted: await run() };
   } catch (error) {
@@ -79,7 +80,7 @@ function isJson(bytes: Buffer) {
 }
 
 const set = protoc(conformanceSources());
-const schema = await schemaOf(set);
+const schema = await loadSchema(set);
 const registry = registryOf(set);
 const OPTION_SETS = [
   {},
@@ -115,8 +116,7 @@ for (const [name, message] of Object.entries({
   );
 
   fuzz(`the wire format, ${name}`, 0.17, payloads, (bytes, choice) => {
-    const { plan, options } = codecs[choice % codecs.length];
-    return validJson(collectOutput(() => new Decoder(plan, options).print(bytes)));
+    return validJson(Buffer.from(codecs[choice % codecs.length].converter.decodeToBytes(bytes) ?? []));
   });
 
   fuzz(`the wire format against the reference, ${name}`, 0.1, payloads.slice(0, -1), (bytes) => {
@@ -148,11 +148,8 @@ for (const [name, message] of Object.entries({
   });
 
   fuzz(`inspecting, ${name}`, 0.01, payloads, (bytes) => {
-    const sample = { bytes, isWhole: true };
-    const hints = [sniffProtobuf(sample, codecs[0].options), sniffJson(sample, codecs[0].options)];
-    const { error } = JSON.parse(validJson(collectOutput(() => new Inspector(LIMITS).print(bytes))));
-    if (error) throw new ProtoshiftError(error.code, error.detail);
-    return hints;
+    const { error } = JSON.parse(inspect(bytes));
+    if (error) throw new ProtoshiftError(error.code, error.detail, error);
   });
 }
 
@@ -165,16 +162,10 @@ message A {
 extend A { optional uint32 e = 100; } service S { rpc M(A) returns (stream A); }`;
 const EDITION =
   'edition = "2023"; message A { string s = 1 [features.field_presence = IMPLICIT]; A a = 2 [features = { message_encoding: DELIMITED }]; map<string, A> m = 3; }';
-const small = await schemaOf(SOURCE);
+const small = await loadSchema(SOURCE);
 const records = [hex("0a026869"), hex(""), hex("1203 0a0178 1a04 0801 1001")];
 
-async function streamed<Item>(bytes: Buffer, pipeline: Pipeline<Item>, split: number) {
-  const memory = new Lease(new Budget("inFlightBytes", LIMITS));
-  const spool = new Spool({ directory: spoolDirectory, memory, disk: memory });
-  await convertStream([bytes.subarray(0, split), bytes.subarray(split)], pipeline, spool, memory);
-  return spool.whole();
-}
-const spoolDirectory = folderWith();
+const splitAt = (bytes: Buffer, point: number) => [bytes.subarray(0, point), bytes.subarray(point)];
 
 for (const [given, body] of [
   [{ framing: "delimited" }, lengthPrefixed(...records)],
@@ -190,29 +181,20 @@ for (const [given, body] of [
 ] as const) {
   const codecs = ["FAILFAST", "PERMISSIVE"].map((mode) => codecOf(small, "A", { ...given, mode }));
   fuzz(`decoding ${JSON.stringify(given)}`, 0.025, [body], async (bytes, choice) => {
-    const { plan, options } = codecs[choice & 1];
-    return validJson(
-      await streamed(bytes, decodePipeline(new Decoder(plan, options), options, LIMITS, false), choice % 41),
-    );
+    const lines = `${await codecs[choice & 1].decodeChunks(splitAt(bytes, choice % 41))}`;
+    return lines.split("\n").map(validJson);
   });
   fuzz(
     `encoding ${JSON.stringify(given)}`,
     0.015,
     [concat('[{"s":"]\\""}, {"more":[{}]}]'), concat('{"s":"é"}\r\n\n{"m":{"1":"Y"}}\n')],
-    async (bytes, choice) => {
-      const { plan, options } = codecs[choice & 1];
-      return (
-        await streamed(bytes, encodePipeline(new Encoder(plan, options), options, LIMITS, false), choice % 41)
-      ).toString("hex");
-    },
+    async (bytes, choice) =>
+      (await codecs[choice & 1].encodeChunks(splitAt(bytes, choice % 41))).toString("hex"),
   );
 }
 
-fuzz(
-  "Confluent headers",
-  0.01,
-  [hex("00 00000001 04 02 00 0a0178")],
-  (bytes) => readConfluentFrame(bytes).indexes,
+fuzz("Confluent headers", 0.01, [hex("00 00000001 04 00 00 0801")], (bytes) =>
+  small.converter(undefined, { framing: "confluent" }).decode(bytes),
 );
 
 const COLUMNS = [
@@ -229,8 +211,8 @@ fuzz(
 
 /** A schema that loads must also work. */
 async function exercise(upload: Buffer, choice: number) {
-  const loaded = await schemaOf(upload);
-  const { messages } = loaded.summarize();
+  const loaded = await loadSchema(upload);
+  const { messages } = loaded;
   if (messages.length === 0) return [];
   const options = {
     dialect: ["protojson", "spark", "flink-pb"][choice % 3],
@@ -238,7 +220,9 @@ async function exercise(upload: Buffer, choice: number) {
     mode: "SALVAGE",
   };
   const codec = codecOf(loaded, messages[(choice % 7) % messages.length], options);
-  const described = FORMATS.map((format) => describe(codec.plan, codec.options, format).text);
+  const described = (["json-schema", "spark-ddl", "flink-ddl", "example"] as const).map(
+    codec.converter.describe,
+  );
   return [
     loaded.id,
     validJson(described[0]),

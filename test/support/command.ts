@@ -1,8 +1,10 @@
 /** The built service, and other programs, as processes. */
+
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onCleanup } from "./cleanup.js";
 import { folderWith, ROOT } from "./files.js";
@@ -84,4 +86,22 @@ export async function freePort() {
   const { port } = server.address() as { port: number };
   await once(server.close(), "close");
   return port;
+}
+
+/** Runs the built command to its end. */
+export async function runCommand(
+  args: string[],
+  input: string | Uint8Array = "",
+  cwd?: string,
+  env?: object,
+) {
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...process.env, ...env } });
+  // A command that refuses its arguments does not read its input.
+  child.stdin.on("error", () => undefined).end(input);
+  const [stdout, stderr, [status]] = await Promise.all([
+    buffer(child.stdout),
+    buffer(child.stderr),
+    once(child, "close"),
+  ]);
+  return { status, bytes: stdout, text: stdout.toString(), errors: stderr.toString() };
 }

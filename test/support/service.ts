@@ -1,5 +1,5 @@
 import { pino } from "pino";
-import { readSettings } from "../../src/cli/settings.js";
+import { readSettings } from "../../src/cli/serve/settings.js";
 import { buildApp } from "../../src/server/app.js";
 import { onCleanup } from "./cleanup.js";
 import { clientOf } from "./client.js";

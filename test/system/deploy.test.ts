@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
-import { readSettings } from "../../src/cli/settings.js";
+import { readSettings } from "../../src/cli/serve/settings.js";
 import { folderWith, ROOT } from "../support/files.js";
 
 const { shutdownSeconds } = readSettings({});

@@ -1,6 +1,6 @@
 /** The package, installed outside the checkout as users install it. */
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { clientOf } from "../support/client.js";
@@ -29,10 +29,31 @@ function repository() {
   return `git+file://${folder}`;
 }
 
+const LIBRARY_USE = `
+import { loadSchema, ProtoshiftError } from "protoshift";
+const schema = await loadSchema("message A { optional int32 n = 1; }");
+const a = schema.converter("A", { dialect: "spark", enumsAsInts: true });
+const bytes: Uint8Array = a.encode('{"n":1}');
+const json: string = a.decode(bytes);
+export function wrong(): string {
+  // @ts-expect-error
+  schema.converter("A", { dialect: "sparc" });
+  // @ts-expect-error
+  schema.converter("A", { dialect: "spark", colums: "n" });
+  // @ts-expect-error
+  return schema.converter("A", { mode: "DROPMALFORMED" }).decode(bytes);
+}
+try {
+  a.encode('{"n":true}');
+} catch (error) {
+  if (error instanceof ProtoshiftError) console.log(json, bytes.join(), error.code, error.path);
+}
+`;
+
 test.each([
   ["npm pack's tarball", tarball],
   ["a git URL", repository],
-])("installed from %s, npx protoshift converts and serves the playground", async (_, sourceOf) => {
+])("installed from %s, the service, the command and the library work", async (_, sourceOf) => {
   const cwd = folderWith({ "package.json": "{}" });
   run(cwd, "npm", "install", "--prefer-offline", sourceOf());
   const { url } = await listeningAt(
@@ -51,4 +72,30 @@ test.each([
   expect(links).toContain("assets/main.js");
   for (const link of [...links, "openapi.yaml", "assets/options.json"])
     expect((await client.get(`/${link}`)).status, link).toBe(200);
+
+  const person = [
+    "--schema",
+    join(ROOT, "examples/person.proto"),
+    "--message",
+    "Person",
+    "--encoding",
+    "hex",
+  ];
+  writeFileSync(join(cwd, "ada.hex"), "0a03416461");
+  expect(run(cwd, "npx", "--no", "--", "protoshift", "decode", ...person, "ada.hex")).toBe(
+    '{"name":"Ada"}\n',
+  );
+
+  writeFileSync(join(cwd, "use.mts"), LIBRARY_USE);
+  run(
+    cwd,
+    join(ROOT, "node_modules/.bin/tsc"),
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "use.mts",
+  );
+  expect(run(cwd, process.execPath, "use.mjs")).toBe('{"n":1} 8,1 INVALID_VALUE n\n');
 });

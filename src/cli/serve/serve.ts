@@ -1,19 +1,13 @@
 import cluster from "node:cluster";
-import { stat } from "node:fs/promises";
-import { buildApp } from "../server/app.js";
+import { buildApp } from "../../server/app.js";
 import { shareMetrics } from "./cluster-metrics.js";
 import { createLog } from "./log.js";
-import { SettingError, type Settings } from "./settings.js";
+import type { Settings } from "./settings.js";
 import { tuneV8 } from "./tune-v8.js";
 
 /** Serves in this process until SIGTERM or SIGINT, then lets the requests in flight finish. */
 export async function serve(settings: Settings): Promise<void> {
-  const { host, port, schemaDir } = settings;
-  if (schemaDir !== "" && !(await stat(schemaDir).catch(() => undefined))?.isDirectory()) {
-    throw new SettingError(
-      `PROTOSHIFT_SCHEMA_DIR (--schema-dir) must be a folder, which ${schemaDir} is not.`,
-    );
-  }
+  const { host, port } = settings;
   tuneV8();
   const log = createLog(settings.logLevel);
   const app = buildApp(settings, log, cluster.isWorker ? shareMetrics : undefined);

@@ -1,7 +1,18 @@
 /** The settings: one table, from which the environment, the flags, `--help` and the manual's table are read. */
+
 import { tmpdir } from "node:os";
 import { Ajv } from "ajv";
-import { GiB, KiB, LIMITS, type Limits, MiB } from "../common/limits.js";
+import {
+  GiB,
+  LIMITS,
+  type LimitName,
+  type Limits,
+  MiB,
+  maximumOf,
+  parseQuantity,
+  variableOfLimit,
+} from "../../common/limits.js";
+import { namesOf } from "../../common/option.js";
 
 export interface Setting<Value> {
   variable: string;
@@ -14,8 +25,6 @@ export interface Setting<Value> {
   schema: object;
   expected: string;
 }
-
-const UNITS = new Map(Object.entries({ "": 1, kib: KiB, mib: MiB, gib: GiB }));
 
 function text(
   variable: string,
@@ -58,37 +67,29 @@ function integer(
   maximum: number,
   about: string,
 ): Setting<number> {
-  const read = (given: string): unknown => {
-    const [, digits, unit] = /^(\d+) ?(\w*)$/.exec(given.toLowerCase()) ?? [];
-    return Number(digits) * (UNITS.get(unit) ?? Number.NaN);
-  };
   const expected = `an integer from ${minimum} to ${maximum}`;
   return {
     variable,
     about,
     default: fallback,
-    read,
+    read: parseQuantity,
     schema: { type: "integer", minimum, maximum },
     expected,
   };
 }
 
-function limit(declared: {
-  setting: string;
-  default: number;
-  maximum?: number;
-  about: string;
-  shownDefault?: string;
-}): Setting<number> {
-  const { setting, default: fallback, maximum = Number.MAX_SAFE_INTEGER, about } = declared;
-  const base = {
-    ...integer(setting, fallback, 1, maximum, `The most ${about}.`),
-    shownDefault: declared.shownDefault,
+function limit(name: LimitName): Setting<number> {
+  const declared = LIMITS[name];
+  const fallback = declared.default;
+  const variable = variableOfLimit(name);
+  const base = integer(variable, fallback, 1, maximumOf(name), `The most ${declared.about}.`);
+  const shownDefault = "shownDefault" in declared ? declared.shownDefault : undefined;
+  if (!variable.endsWith("_BYTES")) return { ...base, shownDefault };
+  return {
+    ...base,
+    shownDefault: shownDefault ?? (fallback >= GiB ? `${fallback / GiB}GiB` : `${fallback / MiB}MiB`),
+    expected: `${base.expected}, which may end in KiB, MiB or GiB`,
   };
-  if (!setting.endsWith("_BYTES")) return base;
-  const shownDefault =
-    base.shownDefault ?? (fallback >= GiB ? `${fallback / GiB}GiB` : `${fallback / MiB}MiB`);
-  return { ...base, shownDefault, expected: `${base.expected}, which may end in KiB, MiB or GiB` };
 }
 
 const LEVELS = "fatal|error|warn|info|debug|trace|silent";
@@ -160,18 +161,13 @@ const GENERAL = {
   ),
 };
 
-const LIMIT_SETTINGS = Object.fromEntries(
-  Object.entries(LIMITS).map(([name, declared]) => [name, limit(declared)]),
-);
+const LIMIT_SETTINGS = Object.fromEntries(namesOf(LIMITS).map((name) => [name, limit(name)]));
 
 export const ALL_SETTINGS: Setting<unknown>[] = [...Object.values(GENERAL), ...Object.values(LIMIT_SETTINGS)];
 
 export type Settings = { readonly [Name in keyof typeof GENERAL]: (typeof GENERAL)[Name]["default"] } & {
   readonly limits: Limits;
 };
-
-/** A setting that cannot be used. Its message is all that the operator needs. */
-export class SettingError extends Error {}
 
 /** `PROTOSHIFT_DATA_DIR` is `--data-dir`. */
 export function flagOf({ variable }: Setting<unknown>): string {
@@ -187,14 +183,14 @@ export function readSettings(
   environment: Readonly<Record<string, string | undefined>>,
   flags: Readonly<Record<string, unknown>> = {},
 ): Settings {
-  const ajv = new Ajv();
+  const ajv = new Ajv({ meta: false, validateSchema: false });
   const readOne = (setting: Setting<unknown>): unknown => {
     const given = String(flags[flagOf(setting)] ?? environment[setting.variable] ?? "").trim();
     if (given === "") return setting.default;
     const value = setting.read(given);
     if (ajv.validate(setting.schema, value)) return value;
     // The value is not repeated, since it may be a key or hold a password.
-    throw new SettingError(`${setting.variable} (--${flagOf(setting)}) must be ${setting.expected}.`);
+    throw new Error(`${setting.variable} (--${flagOf(setting)}) must be ${setting.expected}.`);
   };
   const readAll = (table: Record<string, Setting<unknown>>): object =>
     Object.fromEntries(Object.entries(table).map(([name, setting]) => [name, readOne(setting)]));

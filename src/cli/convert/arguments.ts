@@ -1,0 +1,98 @@
+/** The command line of a conversion. */
+import { ProtoshiftError, quote } from "../../common/errors.js";
+import {
+  LIMITS,
+  type LimitName,
+  type Limits,
+  limitsWith,
+  parseQuantity,
+  variableOfLimit,
+  wordsOfLimit,
+} from "../../common/limits.js";
+import { namesOf } from "../../common/option.js";
+import { looseName } from "../../common/suggest.js";
+import { ALL_OPTIONS } from "../../convert/option-table.js";
+import type { Pair } from "../../convert/options.js";
+import { parameterNamed } from "../../convert/parameters.js";
+
+export interface Arguments {
+  schemaPaths: string[];
+  /** The message and the options, as the service would be given them. */
+  pairs: Pair[];
+  limits: Limits;
+  input: string | undefined;
+  output: string | undefined;
+  isNdjson: boolean;
+  wantsHelp: boolean;
+}
+
+const SHORT_FLAGS = new Map(
+  Object.entries({ "-s": "--schema", "-m": "--message", "-o": "--output", "-h": "--help" }),
+);
+
+/** The flags that need no value. */
+const SWITCHES = new Set([
+  "help",
+  "ndjson",
+  ...ALL_OPTIONS.filter(({ schema }) => schema.type === "boolean").map(({ key }) => looseName(key)),
+]);
+
+export function flagOfLimit(name: LimitName): string {
+  return `--${wordsOfLimit(name).join("-")}`;
+}
+
+/** Flags ignore case and punctuation, as the service's keys do. Node's own parser cannot do that. */
+export function parseArguments(args: string[], environment: NodeJS.ProcessEnv): Arguments {
+  const { flags, positionals } = splitArguments(args);
+  if (positionals.length > 1) throw usage(`There is one input, not ${positionals.map(quote).join(" and ")}.`);
+  const take = (isWanted: (key: string) => boolean): string[] => {
+    const taken = flags.filter(([key]) => isWanted(key));
+    for (const flag of taken) flags.splice(flags.indexOf(flag), 1);
+    return taken.map(([, value]) => value);
+  };
+  const last = (name: string): string | undefined => take((key) => looseName(key) === looseName(name)).pop();
+  // A stream is not held, so its length needs no limit.
+  const limits: Partial<Record<LimitName, number>> = { bodyBytes: Number.MAX_SAFE_INTEGER };
+  for (const name of namesOf(LIMITS)) {
+    const given = last(flagOfLimit(name)) ?? environment[variableOfLimit(name)];
+    if (given) limits[name] = parseQuantity(given.trim());
+  }
+  const unlessDash = (path: string | undefined): string | undefined => (path === "-" ? undefined : path);
+  return {
+    schemaPaths: take((key) => parameterNamed(key) === "schema" || parameterNamed(key) === "descriptor"),
+    limits: limitsWith(limits),
+    input: unlessDash(positionals[0]),
+    output: unlessDash(last("output")),
+    isNdjson: last("ndjson") === "true",
+    wantsHelp: last("help") === "true",
+    pairs: flags,
+  };
+}
+
+function splitArguments(args: string[]): { flags: Pair[]; positionals: string[] } {
+  const flags: Pair[] = [];
+  const positionals: string[] = [];
+  for (let index = 0; index < args.length; index++) {
+    const argument = SHORT_FLAGS.get(args[index]) ?? args[index];
+    if (argument === "--") return { flags, positionals: [...positionals, ...args.slice(index + 1)] };
+    const [, key, attached] = /^--([^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
+    const next = args[index + 1];
+    if (key === undefined) {
+      if (/^-./.test(argument)) throw usage(`There is no flag ${quote(argument)}.`);
+      positionals.push(argument);
+    } else if (attached !== undefined) {
+      flags.push([key, attached]);
+    } else if (SWITCHES.has(looseName(key)) && !/^(true|false)$/i.test(next)) {
+      flags.push([key, "true"]);
+    } else if (next === undefined || next.startsWith("--")) {
+      throw usage(`${argument} needs a value.`);
+    } else {
+      flags.push([key, args[++index]]);
+    }
+  }
+  return { flags, positionals };
+}
+
+export function usage(detail: string, hint?: string): ProtoshiftError {
+  return new ProtoshiftError("INVALID_REQUEST", detail, { hint });
+}

@@ -1,0 +1,36 @@
+import type { Option } from "../../common/option.js";
+import { FORMATS } from "../../convert/describe.js";
+import { ALL_OPTIONS } from "../../convert/option-table.js";
+
+function entryOf({ key, schema, about }: Option<unknown>): string {
+  const value =
+    schema.type === "string" ? ` ${schema.enum?.join("|") ?? "TEXT"}` : schema.type === "integer" ? " N" : "";
+  return `  --${key}${value}\n      ${about.replaceAll("`", "")}`;
+}
+
+export function help(): string {
+  return `Usage: protoshift decode|encode|inspect|describe --schema PATH --message NAME [--OPTION VALUE]... [FILE]
+
+  decode     Protobuf to JSON. Many records come as NDJSON, each as soon as it is read.
+  encode     JSON to Protobuf. Many records are an array or NDJSON.
+  inspect    Shows a payload that has no schema.
+  describe   Gives decode's result type, or an example: --as ${FORMATS.join("|")}
+
+It reads FILE or standard input. The status is 1 for bad data, and 2 for bad usage or a bad schema.
+
+  --schema, -s PATH
+      A file in any upload format, or a folder. A .proto file brings its imports. It can be repeated.
+  --message, -m NAME
+      A full name, a unique end of one, or a Java class.
+  --output, -o FILE
+      Write here, and not to standard output. The file appears only on success.
+  --ndjson
+      Encode: each line is a record, even if it starts with a bracket.
+  --max-message-bytes SIZE, --max-depth N, and so on
+      The limits that protoshift --help lists.
+
+Options ignore case and the characters . - and _. One that is true or false needs no value.
+
+${ALL_OPTIONS.map(entryOf).join("\n")}
+`;
+}

@@ -1,0 +1,35 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { reasonOf } from "../../common/errors.js";
+import { KiB } from "../../common/limits.js";
+import type { Chunks } from "../../common/transcoder.js";
+import { usage } from "./arguments.js";
+
+export interface Input {
+  chunks: Chunks;
+  /** Known only for a file. */
+  size: number | undefined;
+}
+
+const STANDARD_INPUT = 0;
+
+/** A file, or else standard input. */
+export function openInput(path: string | undefined): Input {
+  try {
+    const descriptor = path === undefined ? STANDARD_INPUT : openSync(path, "r");
+    const stats = fstatSync(descriptor);
+    if (stats.isDirectory()) throw new Error("it is a folder");
+    if (!stats.isFile() && path === undefined) return { chunks: process.stdin, size: undefined };
+    return { chunks: readChunks(descriptor), size: stats.isFile() ? stats.size : undefined };
+  } catch (error) {
+    throw usage(`The input cannot be read: ${reasonOf(error)}.`);
+  }
+}
+
+/** Each chunk is good until the next is asked for. */
+function* readChunks(descriptor: number): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(256 * KiB);
+  for (let length = readSync(descriptor, buffer); length > 0; length = readSync(descriptor, buffer)) {
+    yield buffer.subarray(0, length);
+  }
+  closeSync(descriptor);
+}

@@ -1,0 +1,38 @@
+/** What the command says on standard error. */
+import type { ProtoshiftError } from "../../common/errors.js";
+import type { Summary } from "../../convert/conversion.js";
+import { isOptionKey } from "../../convert/options.js";
+import { flagOfLimit } from "./arguments.js";
+
+/** Errors name options as the service takes them: `framing=grpc` is `--framing grpc` here. */
+function inFlags(text: string): string {
+  return text.replace(/(?<![\w"-])([a-z][\w.-]*)=(?=\w)/g, (whole, key: string) =>
+    isOptionKey(key) ? `--${key} ` : whole,
+  );
+}
+
+/** An error may quote the payload, which must not be able to drive the terminal. */
+function say(text: string): void {
+  process.stderr.write(`protoshift: ${text.replace(/[^\P{Cc}\n]/gu, "?")}\n`);
+}
+
+export function reportError({ code, message, facts }: ProtoshiftError): void {
+  const { record, path, offset, limit, hint } = facts;
+  const place = [
+    record !== undefined && `record ${record}`,
+    path && `field ${path}`,
+    offset !== undefined && `byte ${offset}`,
+  ];
+  const lines = [
+    `${code}: ${limit ? message.replace(/\.$/, ` (${flagOfLimit(limit)}).`) : message}`,
+    place.some(Boolean) && `  at ${place.filter(Boolean).join(", ")}`,
+    hint && `  hint: ${inFlags(hint)}`,
+  ];
+  say(lines.filter(Boolean).join("\n"));
+}
+
+/** Nothing is lost in silence, though the status is 0. */
+export function reportSummary({ records, malformed }: Summary): void {
+  if (malformed > 0)
+    say(`${malformed} of ${records} records were malformed, and were dropped, nulled or salvaged.`);
+}

@@ -1,0 +1,89 @@
+/** protoshift decode, encode, inspect and describe. */
+import { ProtoshiftError, systemCodeOf } from "../../common/errors.js";
+import { indentJson } from "../../common/indent-json.js";
+import { Conversion, type Converter } from "../../convert/conversion.js";
+import { describeResult, splitFormat } from "../../convert/describe.js";
+import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
+import { schemalessConverter } from "../../convert/inspect.js";
+import { parseParameters } from "../../convert/parameters.js";
+import { runStream } from "../../convert/pipeline.js";
+import type { ConversionCommand } from "../main.js";
+import { type Arguments, parseArguments, usage } from "./arguments.js";
+import { help } from "./help.js";
+import { openInput } from "./input.js";
+import { type Output, openOutput } from "./output.js";
+import { withProgress } from "./progress.js";
+import { reportError, reportSummary } from "./report.js";
+import { converterAt } from "./schema-paths.js";
+
+const enum Status {
+  Done = 0,
+  BadData = 1,
+  BadUsage = 2,
+}
+
+const DIRECTIONS = { decode: DECODE, encode: ENCODE, inspect: INSPECT };
+
+/** Returns the exit status. */
+export async function runConversion(command: ConversionCommand, args: string[]): Promise<number> {
+  // Whatever fails before the input is read is the fault of how the command was called.
+  let failure = Status.BadUsage;
+  try {
+    const given = parseArguments(args, process.env);
+    const output = openOutput(given.wantsHelp ? undefined : given.output);
+    if (given.wantsHelp) {
+      await output.write(help());
+    } else if (command === "describe") {
+      await describe(given, output);
+    } else {
+      const convert = await prepare(DIRECTIONS[command], given, output);
+      failure = Status.BadData;
+      await convert();
+    }
+    output.commit();
+    return Status.Done;
+  } catch (error) {
+    // The reader has all that it wanted, as `head` has after ten lines.
+    if (systemCodeOf(error) === "EPIPE") return Status.Done;
+    if (!(error instanceof ProtoshiftError)) throw error;
+    reportError(error);
+    return failure;
+  }
+}
+
+async function describe(given: Arguments, output: Output): Promise<void> {
+  if (given.input !== undefined) throw usage("describe reads no input.");
+  const { format, pairs } = splitFormat(given.pairs);
+  const { isJson, text } = describeResult(await converterAt(given, parseParameters(pairs)), format);
+  await output.write(`${isJson && output.isTerminal ? indentJson(text) : text}\n`);
+}
+
+/** Checks all that can be checked without the input, and returns what converts it. */
+async function prepare(direction: Direction, given: Arguments, output: Output): Promise<() => Promise<void>> {
+  const parameters = parseParameters(given.pairs);
+  const converter: Converter =
+    direction === INSPECT
+      ? schemalessConverter(parameters.options, given.limits)
+      : await converterAt(given, parameters);
+  direction.check(converter);
+  const writesJson = direction.reads === "protobuf";
+  if (output.isTerminal && !writesJson && !converter.stack.isText) {
+    throw usage(
+      "The result is binary, which would garble the terminal.",
+      "Use -o FILE, a pipe, or encoding=hex.",
+    );
+  }
+  const input = openInput(given.input);
+  const conversion = new Conversion(converter, writesJson || given.isNdjson);
+
+  return async () => {
+    const showsProgress = process.stderr.isTTY && !output.isTerminal;
+    const chunks = showsProgress ? withProgress(input.chunks, input.size, conversion.summary) : input.chunks;
+    for await (const chunk of runStream(direction.pipeline(conversion), chunks)) {
+      if (chunk.length > 0)
+        await output.write(output.isTerminal && writesJson ? indentJson(chunk.toString()) : chunk);
+    }
+    if (output.isTerminal && !writesJson && converter.options.framing !== "lines") await output.write("\n");
+    reportSummary(conversion.summary);
+  };
+}

@@ -1,0 +1,18 @@
+/** protoshift as a library. Importing it starts nothing, and changes nothing outside itself. */
+export { type ErrorCode, type ErrorFacts, ProtoshiftError } from "./common/errors.js";
+export type { Limits } from "./common/limits.js";
+export { inspect } from "./library/inspect.js";
+export { loadSchema } from "./library/load-schema.js";
+export type { ConverterOptions } from "./library/options.js";
+export type {
+  CallOptions,
+  Converter,
+  DescriptionFormat,
+  Input,
+  InputStream,
+  LoadOptions,
+  NamedFile,
+  Schema,
+  SchemaSource,
+  Summary,
+} from "./library/types.js";

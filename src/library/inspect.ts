@@ -1,0 +1,18 @@
+import { type Limits, limitsWith } from "../common/limits.js";
+import { Conversion } from "../convert/conversion.js";
+import { INSPECT } from "../convert/directions.js";
+import { schemalessConverter } from "../convert/inspect.js";
+import { parseOptions } from "../convert/options.js";
+import { bytesOf, pairsOf } from "./inputs.js";
+import type { ConverterOptions } from "./options.js";
+import type { Input } from "./types.js";
+
+/**
+ * Describes a payload that has no schema, as JSON text: each field's number, wire type, offsets and plausible
+ * readings. Only the options for the layers around a message have an effect. A malformed message is shown as far as
+ * it goes, with `error`; broken framing throws.
+ */
+export function inspect(payload: Input, options?: ConverterOptions, limits?: Partial<Limits>): string {
+  const converter = schemalessConverter(parseOptions(pairsOf(options)), limitsWith(limits));
+  return `${INSPECT.whole(new Conversion(converter), bytesOf(payload))}`;
+}

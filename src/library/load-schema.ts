@@ -1,0 +1,30 @@
+import { limitsWith } from "../common/limits.js";
+import { SchemaConverters } from "../convert/schema-converters.js";
+import { type Part, readParts, schemaOf } from "../schema/load/upload.js";
+import { createConverter } from "./converter.js";
+import { bytesOf, isInput, pairsOf } from "./inputs.js";
+import type { Converter, LoadOptions, NamedFile, Schema, SchemaSource } from "./types.js";
+
+/**
+ * Loads a schema from anything that the service takes as an upload: a descriptor set or buf image, `.proto` text, an
+ * archive, a jar, or several named files. It reads no file and runs no generated code.
+ * Rejects with INVALID_SCHEMA, MISSING_IMPORT or LIMIT_EXCEEDED.
+ */
+export async function loadSchema(source: SchemaSource, options: LoadOptions = {}): Promise<Schema> {
+  const limits = limitsWith(options.limits);
+  const schema = schemaOf(await readParts(partsOf(source), limits));
+  const converters = new SchemaConverters(schema, limits);
+  return {
+    ...schema.summarize(),
+    descriptorSet: () => new Uint8Array(schema.descriptorSet),
+    converter: (message, given) => createConverter(converters, message, pairsOf(given)) as Converter<never>,
+  };
+}
+
+function partsOf(source: SchemaSource): Part[] {
+  if (isInput(source)) return [{ bytes: bytesOf(source) }];
+  if (Array.isArray(source))
+    return source.map(({ name, bytes }: NamedFile) => ({ name, bytes: bytesOf(bytes) }));
+  const entries = source instanceof Map ? [...source] : Object.entries(source);
+  return entries.map(([name, bytes]) => ({ name, bytes: bytesOf(bytes) }));
+}

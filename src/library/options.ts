@@ -1,0 +1,89 @@
+// Generated from the option table by `npm run generate`.
+
+/** The service's options, each under its key and in camel case. */
+export interface ConverterOptions {
+  /** A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows. */
+  "dialect"?: "protojson" | "spark" | "flink" | "flink-pb" | "feathub";
+  /** A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Encode drops it in the last three. */
+  "mode"?: "FAILFAST" | "PERMISSIVE" | "DROPMALFORMED" | "SALVAGE";
+  /** Decode: lowerCamelCase or declared field names. Encode takes both. */
+  "names"?: "json" | "proto";
+  /** Decode: 64-bit integers quoted or bare, with every digit. Encode takes both. */
+  "int64"?: "string" | "number";
+  /** Decode: print enum numbers instead of names. */
+  "enums.as.ints"?: boolean;
+  /** Decode: print enum numbers instead of names. */
+  "enumsAsInts"?: boolean;
+  /** Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives. */
+  "emit.default.values"?: boolean;
+  /** Decode: print absent fields that have no presence. Encode: write the zeros that the JSON gives. */
+  "emitDefaultValues"?: boolean;
+  /** Encode: skip unknown keys and unknown enum names. */
+  "ignore.unknown.fields"?: boolean;
+  /** Encode: skip unknown keys and unknown enum names. */
+  "ignoreUnknownFields"?: boolean;
+  /** Decode: a field that the schema lacks makes the record malformed. */
+  "reject.unknown.fields"?: boolean;
+  /** Decode: a field that the schema lacks makes the record malformed. */
+  "rejectUnknownFields"?: boolean;
+  /** Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound. */
+  "recursive.fields.max.depth"?: number;
+  /** Decode: how often one message type may appear on a path, 1 to 10. -1 sets no bound. */
+  "recursiveFieldsMaxDepth"?: number;
+  /** Which fields, in which order, of which type: `id BIGINT, address.city`. */
+  "columns"?: string;
+  /** Encode: a null inside an array fails, is left out, or becomes the type's default. */
+  "null.elements"?: "error" | "drop" | "default";
+  /** Encode: a null inside an array fails, is left out, or becomes the type's default. */
+  "nullElements"?: "error" | "drop" | "default";
+  /** Encode: what a null string inside an array or map becomes. */
+  "protobuf.write-null-string-literal"?: string;
+  /** Encode: what a null string inside an array or map becomes. */
+  "protobufWriteNullStringLiteral"?: string;
+  /** Decode, `flink` and `feathub`: absent fields read as defaults. */
+  "protobuf.read-default-values"?: boolean;
+  /** Decode, `flink` and `feathub`: absent fields read as defaults. */
+  "protobufReadDefaultValues"?: boolean;
+  /** Decode, `flink-pb`: absent proto2 fields are null. */
+  "pb.ignore-default-values"?: boolean;
+  /** Decode, `flink-pb`: absent proto2 fields are null. */
+  "pbIgnoreDefaultValues"?: boolean;
+  /** Row dialects: an Any is a string that holds its ProtoJSON. */
+  "convert.any.fields.to.json"?: boolean;
+  /** Row dialects: an Any is a string that holds its ProtoJSON. */
+  "convertAnyFieldsToJson"?: boolean;
+  /** Row dialects: uint32 and uint64 stay positive. */
+  "upcast.unsigned.ints"?: boolean;
+  /** Row dialects: uint32 and uint64 stay positive. */
+  "upcastUnsignedInts"?: boolean;
+  /** Row dialects: the nine wrappers are their scalar. */
+  "unwrap.primitive.wrapper.types"?: boolean;
+  /** Row dialects: the nine wrappers are their scalar. */
+  "unwrapPrimitiveWrapperTypes"?: boolean;
+  /** `spark`: an empty message stays, with one dummy column. */
+  "retain.empty.message.types"?: boolean;
+  /** `spark`: an empty message stays, with one dummy column. */
+  "retainEmptyMessageTypes"?: boolean;
+  /** Decode: wrap each record with its number, its errors and its unknown fields. */
+  "report"?: boolean;
+  /** How the Protobuf side is written: decode's payload, encode's result. */
+  "encoding"?: "binary" | "base64" | "hex";
+  /** How records are set apart on the Protobuf side. */
+  "framing"?: "none" | "delimited" | "grpc" | "lines" | "confluent";
+  /** Encode: the schema id to write with `framing=confluent`. */
+  "confluent.id"?: number;
+  /** Encode: the schema id to write with `framing=confluent`. */
+  "confluentId"?: number;
+  /** True is `mode=SALVAGE`, false is `mode=FAILFAST`. */
+  "ignore_parse_error"?: boolean;
+  /** True is `mode=SALVAGE`, false is `mode=FAILFAST`. */
+  "ignoreParseError"?: boolean;
+  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  "pb.ignore-parse-errors"?: boolean;
+  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  "pbIgnoreParseErrors"?: boolean;
+  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  "protobuf.ignore-parse-errors"?: boolean;
+  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  "protobufIgnoreParseErrors"?: boolean;
+}

@@ -1,0 +1,106 @@
+/** The library's public types. They name nothing of Node's or of a dependency's. */
+import type { Limits } from "../common/limits.js";
+import type { ConverterOptions } from "./options.js";
+
+/** Bytes, or text that stands for its UTF-8. */
+export type Input = Uint8Array | ArrayBuffer | string;
+
+/** Chunks that may be split anywhere: a Node or web stream, a generator, an array. */
+export type InputStream = AsyncIterable<Input> | Iterable<Input>;
+
+/** One file of a schema. Its name is the path by which other `.proto` files import it. */
+export interface NamedFile {
+  name: string;
+  bytes: Input;
+}
+
+/** One file in any upload format, or several files: as a list, or as a map or an object from names to contents. */
+export type SchemaSource =
+  Input | readonly NamedFile[] | ReadonlyMap<string, Input> | Readonly<Record<string, Input>>;
+
+export interface LoadOptions {
+  /** Limits for loading, and for all that is converted with the schema. The defaults are the service's. */
+  limits?: Partial<Limits>;
+}
+
+/** A checked and linked set of Protobuf files. It never changes, and can be shared freely. */
+export interface Schema {
+  /** The id that the service gives the same upload: the SHA-256 of `descriptorSet()`, in hex. */
+  readonly id: string;
+  /** The names of its files, without the built-in ones. */
+  readonly files: readonly string[];
+  /** The full names of its messages. */
+  readonly messages: readonly string[];
+  /** A copy of the schema as a FileDescriptorSet. */
+  descriptorSet(): Uint8Array;
+  /**
+   * A converter for one message, named by its full name, a unique end of that, or its Java class. The name may be
+   * left undefined if each record's header names its message. Keep the converter: making one costs far more than
+   * using it. Throws MESSAGE_NOT_FOUND, AMBIGUOUS_MESSAGE, INVALID_OPTION or COLUMN_MISMATCH.
+   */
+  converter<const Options extends ConverterOptions = Record<never, never>>(
+    message: string | undefined,
+    options?: Options & Record<Exclude<keyof Options, keyof ConverterOptions>, never>,
+  ): Converter<Dropped<Options>>;
+}
+
+/** `undefined` if these options can make a conversion drop its record. */
+type Dropped<Options extends ConverterOptions> = [
+  | Extract<keyof Options, "mode" | `${string}gnore${string}arse${string}`>
+  | Extract<Options[keyof Options], "feathub">,
+] extends [never]
+  ? never
+  : undefined;
+
+/** What a conversion found out, beside its result. */
+export interface Summary {
+  /** How many records were read. */
+  readonly records: number;
+  /** How many of them a lenient `mode` dropped, nulled or salvaged. */
+  readonly malformed: number;
+  /** The schema id in the first record's Confluent header. */
+  readonly confluentId: number | undefined;
+}
+
+export interface CallOptions {
+  /** Called once the whole input is converted. */
+  onSummary?: (summary: Summary) => void;
+  /** For encoding: the input is NDJSON even if it starts with `[`, because its records are arrays. */
+  ndjson?: boolean;
+}
+
+export type DescriptionFormat = "json-schema" | "spark-ddl" | "flink-ddl" | "example";
+
+/**
+ * Converts one message under one set of options, exactly as the service does. It holds no state between calls, and
+ * its methods need no `this`. Bad input throws a ProtoshiftError with the service's code, path and offset.
+ */
+export interface Converter<Dropped extends undefined = undefined> {
+  /**
+   * The JSON text of a whole payload: one value or, under a framing of many records, an array. It is text so that
+   * 64-bit numbers keep every digit. Undefined if the payload is one record, and the `mode` drops it.
+   */
+  decode(payload: Input, options?: CallOptions): string | Dropped;
+  /** The same as UTF-8 that is the caller's to keep, which saves making a string of JSON that is only passed on. */
+  decodeToBytes(payload: Input, options?: CallOptions): Uint8Array | Dropped;
+  /**
+   * The payload for a whole JSON text: one value or, under a framing of many records, an array or NDJSON. The bytes
+   * are the caller's to keep. Undefined if the text is one record, and the `mode` drops it. A single null row has no
+   * bytes either: it is undefined under a lenient `mode`, and NON_STRUCT_TYPE otherwise.
+   */
+  encode(json: Input, options?: CallOptions): Uint8Array | Dropped;
+  /**
+   * Decodes a payload as it arrives, in flat memory, into chunks of NDJSON that are the caller's to keep. It can be a
+   * step of `stream.pipeline`. If a record fails, those before it come first, and then the error.
+   */
+  decodeStream(payload: InputStream, options?: CallOptions): AsyncGenerator<Uint8Array, void>;
+  /** As `decodeStream`, but gives each record's JSON text by itself. */
+  decodeRecords(payload: InputStream, options?: CallOptions): AsyncGenerator<string, void>;
+  /** The other way: from a JSON array or NDJSON to chunks of the payload. */
+  encodeStream(json: InputStream, options?: CallOptions): AsyncGenerator<Uint8Array, void>;
+  /**
+   * The type of one decoded record, as a JSON Schema (the default) or a list of columns, or a value that `encode`
+   * accepts. A DDL implies its engine's dialect, unless the converter was given one.
+   */
+  describe(format?: DescriptionFormat): string;
+}

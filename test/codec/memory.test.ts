@@ -1,0 +1,25 @@
+import { expect, test } from "vitest";
+import { decodeMessage } from "../../src/codec/index.js";
+import { output } from "../../src/codec/memory.js";
+import { DEFAULT_LIMITS } from "../../src/common/limits.js";
+import { parseParameters } from "../../src/convert/parameters.js";
+import { SchemaConverters } from "../../src/convert/schema-converters.js";
+import { Schema } from "../../src/schema/schema.js";
+import { varint } from "../support/wire.js";
+
+const { plan } = new SchemaConverters(Schema.fromFiles([]), DEFAULT_LIMITS).converterFor(
+  parseParameters([["message", "Int32Value"]]),
+);
+const decode = (allocator?: { allocate(length: number): Buffer }) =>
+  `${decodeMessage(plan, varint(1, 7), { records: 0, malformed: 0 }, allocator)}`;
+
+test("the codec refuses to be entered twice, and works afterwards", () => {
+  expect(() => decode({ allocate: () => Buffer.from(decode()) })).toThrow("entered while it was converting");
+  expect(decode()).toBe("7");
+});
+
+test("what is written between two conversions is in neither", () => {
+  decode();
+  output.writeText("stray");
+  expect(decode()).toBe("7");
+});

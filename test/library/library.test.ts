@@ -1,0 +1,85 @@
+import { execFileSync } from "node:child_process";
+import { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import { expect, test } from "vitest";
+import { loadSchema, ProtoshiftError, type Summary } from "../../src/index.js";
+import { protoc } from "../support/buf.js";
+import { hex, ROOT } from "../support/files.js";
+import { ORDER_BYTES, ORDER_JSON, SHOP_FILES } from "../support/shop.js";
+import { lengthPrefixed } from "../support/wire.js";
+
+const schema = await loadSchema(SHOP_FILES);
+
+test("files can be an object, a map or a list, and give the schema that protoc compiles", async () => {
+  const entries = Object.entries(SHOP_FILES);
+  for (const source of [
+    new Map(entries),
+    entries.map(([name, bytes]) => ({ name, bytes })),
+    protoc(SHOP_FILES, []),
+  ]) {
+    expect((await loadSchema(source)).id).toBe(schema.id);
+  }
+  expect(Buffer.from(schema.descriptorSet())).toEqual(protoc(SHOP_FILES, []));
+});
+
+test("results are the caller's to keep", () => {
+  const { encode } = schema.converter("Order");
+  const first = encode(ORDER_JSON);
+  encode('{"orderId":"something else"}');
+  expect(first).toEqual(ORDER_BYTES);
+});
+
+test("a stream is a step of a pipeline, and tells what became of its records", async () => {
+  const orders = schema.converter("Order", { framing: "delimited", mode: "DROPMALFORMED" });
+  const payload = lengthPrefixed(ORDER_BYTES, hex("0a"), ORDER_BYTES);
+  expect(await pipeline(Readable.from([payload]), orders.decodeStream, text)).toBe(
+    `${ORDER_JSON}\n${ORDER_JSON}\n`,
+  );
+  let summary: Summary | undefined;
+  const records = [];
+  for await (const json of orders.decodeRecords([payload], { onSummary: (given) => (summary = given) }))
+    records.push(json);
+  expect([records, summary]).toMatchObject([[ORDER_JSON, ORDER_JSON], { records: 3, malformed: 1 }]);
+});
+
+test("the records before a bad one come before its error", async () => {
+  const records = schema
+    .converter("Order", { framing: "delimited" })
+    .decodeRecords([lengthPrefixed(ORDER_BYTES, hex("0a"))]);
+  expect((await records.next()).value).toBe(ORDER_JSON);
+  await expect(records.next()).rejects.toMatchObject({ code: "MALFORMED_PROTOBUF", record: 1 });
+});
+
+test("a record without a result is never an empty message", () => {
+  expect(schema.converter("Order", { mode: "PERMISSIVE" }).encode("{")).toBeUndefined();
+  expect(() => schema.converter("Order", { dialect: "spark" }).encode("null")).toThrow(ProtoshiftError);
+});
+
+test("limits can be set, and an error says which one it met", async () => {
+  const small = await loadSchema(SHOP_FILES, { limits: { messageBytes: 4 } });
+  expect(() => small.converter("Order").decode(ORDER_BYTES)).toThrow(
+    expect.objectContaining({
+      code: "LIMIT_EXCEEDED",
+      facts: expect.objectContaining({ limit: "messageBytes" }),
+    }),
+  );
+  await expect(loadSchema(SHOP_FILES, { limits: { depth: 1e6 } })).rejects.toMatchObject({
+    code: "INVALID_OPTION",
+  });
+});
+
+test("using the built library loads no server, and changes nothing global", () => {
+  const script = `
+    const v8 = require("node:v8");
+    const state = () => [v8.cachedDataVersionTag(), Object.getOwnPropertyNames(globalThis), process.eventNames(), Error.stackTraceLimit].join();
+    const before = state();
+    import("protoshift").then(async ({ loadSchema }) => {
+      (await loadSchema("message A {}")).converter("A").encode("{}");
+      const loaded = Object.keys(require.cache).filter((path) => /node_modules.(fastify|pg|pino|ajv|prom-client)/.test(path));
+      console.log(JSON.stringify([state() === before, loaded]));
+    });`;
+  expect(
+    JSON.parse(`${execFileSync(process.execPath, ["--input-type=commonjs", "-e", script], { cwd: ROOT })}`),
+  ).toEqual([true, []]);
+});

@@ -62,7 +62,7 @@ async function latencyDuring(work: Promise<unknown>, url: string, body: Buffer):
 
 export async function benchStream(seconds: number): Promise<void> {
   const records = many(2000, () => caseOf("", "Event", event()).payload);
-  const { decode } = protoshift(KINDS, MESSAGE);
+  const { decode } = await protoshift(KINDS, MESSAGE);
   const jsons = records.map((record) => Buffer.from(decode(record)).toString());
   const good = lengthPrefixed(...records);
   // The fault is in the last field to be printed, so that all of each record is converted in vain.

@@ -31,7 +31,7 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
   [/^@bufbuild\/protobuf/, [...CORE, "catalog/", "server/request/envelope-data"]],
   [/^fastest-levenshtein$/, ["common/suggest"]],
   [/^node:fs/, ["cli/", "catalog/", "server/resources/spool", "common/package-info"]],
-  [/^node:v8$/, ["cli/", "common/limits"]],
+  [/^node:v8$/, ["common/limits"]],
   [/^node:zlib$/, ["payload/", "schema/load/", "server/request/"]],
   [/^node:(buffer|crypto|path|url|util|timers\/promises)$/, [""]],
 ];

@@ -3,12 +3,10 @@ import { buildApp } from "../../server/app.js";
 import { shareMetrics } from "./cluster-metrics.js";
 import { createLog } from "./log.js";
 import type { Settings } from "./settings.js";
-import { tuneV8 } from "./tune-v8.js";
 
 /** Serves in this process until SIGTERM or SIGINT, then lets the requests in flight finish. */
 export async function serve(settings: Settings): Promise<void> {
   const { host, port } = settings;
-  tuneV8();
   const log = createLog(settings.logLevel);
   const app = buildApp(settings, log, cluster.isWorker ? shareMetrics : undefined);
   const address = await app.listen({ host, port });

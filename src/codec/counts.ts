@@ -1,10 +1,20 @@
 import { ProtoshiftError } from "../common/errors.js";
 
+/** More would not fit in a header. */
+export const MAX_LISTED_RECORDS = 100;
+
 /** What became of a payload's records so far. */
-export interface Counts {
-  records: number;
+export class Counts {
+  records = 0;
   /** Those that a lenient mode dropped, nulled or salvaged. */
-  malformed: number;
+  malformed = 0;
+  /** The numbers of the first of those. */
+  malformedRecords: number[] = [];
+}
+
+/** For the record that was counted last. */
+export function countMalformed(counts: Counts): void {
+  if (counts.malformed++ < MAX_LISTED_RECORDS) counts.malformedRecords.push(counts.records - 1);
 }
 
 /** Adds the number of the record that was counted last to its error. */

@@ -5,7 +5,7 @@ import type { BadRecord } from "../common/record-batch.js";
 import { floatJson } from "./decimal.js";
 import { findings } from "./findings.js";
 import { input, withMemory } from "./memory.js";
-import { content, int64, loadVarint, readTag, skipField, skipVarint, Wire } from "./wire.js";
+import { content, int64, loadVarint, readTag, skipField, skipVarint, tenthByte, Wire } from "./wire.js";
 
 interface InspectedField {
   number: number;
@@ -37,6 +37,7 @@ export function inspectMessage(message: Uint8Array, limits: Limits): Inspection 
   if (message.length > limits.messageBytes) throw limitExceeded("messageBytes", limits);
   return withMemory(() => {
     input.load(message);
+    tenthByte.max = 1;
     return new Inspector(limits).inspect(message.length);
   });
 }

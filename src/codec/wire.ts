@@ -29,6 +29,9 @@ export const int64 = { low: 0, high: 0 };
 /** Where the content of the field last stepped over lies: without its length prefix or end-group tag. */
 export const content = { start: 0, end: 0 };
 
+/** The highest last byte of a ten-byte varint. Any above 1 has bits past the 64th, which Java drops and Go refuses. */
+export const tenthByte = { max: 1 };
+
 export function tagOf(number: number, wire: Wire): number {
   return (number << 3) | wire;
 }
@@ -63,7 +66,8 @@ export function skipVarint(start: number, limit: number): number {
   let pos = start;
   while (pos < last && bytes[pos] > Varint.Payload) pos++;
   if (pos >= limit) return failMalformed("The data ends inside a varint.", start);
-  if (pos === last && bytes[pos] > 1) return failMalformed("A varint is longer than 64 bits.", start);
+  if (pos === last && bytes[pos] > tenthByte.max)
+    return failMalformed("A varint is longer than 64 bits.", start);
   return pos + 1;
 }
 

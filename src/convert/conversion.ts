@@ -1,4 +1,4 @@
-import type { Counts } from "../codec/index.js";
+import { Counts } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import type { Limits } from "../common/limits.js";
 import type { RecordHeader } from "../payload/headers/header.js";
@@ -17,9 +17,7 @@ export interface PlanSource {
 const NO_HEADER: RecordHeader = { key: "" };
 
 /** What a conversion found out, beside its result. */
-export class Summary implements Counts {
-  records = 0;
-  malformed = 0;
+export class Summary extends Counts {
   /** The schema id in the first record's Confluent header. */
   confluentId: number | undefined = undefined;
 }

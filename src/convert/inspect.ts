@@ -1,5 +1,5 @@
 /** Protobuf without a schema to a description of its fields, as JSON. */
-import { type Inspection, inspectMessage } from "../codec/index.js";
+import { countMalformed, type Inspection, inspectMessage } from "../codec/index.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import type { BadRecord, RecordBatch } from "../common/record-batch.js";
@@ -44,7 +44,7 @@ function inspectRecord(message: Buffer | BadRecord, { converter, summary, sample
     ? inspectMessage(message, converter.limits)
     : { length: 0, fields: [], error: { ...message, offset: message.offset ?? 0 } };
   if (inspection.error === undefined) return inspection;
-  summary.malformed++;
+  countMalformed(summary);
   if (sample && !converter.stack.framing.hasMany)
     inspection.error.hint = sniffProtobuf(sample, converter.options);
   return inspection;

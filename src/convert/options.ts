@@ -29,6 +29,7 @@ export function isOptionKey(key: string): boolean {
  */
 export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): Options {
   const chosen = new Map<string, unknown>();
+  let dropsOnEncode = false;
   for (const [key, text] of given) {
     const setter = SETTERS.get(looseName(key));
     if (setter === undefined) {
@@ -44,6 +45,7 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
       );
     }
     chosen.set(name, value);
+    if (looseName(key) === "mode") dropsOnEncode = value !== "FAILFAST";
   }
   const explicit = Object.fromEntries(chosen) as Partial<Options>;
   if (explicit.framing === "lines" && explicit.encoding === "binary") {
@@ -51,7 +53,12 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
       hint: "Use encoding=base64 or encoding=hex.",
     });
   }
-  return { ...DEFAULTS, ...DIALECTS[explicit.dialect ?? "protojson"].defaults, ...explicit } as Options;
+  return {
+    ...DEFAULTS,
+    ...DIALECTS[explicit.dialect ?? "protojson"].defaults,
+    ...explicit,
+    dropsOnEncode,
+  } as Options;
 }
 
 function readValue({ key, schema }: Option<unknown>, text: string): unknown {

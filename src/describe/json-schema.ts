@@ -24,7 +24,7 @@ const FORM_SCHEMAS = new Map<JsonForm, JsonSchema>([
   [JsonForm.Timestamp, { type: "string", pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d${DECIMALS}Z$` }],
   [
     JsonForm.SqlTimestamp,
-    { type: "string", pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{3}|\.\d{6})?Z$` },
+    { type: "string", pattern: String.raw`^[+-]?\d{4,6}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{3}|\.\d{6})?Z$` },
   ],
   [JsonForm.Duration, { type: "string", pattern: String.raw`^-?\d+${DECIMALS}s$` }],
   [
@@ -153,7 +153,8 @@ class SchemaBuilder {
     // A type that is known to lead to a cycle ends the search, as if it led to itself.
     const trail = findCycle(
       plan.desc,
-      (type) => (this.recursive.has(type) ? [type] : typesIn(type)),
+      (type) =>
+        this.recursive.has(type) ? [type] : typesIn([...type.fields, ...plan.rules.extensionsOf(type)]),
       this.finite,
     );
     for (const member of trail ?? []) this.recursive.add(member);
@@ -161,7 +162,7 @@ class SchemaBuilder {
   }
 }
 
-function typesIn({ fields }: DescMessage): DescMessage[] {
+function typesIn(fields: { message: DescMessage | undefined }[]): DescMessage[] {
   return fields.flatMap(({ message }) => message ?? []);
 }
 

@@ -43,7 +43,7 @@ export function createConverter(
     decodeToBytes: (payload, given) => whole(DECODE, payload, given),
     encode(json, given) {
       const bytes = whole(ENCODE, json, given);
-      if (bytes !== undefined || converter.options.mode !== "FAILFAST") return bytes;
+      if (bytes !== undefined || converter.options.dropsOnEncode) return bytes;
       throw new ProtoshiftError("NON_STRUCT_TYPE", "A null row has no message.", { offset: 0 });
     },
     decodeStream: (payload, given) => stream(DECODE, payload, given),

@@ -4,7 +4,7 @@
 export interface ConverterOptions {
   /** A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows. */
   "dialect"?: "protojson" | "spark" | "flink" | "flink-pb" | "feathub";
-  /** A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Encode drops it in the last three. */
+  /** A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Given explicitly, the last three also make encode drop it. */
   "mode"?: "FAILFAST" | "PERMISSIVE" | "DROPMALFORMED" | "SALVAGE";
   /** Decode: lowerCamelCase or declared field names. Encode takes both. */
   "names"?: "json" | "proto";
@@ -64,6 +64,16 @@ export interface ConverterOptions {
   "retain.empty.message.types"?: boolean;
   /** `spark`: an empty message stays, with one dummy column. */
   "retainEmptyMessageTypes"?: boolean;
+  /** Row dialects: proto2 extensions are columns too, after the declared fields. */
+  "extensions"?: boolean;
+  /** Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By default, row dialects replace wherever Java does not validate. */
+  "invalid.utf8"?: "error" | "replace";
+  /** Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By default, row dialects replace wherever Java does not validate. */
+  "invalidUtf8"?: "error" | "replace";
+  /** Encode: write fields in the order of the JSON, or of their numbers. */
+  "field.order"?: "json" | "number";
+  /** Encode: write fields in the order of the JSON, or of their numbers. */
+  "fieldOrder"?: "json" | "number";
   /** Decode: wrap each record with its number, its errors and its unknown fields. */
   "report"?: boolean;
   /** How the Protobuf side is written: decode's payload, encode's result. */
@@ -74,16 +84,16 @@ export interface ConverterOptions {
   "confluent.id"?: number;
   /** Encode: the schema id to write with `framing=confluent`. */
   "confluentId"?: number;
-  /** True is `mode=SALVAGE`, false is `mode=FAILFAST`. */
+  /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */
   "ignore_parse_error"?: boolean;
-  /** True is `mode=SALVAGE`, false is `mode=FAILFAST`. */
+  /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */
   "ignoreParseError"?: boolean;
-  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  /** Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
   "pb.ignore-parse-errors"?: boolean;
-  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  /** Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
   "pbIgnoreParseErrors"?: boolean;
-  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  /** Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
   "protobuf.ignore-parse-errors"?: boolean;
-  /** True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
+  /** Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`. */
   "protobufIgnoreParseErrors"?: boolean;
 }

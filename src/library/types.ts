@@ -58,6 +58,8 @@ export interface Summary {
   readonly records: number;
   /** How many of them a lenient `mode` dropped, nulled or salvaged. */
   readonly malformed: number;
+  /** The numbers of the first 100 of those, from 0. */
+  readonly malformedRecords: readonly number[];
   /** The schema id in the first record's Confluent header. */
   readonly confluentId: number | undefined;
 }

@@ -12,6 +12,9 @@ export interface MessageNames {
   javaNames: string[];
 }
 
+/** Where Spark keeps its own copy of Google's classes. */
+const SPARK_SHADING = /^org\.sparkproject\.spark[_-]protobuf\.protobuf\./;
+
 const MAX_CANDIDATES = 50;
 
 export function namesIn(file: DescFile): MessageNames[] {
@@ -40,6 +43,7 @@ export function matchMessage<Entry extends MessageNames>(
     (entry) => endsRight(entry.fullName) && !isGoogles(entry),
     (entry) => entry.javaNames.some(endsRight) && !isGoogles(entry),
     ({ fullName }) => endsRight(fullName),
+    ({ javaNames }) => javaNames.includes(bare.replace(SPARK_SHADING, "com.google.protobuf.")),
   ];
   for (const fits of rules) {
     const own = entries.filter(fits);

@@ -23,6 +23,12 @@ export const SUMMARY_HEADERS: SummaryHeader[] = [
     valueIn: ({ malformed }) => malformed,
   },
   {
+    name: "Protoshift-Malformed-Records",
+    description: "The numbers of the first 100 of those, from 0, with commas between them.",
+    type: "string",
+    valueIn: ({ malformed, malformedRecords }) => (malformed > 0 ? malformedRecords.join() : undefined),
+  },
+  {
     name: "Protoshift-Confluent-Id",
     description: "The schema id in the first record's Confluent header.",
     type: "integer",

@@ -242,7 +242,10 @@ describe.each(ROW_DIALECTS)("what rows share: %s", (dialect) => {
     const expected = (literal: string) =>
       concat(
         delimited(1, delimited(1, "b"), delimited(2, literal)),
-        delimited(1, delimited(2, "v"), delimited(1, literal)),
+        delimited(
+          1,
+          ...[delimited(1, literal), delimited(2, "v")][dialect === "flink-pb" ? "toReversed" : "slice"](),
+        ),
         delimited(2, varint(1, 0), delimited(2)),
         delimited(3, varint(1, 0), varint(2, 0)),
         delimited(4, varint(1, 1), delimited(2)),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { decodeMessage } from "../../src/codec/index.js";
+import { Counts, decodeMessage } from "../../src/codec/index.js";
 import { output } from "../../src/codec/memory.js";
 import { DEFAULT_LIMITS } from "../../src/common/limits.js";
 import { parseParameters } from "../../src/convert/parameters.js";
@@ -11,7 +11,7 @@ const { plan } = new SchemaConverters(Schema.fromFiles([]), DEFAULT_LIMITS).conv
   parseParameters([["message", "Int32Value"]]),
 );
 const decode = (allocator?: { allocate(length: number): Buffer }) =>
-  `${decodeMessage(plan, varint(1, 7), { records: 0, malformed: 0 }, allocator)}`;
+  `${decodeMessage(plan, varint(1, 7), new Counts(), allocator)}`;
 
 test("the codec refuses to be entered twice, and works afterwards", () => {
   expect(() => decode({ allocate: () => Buffer.from(decode()) })).toThrow("entered while it was converting");

@@ -1,13 +1,16 @@
 /** Real jars, from Debian's protoc, javac and Protobuf runtime. */
+
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
+import { SEED } from "../support/depth.js";
 import { folderWith } from "../support/files.js";
+import { randomFrom } from "../support/random.js";
 import { startService } from "../support/service.js";
 import { ORDER_BYTES, ORDER_JSON, SHOP_FILES } from "../support/shop.js";
-import { concat, varint } from "../support/wire.js";
+import { concat, delimited, varint } from "../support/wire.js";
 
 const RUNTIME = "/usr/share/java/protobuf.jar";
 const service = await startService();
@@ -131,4 +134,33 @@ test("a descriptor that is split over many strings, with every byte value in it"
     b: everyByte.toString("base64"),
     s: "é\0語",
   });
+});
+
+test("bad UTF-8 is replaced exactly as Java replaces it", async () => {
+  const random = randomFrom(SEED);
+  const edges = [
+    0x41, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc2, 0xdf, 0xe0, 0xe1, 0xed, 0xef, 0xf0, 0xf1, 0xf4,
+    0xf5, 0xff,
+  ];
+  const strings = Array.from({ length: 50_000 }, () =>
+    Buffer.from(Array.from({ length: 1 + random.below(7) }, () => random.pick(edges))),
+  );
+  const cwd = folderWith({
+    "Read.java": `public class Read { public static void main(String[] arguments) throws Exception {
+      for (String line : new String(System.in.readAllBytes()).split(" ")) {
+        String text = com.google.protobuf.ByteString.copyFrom(java.util.Base64.getDecoder().decode(line)).toStringUtf8();
+        System.out.write((text + "\\n").getBytes("UTF-8"));
+      }
+      System.out.flush();
+    } }`,
+  });
+  const input = strings.map((bytes) => bytes.toString("base64")).join(" ");
+  const expected =
+    `${execFileSync("java", ["-cp", RUNTIME, "Read.java"], { cwd, input, maxBuffer: 1 << 26 })}`
+      .trimEnd()
+      .split("\n");
+  const { decode } = await service.converterOf("message A { repeated string s = 1; }", "A");
+  expect(
+    (await decode(Buffer.concat(strings.map((bytes) => delimited(1, bytes))), { dialect: "spark" })).json.s,
+  ).toEqual(expected);
 });

@@ -32,7 +32,8 @@ export function reportError({ code, message, facts }: ProtoshiftError): void {
 }
 
 /** Nothing is lost in silence, though the status is 0. */
-export function reportSummary({ records, malformed }: Summary): void {
-  if (malformed > 0)
-    say(`${malformed} of ${records} records were malformed, and were dropped, nulled or salvaged.`);
+export function reportSummary({ records, malformed, malformedRecords }: Summary): void {
+  if (malformed === 0) return;
+  const numbers = `${malformedRecords.slice(0, 10).join(", ")}${malformed > 10 ? ", …" : ""}`;
+  say(`${malformed} of ${records} records were malformed, and were dropped, nulled or salvaged: ${numbers}`);
 }

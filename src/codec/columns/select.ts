@@ -1,5 +1,5 @@
 /** Matches `columns` against a message. */
-import type { DescField, DescMessage } from "@bufbuild/protobuf";
+import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 import { DIALECTS, DUMMY_COLUMN } from "../options/dialects.js";
@@ -11,6 +11,9 @@ import { JsonForm, Kind } from "../plan/plan.js";
 import type { Column, ColumnType } from "./parse.js";
 import { sqlTypeOfForm, sqlTypeOfKind } from "./sql-types.js";
 
+type Field = DescField | DescExtension;
+type ExtensionsOf = (message: DescMessage) => readonly DescExtension[];
+
 /** What `columns` says of one field. */
 export interface Choice {
   enumAsInt?: boolean;
@@ -19,15 +22,37 @@ export interface Choice {
 }
 
 /** The chosen fields in their order. */
-export type Selection = Map<DescField, Choice>;
+export type Selection = Map<Field, Choice>;
 
 const INTEGER_TYPES = ["TINYINT", "SMALLINT", "INT", "BIGINT"];
 
-export function selectColumns(root: DescMessage, columns: Column[], options: CodecOptions): Selection {
+export function selectColumns(
+  root: DescMessage,
+  columns: Column[],
+  options: CodecOptions,
+  extensionsOf: ExtensionsOf,
+): Selection {
   if (jsonFormsOf(root, options, true).form !== JsonForm.Object) {
     throw mismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
   }
-  return new Selector(options).select(root, columns, "");
+  return new Selector(options, extensionsOf).select(root, columns, "");
+}
+
+/** The extensions that go by their short name as columns: those that share it with no field and no other extension. */
+export function extensionColumnNames(
+  { fields }: DescMessage,
+  extensions: readonly DescExtension[],
+): Map<DescExtension, string> {
+  if (extensions.length === 0) return new Map();
+  const uses = new Map<string, number>();
+  for (const name of [...fields, ...extensions].flatMap(({ name, jsonName }) => [
+    ...new Set([name, jsonName]),
+  ])) {
+    uses.set(name, (uses.get(name) ?? 0) + 1);
+  }
+  return new Map(
+    extensions.filter(({ name }) => uses.get(name) === 1).map((extension) => [extension, extension.name]),
+  );
 }
 
 function mismatch(path: string, detail: string, hint?: string): ProtoshiftError {
@@ -39,14 +64,17 @@ function nameOfType(type: ColumnType): string {
 }
 
 class Selector {
-  private readonly fieldsByName = new Map<DescMessage, NameTable<DescField>>();
+  private readonly fieldsByName = new Map<DescMessage, NameTable<Field>>();
 
-  constructor(private readonly options: CodecOptions) {}
+  constructor(
+    private readonly options: CodecOptions,
+    private readonly extensionsOf: ExtensionsOf,
+  ) {}
 
   select(message: DescMessage, columns: Column[], parentPath: string): Selection {
     const selection: Selection = new Map();
     for (const column of columns) {
-      if (this.options.retainEmpty && parentPath !== "" && column.path[0] === DUMMY_COLUMN) continue;
+      if (this.options.retainEmpty && column.path[0] === DUMMY_COLUMN) continue;
       this.add(selection, message, column, parentPath);
     }
     return selection;
@@ -64,7 +92,7 @@ class Selector {
       selection.set(field, column.type ? this.matchField(field, column.type, path) : {});
       return;
     }
-    if (field.message === undefined || this.formOf(field.message) !== JsonForm.Object) {
+    if (field.message === undefined || !this.hasColumns(field.message)) {
       throw mismatch(
         `${path}.${rest[0]}`,
         `The column ${path} is not a struct, so it has no ${quote(rest[0])}.`,
@@ -75,14 +103,21 @@ class Selector {
     this.add(nested, field.message, { path: rest, type: column.type }, path);
   }
 
-  private findField(message: DescMessage, name: string, path: string): DescField {
+  private findField(message: DescMessage, name: string, path: string): Field {
     const { fields, typeName } = message;
     let table = this.fieldsByName.get(message);
     if (table === undefined) {
       const names = (["name", "jsonName"] as const).flatMap((spelling) =>
         fields.map((field) => [field[spelling], field] as const),
       );
-      table = new NameTable(names, "");
+      const extensions = this.extensionsOf(message);
+      const shortNames = [...extensionColumnNames(message, extensions)].map(
+        ([extension, short]) => [short, extension] as const,
+      );
+      table = new NameTable<Field>(
+        [...names, ...shortNames, ...extensions.map((one) => [one.jsonName, one] as const)],
+        "",
+      );
       this.fieldsByName.set(message, table);
     }
     const exact = table.byText.get(name);
@@ -99,7 +134,7 @@ class Selector {
     );
   }
 
-  private matchField(field: DescField, type: ColumnType, path: string): Choice {
+  private matchField(field: Field, type: ColumnType, path: string): Choice {
     if (field.fieldKind === "list") {
       if (type.sort !== "array") throw this.wrongType(path, "ARRAY", type);
       return this.matchValue(field, type.element, path);
@@ -112,11 +147,11 @@ class Selector {
     return this.matchValue(field, type, path);
   }
 
-  private matchValue(field: DescField, type: ColumnType, path: string): Choice {
+  private matchValue(field: Field, type: ColumnType, path: string): Choice {
     const { message } = field;
     if (message === undefined) return this.matchKind(kindOfValues(field), type, path);
     const form = this.formOf(message);
-    if (form === JsonForm.Object) {
+    if (form === JsonForm.Object || (type.sort === "row" && this.hasColumns(message))) {
       if (type.sort !== "row") throw this.wrongType(path, "ROW or STRUCT", type);
       return { nested: this.select(message, type.columns, path) };
     }
@@ -144,6 +179,11 @@ class Selector {
       type,
       given === upcast ? "Set upcast.unsigned.ints=true." : undefined,
     );
+  }
+
+  /** A time can also be asked for as the struct that it is on the wire. */
+  private hasColumns(message: DescMessage): boolean {
+    return [JsonForm.Object, JsonForm.SqlTimestamp, JsonForm.SqlInterval].includes(this.formOf(message));
   }
 
   private formOf(message: DescMessage): JsonForm {

@@ -89,7 +89,7 @@ function isValidValue(slot: Slot, span: number, depth: number): boolean {
   if (slot.message) {
     isValid = isValidMessage(slot.message, start, end, slot.shape === Shape.Map ? depth : depth + 1);
   } else if (slot.kind === Kind.String) {
-    isValid = !slot.field.utf8Validation || isUtf8(input.bytes.subarray(start, end));
+    isValid = !slot.field.utf8Validation || slot.replacesBadUtf8 || isUtf8(input.bytes.subarray(start, end));
     if (!isValid) failInvalidUtf8(start);
   } else if (slot.shape === Shape.List && slot.kind !== Kind.Bytes) {
     let pos = start;

@@ -1,12 +1,15 @@
 /** Decodes one record of the input, and applies the `mode` if it is bad. */
+
 import { limitExceeded } from "../../common/limits.js";
 import type { BadRecord } from "../../common/record-batch.js";
-import type { Counts } from "../counts.js";
+import { Varint } from "../../common/varint.js";
+import { type Counts, countMalformed } from "../counts.js";
 import { errorOf, factsOf, failBadRecord, findings, pathOf } from "../findings.js";
 import { mapKeys } from "../map-keys.js";
 import { output, reserve } from "../memory.js";
 import type { MessagePlan, Rules } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
+import { tenthByte } from "../wire.js";
 import { printMessage } from "./message.js";
 import { pushSpan, Span, spans } from "./spans.js";
 
@@ -15,10 +18,16 @@ const NULL = textOf("null");
 /** Adds the JSON of the message between two positions to the output. False if the record is dropped. */
 export function decodeRecord(plan: MessagePlan, start: number, end: number, counts: Counts): boolean {
   const { rules } = plan;
-  const { limits } = rules;
   beginRecord(rules, start, counts);
-  if (end - start > limits.messageBytes) throw limitExceeded("messageBytes", limits);
+  if (end - start > rules.limits.messageBytes) throw limitExceeded("messageBytes", rules.limits);
+  return endRecord(rules, printRoot(plan, start, end), counts);
+}
+
+/** Adds a message's JSON to the output. False, with nothing added, if it is malformed. */
+export function printRoot(plan: MessagePlan, start: number, end: number): boolean {
+  const { limits, takesOverflow } = plan.rules;
   const open = output.length;
+  tenthByte.max = takesOverflow === true ? Varint.Payload : 1;
   spans.top = 0;
   mapKeys.top = 0;
   pushSpan(0, start, end);
@@ -28,7 +37,7 @@ export function decodeRecord(plan: MessagePlan, start: number, end: number, coun
   output.liftLimit();
   if (close - open > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
   if (close >= 0) output.length = close;
-  return endRecord(rules, close >= 0, counts);
+  return close >= 0;
 }
 
 /** The same for a record that has no bytes: a null one, or a bad one. */
@@ -50,7 +59,7 @@ function beginRecord({ reports }: RecordRules, start: number, counts: Counts): v
 function endRecord({ mode, reports }: RecordRules, isPrinted: boolean, counts: Counts): boolean {
   if (findings.faults.length > 0) {
     if (mode === "FAILFAST") throw errorOf(findings.faults[0]);
-    counts.malformed++;
+    countMalformed(counts);
   }
   if (!isPrinted) {
     if (mode !== "PERMISSIVE" && !reports) return false;

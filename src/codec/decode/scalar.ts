@@ -13,7 +13,7 @@ import { printString } from "./string.js";
 /** Prints the value between two positions, which is not a message. The commonest kinds are kept small, to inline. */
 export function printScalar(slot: Slot, start: number, end: number, at: number): number {
   const kind = slot.printedKind;
-  if (kind === Kind.String) return printString(start, end, at);
+  if (kind === Kind.String) return printString(start, end, at, slot.replacesBadUtf8);
   if (kind <= Kind.Uint64 && end - start <= 4) {
     return printShortVarint(slot, input.view.getInt32(start, true), at);
   }
@@ -109,7 +109,7 @@ function isZeroNumber({ wire, kind }: Slot, start: number, end: number): boolean
 }
 
 function isZeroVarint(start: number, end: number): boolean {
-  const { bytes } = input;
-  for (let pos = start; pos < end; pos++) if ((bytes[pos] & Varint.Payload) !== 0) return false;
-  return true;
+  if (end - start === 1) return input.bytes[start] === 0;
+  loadVarint(start, end);
+  return (int64.low | int64.high) === 0;
 }

@@ -4,14 +4,17 @@ import { Char } from "../../common/chars.js";
 import { dateOfDays, Time } from "../calendar.js";
 import { failMalformed } from "../findings.js";
 import { output } from "../memory.js";
-import { JsonForm } from "../plan/plan.js";
+import { JsonForm, type MessagePlan } from "../plan/plan.js";
 import { int64, loadVarint, varint32At } from "../wire.js";
 import { fourDigits, printNineDigits, printUint64 } from "./integer.js";
 import { Span, spans } from "./spans.js";
+import { printSqlTime } from "./sql-time.js";
 
 const SECONDS_SLOT = 0;
 
-export function printTime(form: JsonForm, base: number, offset: number, at: number): number {
+export function printTime(plan: MessagePlan, base: number, offset: number, at: number): number {
+  const { form } = plan;
+  if (!plan.isStandardTime || form === JsonForm.SqlInterval) return printSqlTime(plan, base, offset, at);
   const { data, top } = spans;
   let seconds = 0;
   let nanos = 0;
@@ -25,11 +28,13 @@ export function printTime(form: JsonForm, base: number, offset: number, at: numb
   }
 
   if (form === JsonForm.Timestamp || form === JsonForm.SqlTimestamp) {
-    if (seconds < Time.FirstSecond || seconds > Time.LastSecond) {
-      return failMalformed("A Timestamp is outside the years 1 to 9999.", offset);
-    }
-    if (nanos < 0 || nanos > Time.MaxNanos) {
-      return failMalformed("A Timestamp's nanos are out of range.", offset);
+    const isYearInRange = seconds >= Time.FirstSecond && seconds <= Time.LastSecond;
+    if (!isYearInRange || nanos < 0 || nanos > Time.MaxNanos) {
+      if (form === JsonForm.SqlTimestamp) return printSqlTime(plan, base, offset, at);
+      return failMalformed(
+        `A Timestamp${isYearInRange ? "'s nanos are out of range" : " is outside the years 1 to 9999"}.`,
+        offset,
+      );
     }
     const days = Math.floor(seconds / Time.SecondsPerDay);
     const secondOfDay = (seconds - days * Time.SecondsPerDay) | 0;
@@ -44,7 +49,7 @@ export function printTime(form: JsonForm, base: number, offset: number, at: numb
     return failMalformed("A Duration is out of range.", offset);
   }
   if (seconds * nanos < 0) return failMalformed("A Duration's seconds and nanos differ in sign.", offset);
-  return form === JsonForm.Duration ? printDuration(seconds, nanos, at) : printInterval(seconds, nanos, at);
+  return printDuration(seconds, nanos, at);
 }
 
 function printTimestamp(days: number, secondOfDay: number, nanos: number, at: number): number {
@@ -89,16 +94,4 @@ function printFraction(nanos: number, unit: Char, at: number): number {
   bytes[at] = unit;
   bytes[at + 1] = Char.Quote;
   return at + 2;
-}
-
-function printInterval(seconds: number, nanos: number, at: number): number {
-  const whole = Math.abs(seconds);
-  const micros = Math.trunc(Math.abs(nanos) / 1000);
-  const sign = seconds < 0 || (nanos < 0 && micros > 0) ? "-" : "";
-  const clock = [(whole / 3600) % 24, (whole / 60) % 60, whole % 60]
-    .map((part) => String(Math.floor(part)).padStart(2, "0"))
-    .join(":");
-  const fraction = `.${String(micros).padStart(6, "0")}`.replace(/\.?0*$/, "");
-  const text = `"INTERVAL '${sign}${Math.floor(whole / Time.SecondsPerDay)} ${clock}${fraction}' DAY TO SECOND"`;
-  return at + output.bytes.write(text, at, "latin1");
 }

@@ -33,7 +33,7 @@ export function printWellKnown(
     case JsonForm.AnyText:
       return printAnyText(plan, base, offset, at, depth);
     default:
-      return printTime(plan.form, base, offset, at);
+      return printTime(plan, base, offset, at);
   }
 }
 

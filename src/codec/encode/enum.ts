@@ -28,10 +28,15 @@ function writeEnumNumber(plan: EnumPlan, rules: Rules, start: number): number {
   if (end < 0) return end;
   const number = (integer.negative ? -1 : 1) * (integer.low >>> 0);
   if (integer.high !== 0 || number !== (number | 0)) return failOutOfRange(start, "an enum");
-  if (!plan.closed || plan.all.has(number)) {
+  if (!(plan.closed || rules.refusesUndefinedEnums) || plan.all.has(number)) {
     writeVarint(number | 0, number >> 31);
   } else if (!rules.ignoresUnknown) {
-    return failInvalid(`The closed enum ${plan.desc.typeName} has no number ${number}.`, start);
+    const hint = plan.closed ? undefined : "To write it anyway, set enums.as.ints=true.";
+    return failInvalid(
+      `The ${plan.closed ? "closed " : ""}enum ${plan.desc.typeName} has no number ${number}.`,
+      start,
+      () => hint,
+    );
   }
   return end;
 }

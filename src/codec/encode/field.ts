@@ -2,9 +2,11 @@
  * Writes one field from its JSON value. Every writer takes the input position of the value and returns the
  * position after it, or `Result.Failed`.
  */
+import { failTooDeep } from "../findings.js";
 import { output } from "../memory.js";
-import { Kind, type MessagePlan, Role, type Rules, type Slot } from "../plan/plan.js";
+import { Kind, layoutOf, type MessagePlan, Role, type Rules, type Slot } from "../plan/plan.js";
 import { MessageSetTag, Wire } from "../wire.js";
+import { failInvalid } from "./faults.js";
 import { writeList } from "./list.js";
 import { writeMap } from "./map.js";
 import { writeMessage } from "./message.js";
@@ -34,6 +36,14 @@ export function writeValue(slot: Slot, rules: Rules, pos: number, depth: number)
 /** Writes the slot's default in place of the null at `pos`. */
 export function writeDefault(slot: Slot, rules: Rules, pos: number, depth: number): number {
   if (slot.kind === Kind.Message) {
+    const plan = slot.message as MessagePlan;
+    const [required] = layoutOf(plan).required;
+    if (required)
+      return failInvalid(
+        `A null cannot stand for a ${plan.desc.typeName}, whose field ${required.name} is required.`,
+        pos,
+      );
+    if (depth >= plan.maxDepth) return failTooDeep(rules.limits, pos);
     // Not every message is written {} when it is empty, so this one is not read from JSON.
     writeTag(slot.tag);
     if (slot.wire === Wire.StartGroup) writeTag(slot.tag - Wire.StartGroup + Wire.EndGroup);

@@ -5,6 +5,7 @@ import { input, output } from "../memory.js";
 import { Kind, layoutOf, type MessagePlan, type Rules, type Slot } from "../plan/plan.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
 import { writeDefault, writeValue } from "./field.js";
+import { sortFields } from "./field-order.js";
 import { firstMember, isNullAt, nextMember, skipColon, skipString, textBetween } from "./json-syntax.js";
 import { readSubstitute } from "./substitute.js";
 import { closeLength, openLength, pending, rewindTo, writeTag } from "./writer.js";
@@ -113,7 +114,9 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
     pos = nextMember(pos, Char.CloseBrace);
     if (pos < 0) return pos;
   }
-  for (const part of missing) writeDefault(part, rules, start, depth);
+  for (const part of missing)
+    if (writeDefault(part, rules, start, depth) < 0) return prependStep(`.${part.name}`, 0);
+  if (rules.sortsFields) sortFields(lengthPlace + 1, pendingBefore, rules.limits);
   closeLength(lengthPlace, pendingBefore);
   if (isIgnored) rewindTo(entryStart);
   return pos + 1;

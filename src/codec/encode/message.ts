@@ -3,21 +3,28 @@
 import { Char } from "../../common/chars.js";
 import { failTooDeep, prependStep, Result } from "../findings.js";
 import { IntStack, input, output } from "../memory.js";
-import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { JsonForm, Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
 import { failExpected, failInvalid } from "./faults.js";
 import { writeDefault, writeField } from "./field.js";
+import { sortFields } from "./field-order.js";
 import { firstMember, isNullAt, nextMember, skipSpace } from "./json-syntax.js";
 import { readUncommonKey, uncommonKey } from "./keys.js";
 import { Member, writeOneofMember } from "./oneof.js";
 import { writeWellKnown } from "./well-known.js";
+import { pending } from "./writer.js";
 
 /** For each open object: a bit for each slot that it has named, then the state of each of its oneofs. */
 export const frames = new IntStack();
 
+/** Whether an Any or a time was written from its struct, whose fields may hold what decode refuses. */
+export const unchecked = { isWritten: false };
+
 export function writeMessage(plan: MessagePlan, pos: number, depth: number): number {
   if (depth > plan.maxDepth) return failTooDeep(plan.rules.limits, pos);
   const isObject = plan.takesObject === true && input.bytes[pos] === Char.OpenBrace;
-  return isObject ? writeMembers(plan, pos, firstMember(pos), depth, -1) : writeWellKnown(plan, pos, depth);
+  if (!isObject) return writeWellKnown(plan, pos, depth);
+  if (plan.form !== JsonForm.Object) unchecked.isWritten = true;
+  return writeMembers(plan, pos, firstMember(pos), depth, -1);
 }
 
 /**
@@ -38,6 +45,10 @@ export function writeMembers(
   const frame = frames.claim(bitWords + Member.Size * layout.oneofCount);
   for (let index = frame, { data, top } = frames; index < top; index++) data[index] = 0;
 
+  const contentStart = output.length;
+  const pendingBefore = pending.addedBytes;
+  let lastNumber = 0;
+  let disorder = 0;
   let previous = keys.opening;
   let pos = first | 0;
   for (; pos >= 0 && bytes[pos] !== Char.CloseBrace; pos = nextMember(pos, Char.CloseBrace) | 0) {
@@ -54,6 +65,9 @@ export function writeMembers(
       slot = uncommonKey.slot;
     }
 
+    // Turns negative once a number falls.
+    disorder |= slot.number - lastNumber;
+    lastNumber = slot.number;
     const word = frame + (slot.index >> 5);
     const named = frames.data[word];
     frames.data[word] = named | (1 << slot.index);
@@ -71,6 +85,7 @@ export function writeMembers(
     if (pos < 0) return failIn(slot);
   }
   frames.top = frame;
+  if (disorder < 0 && rules.sortsFields && pos >= 0) sortFields(contentStart, pendingBefore, rules.limits);
   return pos >= 0 && (layout.requiredCount === 0 || hasRequired(layout, frame, start))
     ? pos + 1
     : Result.Failed;

@@ -8,7 +8,6 @@ import { failInvalid } from "./faults.js";
 import { writeValue } from "./field.js";
 import { skipValue } from "./json-syntax.js";
 import { frames } from "./message.js";
-import { rewindTo } from "./writer.js";
 
 /** What a frame holds for each oneof. */
 export const enum Member {
@@ -60,7 +59,8 @@ export function writeOneofMember(
   if (rival >= 0) {
     if (!rules.takesRows) return failRival(plan, slot, rival, pos);
     if (plan.projected && rival > slot.index) {
-      rewindTo(start);
+      // Noted too, since the member that beats it may be left out of the second pass in turn.
+      displaced.positions.push(pos);
       return end;
     }
     displaced.positions.push(data[member + Member.Position]);

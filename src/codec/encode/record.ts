@@ -2,14 +2,15 @@ import { isUtf8 } from "node:buffer";
 import { Char } from "../../common/chars.js";
 import type { ProtoshiftError } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
-import type { Counts } from "../counts.js";
+import { type Counts, countMalformed } from "../counts.js";
+import { printRoot } from "../decode/record.js";
 import { errorOf, fail, findings } from "../findings.js";
 import { mapKeys } from "../map-keys.js";
 import { input, output, reserve } from "../memory.js";
 import type { MessagePlan } from "../plan/plan.js";
 import { excerptAt } from "./faults.js";
 import { expectEnd, isNullAt, skipSpace, skipValue } from "./json-syntax.js";
-import { frames, writeMessage } from "./message.js";
+import { frames, unchecked, writeMessage } from "./message.js";
 import { forgetDisplaced, prepareToSkipDisplaced } from "./oneof.js";
 import { startWriting, widenLengths } from "./writer.js";
 
@@ -32,7 +33,7 @@ export function encodeRecord(
   isKnownUtf8: boolean,
   counts: Counts,
 ): Encoded {
-  const { limits, mode } = plan.rules;
+  const { limits, dropsOnEncode } = plan.rules;
   counts.records++;
   if (end - start > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
   findings.clear(start);
@@ -43,8 +44,8 @@ export function encodeRecord(
   // This finds the bad byte, unless it finds other bad syntax first.
   else expectEnd(skipValue(pos, limits));
   if (result !== Encoded.Malformed) return result;
-  if (mode === "FAILFAST") throw explainMalformed(pos, limits);
-  counts.malformed++;
+  if (!dropsOnEncode) throw explainMalformed(pos, limits);
+  countMalformed(counts);
   return result;
 }
 
@@ -60,16 +61,28 @@ function writeRecord(plan: MessagePlan, pos: number, takesNull: boolean): Encode
   reserve(start, 0);
   output.limitTo("messageBytes", limits);
   forgetDisplaced();
+  unchecked.isWritten = false;
   let isWritten = writeRoot(plan, pos, start);
   if (isWritten && prepareToSkipDisplaced()) isWritten = writeRoot(plan, pos, start);
   output.liftLimit();
-  if (!isWritten) {
-    output.length = start;
-    return Encoded.Malformed;
+  if (isWritten) {
+    widenLengths(start, 0);
+    if (output.length - start > limits.messageBytes) throw limitExceeded("messageBytes", limits);
+    if (!unchecked.isWritten || isDecodable(plan, start, pos)) return Encoded.Message;
   }
-  widenLengths();
-  if (output.length - start > limits.messageBytes) throw limitExceeded("messageBytes", limits);
-  return Encoded.Message;
+  output.length = start;
+  return Encoded.Malformed;
+}
+
+/** Decodes the message that was written from `start` on. A fault is placed at `pos`, where its JSON starts. */
+function isDecodable(plan: MessagePlan, start: number, pos: number): boolean {
+  const { end } = input;
+  const { length } = output;
+  printRoot(plan, input.append(output.bytes.subarray(start, length)), input.end);
+  input.end = end;
+  output.length = length;
+  for (const fault of findings.faults) Object.assign(fault, { code: "INVALID_VALUE", offset: pos });
+  return findings.faults.length === 0;
 }
 
 function writeRoot(plan: MessagePlan, pos: number, start: number): boolean {

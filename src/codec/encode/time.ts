@@ -6,14 +6,13 @@ import { input } from "../memory.js";
 import { tagOf, Wire } from "../wire.js";
 import { failExpected } from "./faults.js";
 import { failOutOfRange } from "./integer.js";
-import { skipString, textBetween } from "./json-syntax.js";
 import { retryUnescaped } from "./substitute.js";
 import { writeTag, writeVarint } from "./writer.js";
 
 const SECONDS_TAG = tagOf(1, Wire.Varint);
 const NANOS_TAG = tagOf(2, Wire.Varint);
 
-const TIMESTAMP = 'a timestamp such as "2024-01-02T03:04:05.678Z"';
+export const TIMESTAMP = 'a timestamp such as "2024-01-02T03:04:05.678Z"';
 const DURATION = 'a duration such as "1.5s"';
 
 /** Where the parts of `"YYYY-MM-DDThh:mm:ss` stand. */
@@ -97,27 +96,6 @@ export function writeDuration(start: number): number {
   return writeSigned(negative, seconds, fraction.nanos, start, pos + 2);
 }
 
-const INTERVAL =
-  /^INTERVAL '(-?)(\d+) ([01]?\d|2[0-3]):([0-5]?\d):([0-5]?\d)(?:\.(\d{1,9}))?' DAY TO SECOND$/i;
-
-/** Spark's `INTERVAL '1 02:03:04.5' DAY TO SECOND`, or else a ProtoJSON duration. */
-export function writeInterval(start: number): number {
-  if (input.bytes[start] !== Char.Quote) return failExpected(DURATION, start);
-  const end = skipString(start);
-  if (end < 0) return end;
-  const match = INTERVAL.exec(textBetween(start, end));
-  if (match === null) return writeDuration(start);
-  const [days, hours, minutes, seconds] = match.slice(2, 6).map(Number);
-  const nanos = Number((match[6] ?? "").padEnd(9, "0"));
-  return writeSigned(
-    match[1] === "-",
-    ((days * 24 + hours) * 60 + minutes) * 60 + seconds,
-    nanos,
-    start,
-    end,
-  );
-}
-
 function writeSigned(negative: boolean, seconds: number, nanos: number, start: number, end: number): number {
   if (seconds > Time.MaxDurationSeconds) return failOutOfRange(start, "a Duration");
   const signed = negative ? -seconds : seconds;
@@ -125,7 +103,7 @@ function writeSigned(negative: boolean, seconds: number, nanos: number, start: n
   return end;
 }
 
-function writeTime(secondsLow: number, secondsHigh: number, nanos: number): void {
+export function writeTime(secondsLow: number, secondsHigh: number, nanos: number): void {
   if ((secondsLow | secondsHigh) !== 0) {
     writeTag(SECONDS_TAG);
     writeVarint(secondsLow, secondsHigh);

@@ -7,7 +7,8 @@ import { writeAny, writeAnyText } from "./any.js";
 import { failExpected } from "./faults.js";
 import { writeField } from "./field.js";
 import { skipString, textBetween } from "./json-syntax.js";
-import { writeDuration, writeInterval, writeTimestamp } from "./time.js";
+import { writeSqlTime } from "./sql-time.js";
+import { writeDuration, writeTimestamp } from "./time.js";
 import { closeLeaf, openLength, writeTag } from "./writer.js";
 
 export function writeWellKnown(plan: MessagePlan, pos: number, depth: number): number {
@@ -17,12 +18,12 @@ export function writeWellKnown(plan: MessagePlan, pos: number, depth: number): n
     case JsonForm.Value:
       return writeField(layoutOf(plan).slots[valueSlotFor(input.bytes[pos])], plan.rules, pos, depth);
     case JsonForm.Timestamp:
-    case JsonForm.SqlTimestamp:
       return writeTimestamp(pos);
     case JsonForm.Duration:
       return writeDuration(pos);
+    case JsonForm.SqlTimestamp:
     case JsonForm.SqlInterval:
-      return writeInterval(pos);
+      return writeSqlTime(plan, pos, depth);
     case JsonForm.FieldMask:
       return writeFieldMask(plan, pos);
     case JsonForm.Any:

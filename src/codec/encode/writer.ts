@@ -99,13 +99,18 @@ export function rewindTo(start: number): void {
   output.length = start;
 }
 
-/** Gives the long lengths their room, from the last place to the first. */
-export function widenLengths(): void {
-  if (pending.addedBytes === 0) return;
+/**
+ * Gives the long lengths from `start` on their room, from the last place to the first. `pendingBefore` is what
+ * `pending.addedBytes` was at `start`.
+ */
+export function widenLengths(start: number, pendingBefore: number): void {
+  if (pending.addedBytes === pendingBefore) return;
   const end = output.length;
+  pending.addedBytes -= pendingBefore;
   reserve(end, pending.addedBytes);
   output.length += pending.addedBytes;
-  widenFrom(0, end);
+  widenFrom(start, end);
+  pending.addedBytes = pendingBefore;
 }
 
 /** Widens the noted lengths from `start` on, moving what lies before `end`. Returns where the unmoved bytes end. */

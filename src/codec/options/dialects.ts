@@ -38,6 +38,12 @@ export interface Dialect {
   takesBareWrappers: boolean;
   /** Encode writes the default for a required scalar that is null. */
   fillsRequired: boolean;
+  /** Encode refuses a number that an open enum does not define, unless `enums.as.ints` is set. */
+  refusesUndefinedEnums: boolean;
+  /** Decode reads what Java's parser reads: bad UTF-8 where it does not validate, and varints that overflow. */
+  parsesAsJava: boolean;
+  /** `protobuf.write-null-string-literal` is Java source, with its escapes. */
+  unescapesNullString: boolean;
   /** The root message's syntax picks the absence rules for the whole tree. */
   syntaxFromRoot: boolean;
   absence: (options: CodecOptions) => { proto2: AbsenceRules; proto3: AbsenceRules };
@@ -72,13 +78,18 @@ const CANONICAL = {
   ignoresCase: false,
   takesBareWrappers: false,
   fillsRequired: false,
+  refusesUndefinedEnums: false,
+  parsesAsJava: false,
+  unescapesNullString: false,
   syntaxFromRoot: false,
 };
 
-const ROW_DEFAULTS = { names: "proto", int64: "number" } as const;
+const ROW_DEFAULTS = { names: "proto", int64: "number", fieldOrder: "number" } as const;
 const FLINK_FAMILY = {
   ...CANONICAL,
   rows: true,
+  parsesAsJava: true,
+  unescapesNullString: true,
   syntaxFromRoot: true,
   undefinedEnum: (): string => UNRECOGNIZED,
 };
@@ -103,6 +114,8 @@ export const DIALECTS: Record<CodecOptions["dialect"], Dialect> = {
     ignoresCase: true,
     takesBareWrappers: true,
     fillsRequired: true,
+    refusesUndefinedEnums: true,
+    parsesAsJava: true,
     absence: () => ({ proto2: SPARK, proto3: SPARK }),
     undefinedEnum: (enumName, number) => `UNKNOWN_ENUM_VALUE_${enumName}_${number}`,
   },
@@ -114,7 +127,8 @@ export const DIALECTS: Record<CodecOptions["dialect"], Dialect> = {
   },
   "flink-pb": {
     ...FLINK_FAMILY,
-    defaults: { ...ROW_DEFAULTS, nullElements: "drop", emitDefaults: true },
+    defaults: { ...ROW_DEFAULTS, nullElements: "drop", emitDefaults: true, fieldOrder: "json" },
+    unescapesNullString: false,
     absence: ({ ignoreDefaults }) => ({ proto2: ignoreDefaults ? NULLS : DEFAULTS, proto3: DEFAULTS }),
   },
   feathub: {

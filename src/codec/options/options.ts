@@ -10,7 +10,7 @@ export const CODEC_OPTIONS = {
   mode: keyword(
     "mode",
     ["FAILFAST", "PERMISSIVE", "DROPMALFORMED", "SALVAGE"],
-    "A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Encode drops it in the last three.",
+    "A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Given explicitly, the last three also make encode drop it.",
   ),
   names: keyword(
     "names",
@@ -62,7 +62,27 @@ export const CODEC_OPTIONS = {
   upcastUnsigned: flag("upcast.unsigned.ints", "Row dialects: uint32 and uint64 stay positive."),
   unwrapWrappers: flag("unwrap.primitive.wrapper.types", "Row dialects: the nine wrappers are their scalar."),
   retainEmpty: flag("retain.empty.message.types", "`spark`: an empty message stays, with one dummy column."),
+  extensions: flag(
+    "extensions",
+    "Row dialects: proto2 extensions are columns too, after the declared fields.",
+  ),
+  invalidUtf8: {
+    ...keyword(
+      "invalid.utf8",
+      ["error", "replace"],
+      "Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By default, row dialects replace wherever Java does not validate.",
+    ),
+    default: undefined,
+  } as Option<"error" | "replace" | undefined>,
+  fieldOrder: keyword(
+    "field.order",
+    ["json", "number"],
+    "Encode: write fields in the order of the JSON, or of their numbers.",
+  ),
   report: flag("report", "Decode: wrap each record with its number, its errors and its unknown fields."),
 };
 
-export type CodecOptions = ValuesOf<typeof CODEC_OPTIONS>;
+export type CodecOptions = ValuesOf<typeof CODEC_OPTIONS> & {
+  /** Whether encode drops a bad record. Only an explicit `mode` makes it: the engines forgive errors only in reading. */
+  readonly dropsOnEncode?: boolean;
+};

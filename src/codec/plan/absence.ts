@@ -10,9 +10,13 @@ import { Kind, type Slot } from "./plan.js";
 type Field = DescField | DescExtension;
 
 export function absenceOf(field: Field, options: CodecOptions, rootFile: DescFile): Slot["absence"] {
-  if (field.kind === "extension") return "omitted";
   const dialect = DIALECTS[options.dialect];
-  const { edition } = dialect.syntaxFromRoot ? rootFile : field.parent.file;
+  if (field.kind === "extension" && !dialect.rows) return "omitted";
+  const { edition } = dialect.syntaxFromRoot
+    ? rootFile
+    : field.kind === "extension"
+      ? field.file
+      : field.parent.file;
   const isImplicit = field.presence === FeatureSet_FieldPresence.IMPLICIT;
   const isProto3 = edition === Edition.EDITION_PROTO3 || (edition !== Edition.EDITION_PROTO2 && isImplicit);
   const rules = dialect.absence(options)[isProto3 ? "proto3" : "proto2"];

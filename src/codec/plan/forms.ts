@@ -1,5 +1,5 @@
 /** Which well-known types have a JSON form of their own, under which options. */
-import type { DescField, DescMessage } from "@bufbuild/protobuf";
+import { type DescField, type DescMessage, ScalarType } from "@bufbuild/protobuf";
 import * as wkt from "@bufbuild/protobuf/wkt";
 import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
@@ -30,32 +30,48 @@ const PROTOJSON_FORMS = new Map<DescMessage, JsonForm>([
 
 const BY_NAME = new Map([...PROTOJSON_FORMS.keys()].map((desc) => [desc.typeName, desc]));
 
-export type JsonForms = Pick<MessagePlan, "form" | "scalarForm" | "takesObject">;
+export type JsonForms = Pick<MessagePlan, "form" | "scalarForm" | "takesObject"> & {
+  isStandardTime?: boolean;
+};
 
 export const OBJECT: JsonForms = { form: JsonForm.Object, scalarForm: JsonForm.Object, takesObject: true };
 
 /** How a message is printed and read. In a row dialect the root is always a struct. */
 export function jsonFormsOf(desc: DescMessage, options: CodecOptions, isRoot: boolean): JsonForms {
   const original = BY_NAME.get(desc.typeName);
-  if (original === undefined || !hasSameFields(desc, original)) return OBJECT;
+  const isOriginal = original !== undefined && hasSameFields(desc, original);
   const { rows, sqlTimes, takesBareWrappers } = DIALECTS[options.dialect];
-  const form = PROTOJSON_FORMS.get(original) as JsonForm;
-  if (!rows) return { form, scalarForm: form, takesObject: false };
-  if (isRoot) return OBJECT;
-
   const printed = (rowForm: JsonForm): JsonForms => ({
     form: rowForm,
     scalarForm: rowForm,
     takesObject: true,
   });
+  const sqlTime = sqlTimes && !isRoot ? sqlTimeFormOf(desc) : undefined;
+  if (sqlTime !== undefined) return { ...printed(sqlTime), isStandardTime: isOriginal };
+  if (!isOriginal) return OBJECT;
+  const form = PROTOJSON_FORMS.get(original) as JsonForm;
+  if (!rows) return { form, scalarForm: form, takesObject: false, isStandardTime: true };
+  if (isRoot) return OBJECT;
+
   if (WRAPPERS.includes(original)) {
     if (options.unwrapWrappers) return printed(form);
     if (takesBareWrappers) return { ...OBJECT, scalarForm: form };
   }
   if (form === JsonForm.Any && options.anyAsJson) return printed(JsonForm.AnyText);
-  if (form === JsonForm.Timestamp && sqlTimes) return printed(JsonForm.SqlTimestamp);
-  if (form === JsonForm.Duration && sqlTimes) return printed(JsonForm.SqlInterval);
   return OBJECT;
+}
+
+/** Spark knows a time by its short name and the names of its two fields, whatever its package. */
+function sqlTimeFormOf({ name, fields }: DescMessage): JsonForm | undefined {
+  const isInteger = (field: DescField, fieldName: string, bits: number): boolean =>
+    field.name === fieldName && field.fieldKind === "scalar" && ScalarType[field.scalar].endsWith(`${bits}`);
+  if (fields.length !== 2 || !isInteger(fields[0], "seconds", 64) || !isInteger(fields[1], "nanos", 32))
+    return undefined;
+  return name === "Timestamp"
+    ? JsonForm.SqlTimestamp
+    : name === "Duration"
+      ? JsonForm.SqlInterval
+      : undefined;
 }
 
 /** A schema may put anything under a well-known name. The loops rely on the real fields. */

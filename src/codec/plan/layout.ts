@@ -1,6 +1,6 @@
 /** Lays out a message: which fields are columns, in which order, under which names. */
 import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
-import type { Selection } from "../columns/select.js";
+import { extensionColumnNames, type Selection } from "../columns/select.js";
 import { DIALECTS } from "../options/dialects.js";
 import { NameTable } from "./name-table.js";
 import { isInMapEntry, type Layout, type Slot } from "./plan.js";
@@ -15,21 +15,31 @@ export function compileLayout(
   selection: Selection | undefined,
   context: SlotContext,
 ): Layout {
-  const { dialect, names } = context.options;
-  const all: Field[] = [...desc.fields, ...extensions];
+  const { dialect, names, extensions: hasExtensionColumns } = context.options;
+  const { rows } = DIALECTS[dialect];
+  const all: Field[] = [...desc.fields, ...extensions.toSorted((a, b) => a.number - b.number)];
   // ProtoJSON goes by number, as the wire mostly does, which spares decode a sort.
-  const natural = DIALECTS[dialect].rows ? desc.fields : all.toSorted((a, b) => a.number - b.number);
+  const natural = !rows
+    ? all.toSorted((a, b) => a.number - b.number)
+    : hasExtensionColumns
+      ? all
+      : desc.fields;
   const columns = selection ? [...selection.keys()] : natural;
 
   // proto2 lets two fields share a JSON name. Printing both under it would lose one.
   const jsonNamesClash = new Set(all.map((field) => field.jsonName)).size < all.length;
+  const columnNames = extensionColumnNames(desc, extensions);
   const nameOf = (field: Field): string =>
-    field.kind === "field" && (names === "proto" || jsonNamesClash) ? field.name : field.jsonName;
+    field.kind === "extension"
+      ? ((rows ? columnNames.get(field) : undefined) ?? field.jsonName)
+      : names === "proto" || jsonNamesClash
+        ? field.name
+        : field.jsonName;
   const oneofs = new Map(desc.oneofs.map((oneof, index) => [oneof, index]));
 
   const slots = [...new Set([...columns, ...all])].map((field, index) => {
     const oneof = (field.oneof && oneofs.get(field.oneof)) ?? -1;
-    const chosen = field.kind === "field" ? selection?.get(field) : undefined;
+    const chosen = selection?.get(field);
     return compileSlot({ field, index, name: nameOf(field), oneof, chosen }, context);
   });
   return layOut(slots, columns.length, oneofs.size, desc.proto.options?.messageSetWireFormat === true);
@@ -64,6 +74,7 @@ export function layOut(
 function otherNamesOf(slot: Slot): string[] {
   const { field } = slot;
   // Some libraries name an item of a MessageSet after its type.
-  if (field.kind === "extension") return slot.inMessageSet ? [`[${field.message?.typeName}]`] : [];
+  if (field.kind === "extension")
+    return [field.jsonName, ...(slot.inMessageSet ? [`[${field.message?.typeName}]`] : [])];
   return isInMapEntry(slot) ? [] : [field.name, field.jsonName];
 }

@@ -76,6 +76,12 @@ export interface Rules {
   readonly reports: boolean;
   /** Decode: how often a type may appear on a path, or -1 for no bound. */
   readonly maxRecursion: number;
+  /** Decode: bits past the 64th of a ten-byte varint are dropped. */
+  readonly takesOverflow: boolean;
+  readonly dropsOnEncode: boolean;
+  /** Encode: fields are written by number. */
+  readonly sortsFields: boolean;
+  readonly refusesUndefinedEnums: boolean;
   /** Encode: unknown keys and enum names are skipped. */
   readonly ignoresUnknown: boolean;
   readonly ignoresCase: boolean;
@@ -84,6 +90,8 @@ export interface Rules {
   readonly takesRows: boolean;
   /** Encode: a null for a required scalar writes its default. */
   readonly fillsRequired: boolean;
+  /** The extensions of a message that are converted. */
+  readonly extensionsOf: (message: DescMessage) => readonly DescExtension[];
   /** The plan for what an Any holds, by its full name. */
   readonly planOfAny: (typeName: string) => MessagePlan | undefined;
   /** The type URLs met last, so that they need not be made into strings again. */
@@ -124,6 +132,8 @@ export interface Slot {
   readonly quoted: boolean;
   /** Encode: an unsigned field also takes the signed form of its bits. */
   readonly takesNegative: boolean;
+  /** Decode: bytes that are not UTF-8 become U+FFFD. */
+  readonly replacesBadUtf8: boolean;
   readonly required: boolean;
   readonly omitsZero: boolean;
   /** The index of its oneof, or -1. */
@@ -171,6 +181,8 @@ export interface MessagePlan {
   readonly scalarForm: JsonForm;
   /** Encode: an object is read field by field, whatever the form. */
   readonly takesObject: boolean;
+  /** A time whose fields have the numbers and types of Google's, as the quick code expects. */
+  readonly isStandardTime: boolean;
   /** Decode: a wrong wire type or an undefined number of a closed enum is a fault, not an unknown field. */
   readonly strict: boolean;
   /** It holds only messages, and is dropped if none of them leads to a column. */

@@ -39,13 +39,32 @@ export function compilePlan(request: PlanRequest): MessagePlan {
   const { message, options } = request;
   const columns = parseColumns(options.columns);
   return new Planner(request).planOfRoot(
-    columns.length > 0 ? selectColumns(message, columns, options) : undefined,
+    columns.length > 0
+      ? selectColumns(message, columns, options, (desc) => convertedExtensions(request, desc))
+      : undefined,
   );
 }
 
+function convertedExtensions(
+  { types, options }: PlanRequest,
+  message: DescMessage,
+): readonly DescExtension[] {
+  return DIALECTS[options.dialect].rows && !options.extensions ? [] : types.extensionsOf(message);
+}
+
 /** In a row, an Any's text is ProtoJSON with declared names. */
-function optionsInsideAny({ enumsAsInts, ignoreUnknown, rejectUnknown, report }: CodecOptions): CodecOptions {
-  return { ...defaultsOf(CODEC_OPTIONS), names: "proto", enumsAsInts, ignoreUnknown, rejectUnknown, report };
+function optionsInsideAny(options: CodecOptions): CodecOptions {
+  const { enumsAsInts, ignoreUnknown, rejectUnknown, report, invalidUtf8, fieldOrder } = options;
+  return {
+    ...defaultsOf(CODEC_OPTIONS),
+    names: "proto",
+    enumsAsInts,
+    ignoreUnknown,
+    rejectUnknown,
+    report,
+    invalidUtf8,
+    fieldOrder,
+  };
 }
 
 /** Makes the plans of one root message under one set of options, each type's once. */
@@ -57,9 +76,13 @@ class Planner implements SlotContext {
   private readonly enums = new Map<DescEnum, EnumPlan>();
   private anyPlanner: Planner | undefined;
 
-  constructor(private readonly request: PlanRequest) {
+  constructor(
+    private readonly request: PlanRequest,
+    readonly parsesAsJava = DIALECTS[request.options.dialect].parsesAsJava,
+  ) {
     const { options, limits } = request;
-    const { rows, ignoresCase, fillsRequired, refusesRecursion } = DIALECTS[options.dialect];
+    const dialect = DIALECTS[options.dialect];
+    const { rows, ignoresCase, fillsRequired, refusesRecursion } = dialect;
     this.options = options;
     this.rootFile = request.message.file;
     this.rules = {
@@ -70,11 +93,16 @@ class Planner implements SlotContext {
       rejectsUnknown: options.rejectUnknown,
       reports: options.report,
       maxRecursion: options.maxRecursion,
+      takesOverflow: parsesAsJava,
+      dropsOnEncode: options.dropsOnEncode === true,
+      sortsFields: options.fieldOrder === "number",
+      refusesUndefinedEnums: dialect.refusesUndefinedEnums && !options.enumsAsInts,
       ignoresUnknown: options.ignoreUnknown,
       ignoresCase,
       nullElements: options.nullElements,
       takesRows: rows,
       fillsRequired,
+      extensionsOf: (message) => convertedExtensions(request, message),
       planOfAny: (typeName) => this.planOfAny(typeName),
       knownUrls: [],
     };
@@ -112,7 +140,10 @@ class Planner implements SlotContext {
   private planOfAny(typeName: string): MessagePlan | undefined {
     const desc = this.request.types.messageNamed(typeName);
     if (desc === undefined || !this.rules.takesRows) return desc && this.planOf(desc);
-    this.anyPlanner ??= new Planner({ ...this.request, options: optionsInsideAny(this.options) });
+    this.anyPlanner ??= new Planner(
+      { ...this.request, options: optionsInsideAny(this.options) },
+      this.parsesAsJava,
+    );
     return this.anyPlanner.planOf(desc);
   }
 
@@ -120,23 +151,23 @@ class Planner implements SlotContext {
     const { options } = this;
     const { strictRoot, dropsEmptyStructs } = DIALECTS[options.dialect];
     const hasOnlyStructFields = (): boolean =>
-      desc.fields.every(
+      [...desc.fields, ...this.rules.extensionsOf(desc)].every(
         ({ message }) => message && jsonFormsOf(message, options, false).form === JsonForm.Object,
       );
     const traits = {
       strict: strictRoot && isRoot,
       holdsOnlyStructs: dropsEmptyStructs && !options.retainEmpty && !selection && hasOnlyStructFields(),
-      hasDummy: dropsEmptyStructs && options.retainEmpty && !isRoot,
+      hasDummy: dropsEmptyStructs && options.retainEmpty,
       projected: selection !== undefined,
     };
-    return this.assemble(desc, jsonFormsOf(desc, options, isRoot), traits, () =>
+    return this.assemble(desc, selection ? OBJECT : jsonFormsOf(desc, options, isRoot), traits, () =>
       compileLayout(desc, this.request.types.extensionsOf(desc), selection, this),
     );
   }
 
   private assemble(
     desc: DescMessage,
-    { form, scalarForm, takesObject }: JsonForms,
+    { form, scalarForm, takesObject, isStandardTime = false }: JsonForms,
     {
       strict,
       holdsOnlyStructs,
@@ -154,6 +185,7 @@ class Planner implements SlotContext {
       maxDepth: this.rules.limits.depth,
       takesObject,
       scalarForm,
+      isStandardTime,
       strict,
       holdsOnlyStructs,
       hasDummy,

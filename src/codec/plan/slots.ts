@@ -1,4 +1,5 @@
 /** Compiles fields to slots. */
+
 import type { DescEnum, DescExtension, DescField, DescFile, DescMessage } from "@bufbuild/protobuf";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import type { Choice, Selection } from "../columns/select.js";
@@ -6,6 +7,7 @@ import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
 import { tagOf, Wire } from "../wire.js";
 import { absenceOf, defaultJson } from "./absence.js";
+import { javaValidatesUtf8, unescapeJava } from "./java.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
 import { type EnumPlan, JsonForm, Kind, type MessagePlan, Role, Shape, type Slot } from "./plan.js";
 import { textOf } from "./text.js";
@@ -14,6 +16,7 @@ import { textOf } from "./text.js";
 export interface SlotContext {
   readonly options: CodecOptions;
   readonly rootFile: DescFile;
+  readonly parsesAsJava: boolean;
   planOf(desc: DescMessage, selection?: Selection): MessagePlan;
   planOfEnum(desc: DescEnum): EnumPlan;
   planOfEntry(parent: DescMessage, slots: Slot[]): MessagePlan;
@@ -118,6 +121,11 @@ function compileValue(
     packed: false,
     quoted,
     takesNegative: DIALECTS[options.dialect].rows,
+    replacesBadUtf8:
+      kind === Kind.String &&
+      (options.invalidUtf8
+        ? options.invalidUtf8 === "replace"
+        : context.parsesAsJava && !javaValidatesUtf8(field)),
     required: false,
     role: message ? Role.Message : Role.Scalar,
     omitsZero: false,
@@ -127,11 +135,15 @@ function compileValue(
     absence: "omitted",
     absent: undefined,
     zero: textOf(zero),
-    defaultJson: isElement && kind === Kind.String ? JSON.stringify(options.nullString) : zero,
+    defaultJson: isElement && kind === Kind.String ? JSON.stringify(nullStringOf(options)) : zero,
     message,
     enum: enumPlan,
     removable: undefined,
   });
+}
+
+function nullStringOf({ dialect, nullString }: CodecOptions): string {
+  return DIALECTS[dialect].unescapesNullString ? unescapeJava(nullString) : nullString;
 }
 
 /** Copies a slot through one literal. A spread would give slots many hidden classes, and slow every loop. */
@@ -151,6 +163,7 @@ function slotOf(slot: Slot): Slot {
     omitsZero: slot.omitsZero,
     inMessageSet: slot.inMessageSet,
     quoted: slot.quoted,
+    replacesBadUtf8: slot.replacesBadUtf8,
     packed: slot.packed,
     enum: slot.enum,
     absent: slot.absent,

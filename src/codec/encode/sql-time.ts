@@ -1,0 +1,53 @@
+/** Writes Spark's timestamps and intervals, which reach further than ProtoJSON's and need not be Google's types. */
+import { Char } from "../../common/chars.js";
+import { input } from "../memory.js";
+import { JsonForm, layoutOf, type MessagePlan } from "../plan/plan.js";
+import {
+  MAX_SQL_SECONDS,
+  parseDuration,
+  parseInterval,
+  parseTimestamp,
+  type SecondsAndNanos,
+} from "../sql-time.js";
+import { failExpected } from "./faults.js";
+import { failOutOfRange } from "./integer.js";
+import { skipString, textBetween } from "./json-syntax.js";
+import { writeMembers } from "./message.js";
+import { readSubstitute } from "./substitute.js";
+import { TIMESTAMP, writeTime, writeTimestamp } from "./time.js";
+
+const INTERVAL = `an interval such as "INTERVAL '1 02:03:04.5' DAY TO SECOND", or a duration such as "1.5s"`;
+
+export function writeSqlTime(plan: MessagePlan, start: number, depth: number): number {
+  const { bytes } = input;
+  const isTimestamp = plan.form === JsonForm.SqlTimestamp;
+  const expected = isTimestamp ? TIMESTAMP : INTERVAL;
+  if (bytes[start] !== Char.Quote) return failExpected(expected, start);
+  const isUsualYear = bytes[start + 1] > Char.Zero && bytes[start + 1] < Char.Nine;
+  if (isTimestamp && isUsualYear && plan.isStandardTime) return writeTimestamp(start);
+
+  const end = skipString(start);
+  if (end < 0) return end;
+  const text = textBetween(start, end);
+  const time = isTimestamp ? parseTimestamp(text) : (parseInterval(text) ?? parseDuration(text));
+  if (time === undefined) return failExpected(expected, start);
+  if (Math.abs(time.seconds) >= MAX_SQL_SECONDS) return failOutOfRange(start, `a ${plan.desc.name}`);
+  if (!plan.isStandardTime) {
+    return readSubstitute(asStruct(plan, time), start, end, (pos) =>
+      writeMembers(plan, pos, pos + 1, depth, -1),
+    );
+  }
+  writeTime(time.seconds | 0, Math.floor(time.seconds / 2 ** 32) | 0, time.nanos | 0);
+  return end;
+}
+
+/** A field that has its default is left out, unless it is required. */
+function asStruct(plan: MessagePlan, { seconds, nanos }: SecondsAndNanos): string {
+  const members = layoutOf(plan)
+    .slots.slice(0, 2)
+    .flatMap(({ name, required, defaultJson }, index) => {
+      const value = `${index === 0 ? seconds : nanos}`;
+      return required || value !== defaultJson.replaceAll('"', "") ? `${JSON.stringify(name)}:${value}` : [];
+    });
+  return `{${members.join()}}`;
+}

@@ -239,7 +239,7 @@ paths:
           name: mode
           required: false
           description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Encode drops it in the last three.
+            Given explicitly, the last three also make encode drop it.
         - schema:
             type: string
             enum:
@@ -355,6 +355,31 @@ paths:
         - schema:
             type: boolean
           in: query
+          name: extensions
+          required: false
+          description: "Row dialects: proto2 extensions are columns too, after the declared fields."
+        - schema:
+            type: string
+            enum:
+              - error
+              - replace
+          in: query
+          name: invalid.utf8
+          required: false
+          description: "Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By
+            default, row dialects replace wherever Java does not validate."
+        - schema:
+            type: string
+            enum:
+              - json
+              - number
+          in: query
+          name: field.order
+          required: false
+          description: "Encode: write fields in the order of the JSON, or of their numbers."
+        - schema:
+            type: boolean
+          in: query
           name: report
           required: false
           description: "Decode: wrap each record with its number, its errors and its unknown fields."
@@ -393,19 +418,19 @@ paths:
           in: query
           name: ignore_parse_error
           required: false
-          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: pb.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: protobuf.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
       security:
         - key: []
         - {}
@@ -485,6 +510,10 @@ paths:
               schema:
                 type: integer
               description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Malformed-Records:
+              schema:
+                type: string
+              description: The numbers of the first 100 of those, from 0, with commas between them.
             Protoshift-Confluent-Id:
               schema:
                 type: integer
@@ -512,6 +541,10 @@ paths:
               schema:
                 type: integer
               description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Malformed-Records:
+              schema:
+                type: string
+              description: The numbers of the first 100 of those, from 0, with commas between them.
             Protoshift-Confluent-Id:
               schema:
                 type: integer
@@ -599,7 +632,7 @@ paths:
           name: mode
           required: false
           description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Encode drops it in the last three.
+            Given explicitly, the last three also make encode drop it.
         - schema:
             type: string
             enum:
@@ -715,6 +748,31 @@ paths:
         - schema:
             type: boolean
           in: query
+          name: extensions
+          required: false
+          description: "Row dialects: proto2 extensions are columns too, after the declared fields."
+        - schema:
+            type: string
+            enum:
+              - error
+              - replace
+          in: query
+          name: invalid.utf8
+          required: false
+          description: "Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By
+            default, row dialects replace wherever Java does not validate."
+        - schema:
+            type: string
+            enum:
+              - json
+              - number
+          in: query
+          name: field.order
+          required: false
+          description: "Encode: write fields in the order of the JSON, or of their numbers."
+        - schema:
+            type: boolean
+          in: query
           name: report
           required: false
           description: "Decode: wrap each record with its number, its errors and its unknown fields."
@@ -753,19 +811,19 @@ paths:
           in: query
           name: ignore_parse_error
           required: false
-          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: pb.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: protobuf.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
       security:
         - key: []
         - {}
@@ -850,6 +908,10 @@ paths:
               schema:
                 type: integer
               description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Malformed-Records:
+              schema:
+                type: string
+              description: The numbers of the first 100 of those, from 0, with commas between them.
             Protoshift-Confluent-Id:
               schema:
                 type: integer
@@ -874,6 +936,10 @@ paths:
               schema:
                 type: integer
               description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Malformed-Records:
+              schema:
+                type: string
+              description: The numbers of the first 100 of those, from 0, with commas between them.
             Protoshift-Confluent-Id:
               schema:
                 type: integer
@@ -975,6 +1041,10 @@ paths:
               schema:
                 type: integer
               description: How many of them were dropped, nulled or salvaged.
+            Protoshift-Malformed-Records:
+              schema:
+                type: string
+              description: The numbers of the first 100 of those, from 0, with commas between them.
             Protoshift-Confluent-Id:
               schema:
                 type: integer
@@ -1076,7 +1146,7 @@ paths:
           name: mode
           required: false
           description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Encode drops it in the last three.
+            Given explicitly, the last three also make encode drop it.
         - schema:
             type: string
             enum:
@@ -1192,6 +1262,31 @@ paths:
         - schema:
             type: boolean
           in: query
+          name: extensions
+          required: false
+          description: "Row dialects: proto2 extensions are columns too, after the declared fields."
+        - schema:
+            type: string
+            enum:
+              - error
+              - replace
+          in: query
+          name: invalid.utf8
+          required: false
+          description: "Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By
+            default, row dialects replace wherever Java does not validate."
+        - schema:
+            type: string
+            enum:
+              - json
+              - number
+          in: query
+          name: field.order
+          required: false
+          description: "Encode: write fields in the order of the JSON, or of their numbers."
+        - schema:
+            type: boolean
+          in: query
           name: report
           required: false
           description: "Decode: wrap each record with its number, its errors and its unknown fields."
@@ -1230,19 +1325,19 @@ paths:
           in: query
           name: ignore_parse_error
           required: false
-          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: pb.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: protobuf.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
       security:
         - key: []
         - {}
@@ -1350,7 +1445,7 @@ paths:
           name: mode
           required: false
           description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Encode drops it in the last three.
+            Given explicitly, the last three also make encode drop it.
         - schema:
             type: string
             enum:
@@ -1466,6 +1561,31 @@ paths:
         - schema:
             type: boolean
           in: query
+          name: extensions
+          required: false
+          description: "Row dialects: proto2 extensions are columns too, after the declared fields."
+        - schema:
+            type: string
+            enum:
+              - error
+              - replace
+          in: query
+          name: invalid.utf8
+          required: false
+          description: "Decode: a string that is not UTF-8 is a fault, or has its bad bytes replaced by U+FFFD. By
+            default, row dialects replace wherever Java does not validate."
+        - schema:
+            type: string
+            enum:
+              - json
+              - number
+          in: query
+          name: field.order
+          required: false
+          description: "Encode: write fields in the order of the JSON, or of their numbers."
+        - schema:
+            type: boolean
+          in: query
           name: report
           required: false
           description: "Decode: wrap each record with its number, its errors and its unknown fields."
@@ -1504,19 +1624,19 @@ paths:
           in: query
           name: ignore_parse_error
           required: false
-          description: True is `mode=SALVAGE`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: pb.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
         - schema:
             type: boolean
           in: query
           name: protobuf.ignore-parse-errors
           required: false
-          description: True is `mode=DROPMALFORMED`, false is `mode=FAILFAST`.
+          description: "Decode: true is `mode=DROPMALFORMED`, false is `mode=FAILFAST`."
       security:
         - key: []
         - {}

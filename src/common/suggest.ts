@@ -36,3 +36,10 @@ export function suggest(
   if (close.length > 0) return `Did you mean ${close.map(({ name }) => name).join(" or ")}?`;
   return nearest.length > 0 ? `The nearest are ${nearest.map(({ name }) => name).join(", ")}.` : undefined;
 }
+
+/** Whether the text is the name, or so near to it that it can hardly mean anything else. */
+export function isMisspeltOf(text: string, name: string): boolean {
+  const [given, known] = [looseName(text.slice(0, MAX_COMPARED_LENGTH)), looseName(name)];
+  const isTransposed = given.length === known.length && [...given].sort().join() === [...known].sort().join();
+  return distance(given, known) <= (known.length > 11 || isTransposed ? 2 : known.length > 5 ? 1 : 0);
+}

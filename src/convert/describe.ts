@@ -1,9 +1,11 @@
 /** What a converter's decode gives, as a type or an example. */
+
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { looseName, suggest } from "../common/suggest.js";
 import { describe, FORMATS, type Format, impliedDialect } from "../describe/describe.js";
 import type { Converter } from "./conversion.js";
 import type { Pair } from "./options.js";
+import { choosesDialect } from "./table-options.js";
 
 export { FORMATS, type Format };
 
@@ -18,7 +20,7 @@ export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pa
   }
   const pairs = given.filter(([key]) => looseName(key) !== "as");
   const dialect = impliedDialect(format);
-  if (dialect && !pairs.some(([key]) => looseName(key) === "dialect")) pairs.push(["dialect", dialect]);
+  if (dialect && !choosesDialect(pairs)) pairs.push(["dialect", dialect]);
   return { format, pairs };
 }
 

@@ -1,9 +1,13 @@
 /** Everything that says what to convert: the message, its schema and the options, under any of their names. */
+
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { looseName } from "../common/suggest.js";
+import { wideEncodingOf } from "../common/utf8.js";
 import type { Part } from "../schema/load/upload.js";
+import { ALL_OPTIONS } from "./option-table.js";
 import { type Pair, parseOptions } from "./options.js";
 import { type ConverterRequest, converterRequest } from "./schema-converters.js";
+import { fromTableOptions, withoutValuePrefix } from "./table-options.js";
 
 /** The names of the parameters that are no options, each followed by its aliases. */
 export const PARAMETER_NAMES = {
@@ -15,12 +19,17 @@ export const PARAMETER_NAMES = {
     "pb.message-class-name",
   ],
   schema: ["schema", "descFilePath", "protobuf.jar_path"],
-  descriptor: ["descriptor"],
+  descriptor: ["descriptor", "binaryDescriptorSet"],
 };
 
 type ParameterName = keyof typeof PARAMETER_NAMES;
 
 const ALL_NAMES = Object.values(PARAMETER_NAMES).flat();
+
+/** Those of gzip and zip. */
+const SCHEMA_STARTS = ["\x1f\x8b\x08", "PK\x03\x04"];
+
+const OWN_KEYS = [...ALL_NAMES, ...ALL_OPTIONS.map(({ key }) => key)];
 
 const BY_ALIAS = new Map(
   Object.entries(PARAMETER_NAMES).flatMap(([name, aliases]) =>
@@ -29,7 +38,25 @@ const BY_ALIAS = new Map(
 );
 
 export function parameterNamed(key: string): ParameterName | undefined {
-  return BY_ALIAS.get(looseName(key));
+  return BY_ALIAS.get(looseName(withoutValuePrefix(key)));
+}
+
+/** Whether the key is `descriptor`, or an engine's name for a schema's file. */
+export function mayHoldSchema(key: string): boolean {
+  const name = parameterNamed(key);
+  return name === "descriptor" || (name === "schema" && looseName(key) !== "schema");
+}
+
+/** Whether the value is a schema itself. Spark's `descFilePath` is one, as bytes or in base64, unless it is a path or an id. */
+export function holdsSchemaContent(key: string, value: Buffer): boolean {
+  if (!mayHoldSchema(key)) return false;
+  if (parameterNamed(key) === "descriptor") return true;
+  const text = value.toString("latin1", 0, 8192).trim();
+  if (/[^\P{Cc}\x80-\x9f]|;/u.test(text) && wideEncodingOf(value) === undefined) return true;
+  const content = Buffer.from(/^[\w+/ =-]+$/.test(text) ? text.replaceAll(" ", "+") : "", "base64").toString(
+    "latin1",
+  );
+  return SCHEMA_STARTS.some((start) => content.startsWith(start)) || /\.proto\b|\bmessage\s/.test(content);
 }
 
 export interface Parameters extends ConverterRequest {
@@ -42,8 +69,11 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
   const named = new Map<ParameterName, string>();
   const optionPairs: Pair[] = [];
   const descriptors = inlineParts.filter(({ bytes }) => bytes.length > 0);
-  for (const [key, value] of pairs) {
-    const name = parameterNamed(key);
+  for (const [key, value] of fromTableOptions(pairs, OWN_KEYS)) {
+    const name =
+      parameterNamed(key) === "schema" && holdsSchemaContent(key, Buffer.from(value))
+        ? "descriptor"
+        : parameterNamed(key);
     const text = value.trim();
     if (name === undefined) optionPairs.push([key, value]);
     else if (text === "") continue;

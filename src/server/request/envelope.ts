@@ -7,7 +7,7 @@ import { type Limits, limitExceeded, MiB } from "../../common/limits.js";
 import { suggest } from "../../common/suggest.js";
 import { toUtf8 } from "../../common/utf8.js";
 import { isOptionKey, type Pair } from "../../convert/options.js";
-import { parameterNamed } from "../../convert/parameters.js";
+import { holdsSchemaContent, parameterNamed } from "../../convert/parameters.js";
 import type { Part } from "../../schema/load/upload.js";
 
 export interface Envelope {
@@ -57,7 +57,7 @@ export function readEnvelope(body: Buffer, limits: Limits): Envelope {
       envelope.data = json;
     } else if (isJsonNull(json)) {
       // The same as leaving it out.
-    } else if (key === "descriptor") {
+    } else if (key !== "options" && holdsSchemaContent(key, stringIn(json, key))) {
       const bytes = stringIn(json, key);
       // Base64 is a third longer than what it writes.
       if (bytes.length > 2 * limits.schemaBytes) throw limitExceeded("schemaBytes", limits);

@@ -6,7 +6,7 @@ import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
 import { toUtf8 } from "../../common/utf8.js";
 import type { Pair } from "../../convert/options.js";
-import { parameterNamed, parseParameters } from "../../convert/parameters.js";
+import { holdsSchemaContent, mayHoldSchema, parseParameters } from "../../convert/parameters.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";
 import { readBody } from "./body.js";
@@ -104,8 +104,11 @@ async function readMultipartFields(request: FastifyRequest, limits: Limits): Pro
       const spool = request.scope.createSpool();
       fields.data = spool;
       for await (const chunk of part.chunks) await spool.write(chunk);
-    } else if (parameterNamed(part.name) === "descriptor") {
-      fields.descriptors.push(await readSchemaPart(part));
+    } else if (mayHoldSchema(part.name)) {
+      const file = await readSchemaPart(part);
+      if (holdsSchemaContent(part.name, file.bytes)) fields.descriptors.push(file);
+      else if (file.bytes.length > PARAMETER_BYTES) throw parametersTooLong();
+      else fields.pairs.push([part.name, toUtf8(file.bytes, "INVALID_REQUEST").toString()]);
     } else {
       const chunks: Buffer[] = [];
       for await (const chunk of part.chunks) {

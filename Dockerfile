@@ -5,6 +5,7 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig*.json rolldown.config.js ./
+COPY scripts scripts
 COPY src src
 COPY playground playground
 RUN npm run build && npm ci --omit=dev --ignore-scripts && mkdir /data

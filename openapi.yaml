@@ -26,6 +26,10 @@ components:
           type: array
           items:
             type: string
+        ignoredImports:
+          type: array
+          items:
+            type: string
         warnings:
           type: array
           items:
@@ -89,6 +93,10 @@ components:
           items:
             type: string
         missing:
+          type: array
+          items:
+            type: string
+        roots:
           type: array
           items:
             type: string
@@ -216,6 +224,14 @@ paths:
           required: false
           description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
             a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
         - schema:
             type: string
             enum:
@@ -609,6 +625,14 @@ paths:
           required: false
           description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
             a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
         - schema:
             type: string
             enum:
@@ -1124,6 +1148,14 @@ paths:
           description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
             a conversion, it makes the body the payload itself and not an envelope.
         - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
             type: string
             enum:
               - protojson
@@ -1422,6 +1454,14 @@ paths:
           required: false
           description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
             a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
         - schema:
             type: string
             enum:
@@ -1743,7 +1783,23 @@ paths:
       operationId: uploadSchema
       summary: Store a schema
       description: Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text,
-        several `.proto` files as parts or in a zip, or a jar of generated classes. The content tells which.
+        several `.proto` files as parts or in a zip or tar, a jar of generated classes, a schema registry's
+        reply or a protobufjs bundle. The content tells which.
+      parameters:
+        - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: Compile only the file that has this message, and its imports.
       security:
         - key: []
         - {}
@@ -1790,7 +1846,7 @@ paths:
                 messages:
                   - example.Person
         "400":
-          description: "`INVALID_REQUEST`"
+          description: "`AMBIGUOUS_MESSAGE`, `INVALID_REQUEST`"
           content:
             application/problem+json:
               schema:
@@ -1803,6 +1859,12 @@ paths:
                 $ref: "#/components/schemas/Problem"
         "403":
           description: "`FORBIDDEN`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
           content:
             application/problem+json:
               schema:
@@ -1909,6 +1971,21 @@ paths:
     post:
       operationId: checkSchema
       summary: Check a schema without storing it
+      parameters:
+        - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: Compile only the file that has this message, and its imports.
       security:
         - key: []
         - {}
@@ -1943,13 +2020,19 @@ paths:
                 messages:
                   - example.Person
         "400":
-          description: "`INVALID_REQUEST`"
+          description: "`AMBIGUOUS_MESSAGE`, `INVALID_REQUEST`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
         "401":
           description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
           content:
             application/problem+json:
               schema:

@@ -6,6 +6,7 @@ import { cleanUp } from "../test/support/cleanup.js";
 import { corpusCases, generatedCases } from "./cases.js";
 import { benchCodec } from "./codec.js";
 import { benchStart } from "./command.js";
+import { benchFolder } from "./folder.js";
 import { benchHttp } from "./http.js";
 import { machine } from "./measure.js";
 import { benchScaling } from "./scaling.js";
@@ -31,6 +32,7 @@ const SUITES = new Map<string, () => unknown>([
   ["http", () => benchHttp(cases, seconds)],
   ["stream", () => benchStream(seconds)],
   ["scaling", () => benchScaling(seconds)],
+  ["folder", benchFolder],
   ["start", benchStart],
   ["upload", () => benchUpload(corpus)],
 ]);

@@ -26,8 +26,8 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-export function times(ratio: number): string {
-  return `${ratio.toFixed(1)}×`;
+export function times(ratio: number, decimals = 1): string {
+  return `${ratio.toFixed(decimals)}×`;
 }
 
 /** Starts a Markdown table, and returns the function that prints a row of it. */

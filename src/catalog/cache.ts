@@ -38,13 +38,20 @@ export class SchemaCache {
     return entry;
   }
 
-  load(key: string, loadSchema: () => Promise<Schema>): SchemaConverters | Promise<SchemaConverters> {
+  /** `keyOf` may put the schema under another key than it was asked for by. */
+  load(
+    key: string,
+    loadSchema: () => Promise<Schema>,
+    keyOf = (_loaded: Schema): string => key,
+  ): SchemaConverters | Promise<SchemaConverters> {
     const known = this.get(key) ?? this.loading.get(key);
     if (known !== undefined) return known;
     this.counts.loads++;
     const loading: Promise<SchemaConverters> = loadSchema()
       // A load that a deletion overtook still serves those who wait for it, but is not kept.
-      .then((schema) => (this.loading.get(key) === loading ? this.add(key, schema) : this.wrap(key, schema)))
+      .then((schema) =>
+        this.loading.get(key) === loading ? this.add(keyOf(schema), schema) : this.wrap(key, schema),
+      )
       .finally(() => this.loading.get(key) === loading && this.loading.delete(key));
     this.loading.set(key, loading);
     return loading;

@@ -2,18 +2,15 @@ import { createHash } from "node:crypto";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import type { Converter } from "../convert/conversion.js";
-import {
-  type ConverterRequest,
-  converterRequest,
-  type SchemaConverters,
-} from "../convert/schema-converters.js";
+import type { ConverterRequest, SchemaConverters } from "../convert/schema-converters.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
-import { type Part, readParts, schemaOf } from "../schema/load/upload.js";
+import { loadUpload, type Selection } from "../schema/load/load.js";
+import type { Part } from "../schema/load/upload.js";
 import { Schema } from "../schema/schema.js";
 import { SchemaCache } from "./cache.js";
 import type { SchemaReference } from "./reference.js";
 import type { SchemaFolder } from "./sources/folder.js";
-import type { FolderSnapshot } from "./sources/folder-snapshot.js";
+import { FolderReader } from "./sources/folder-reader.js";
 import type { SchemaStore, StoredSchema } from "./stores/store.js";
 
 /** How often the store is asked whether the cached schemas are still in it. No request waits for that. */
@@ -23,6 +20,7 @@ const SWEEP_MILLISECONDS = 2000;
 export interface CatalogEvents {
   onStoreFailure(error: unknown): void;
   onStoreBack(): void;
+  onFolderWarning(warning: string): void;
   /** A schema has turned out heavier than the whole cache. */
   onOversized(id: string, bytes: number): void;
 }
@@ -34,6 +32,7 @@ export class SchemaCatalog {
   isStoreUp = true;
   private sweepTimer: NodeJS.Timeout | undefined;
   private isClosed = false;
+  private readonly folderReader: FolderReader;
 
   constructor(
     private readonly store: SchemaStore,
@@ -42,12 +41,13 @@ export class SchemaCatalog {
     private readonly events: CatalogEvents,
   ) {
     this.cache = new SchemaCache(limits, ({ schema, weight }) => events.onOversized(schema.id, weight));
+    this.folderReader = new FolderReader(limits);
     this.scheduleSweep();
   }
 
   /** Reads and checks an upload, and stores nothing. */
-  async read(parts: Part[]): Promise<Schema> {
-    return schemaOf(await readParts(parts, this.limits));
+  read(parts: Part[], selection: Selection): Promise<Schema> {
+    return loadUpload(parts, selection, this.limits);
   }
 
   /** True if the schema is new. */
@@ -86,35 +86,28 @@ export class SchemaCatalog {
 
   /** At once if the schema is cached. */
   converterFor(reference: SchemaReference, request: ConverterRequest): Converter | Promise<Converter> {
-    if (reference.kind === "message") return this.converterOfMessage(reference.message, request);
-    const entry = this.find(reference);
+    const entry = this.find(reference, request.message);
     return entry instanceof Promise
       ? entry.then((loaded) => loaded.converterFor(request))
       : entry.converterFor(request);
   }
 
-  private find(
-    reference: Exclude<SchemaReference, { kind: "message" }>,
-  ): SchemaConverters | Promise<SchemaConverters> {
-    if (reference.kind === "id") return this.cache.get(reference.id) ?? this.stored(reference.id);
-    if (reference.kind === "inline") return this.inline(reference.parts);
-    if (this.folder === undefined) throw notStored(reference.path);
-    return this.folder.find(reference.path).then(({ snapshot, path }) => this.inFolder(snapshot, path));
-  }
-
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */
-  inline(parts: Part[]): SchemaConverters | Promise<SchemaConverters> {
-    const hash = createHash("sha256");
+  inline(parts: Part[], selection: Selection): SchemaConverters | Promise<SchemaConverters> {
+    const { cache } = this;
+    const hash = createHash("sha256").update(JSON.stringify([selection.roots, selection.message]));
     for (const { name, bytes } of parts) hash.update(JSON.stringify([name, bytes.length])).update(bytes);
-    return this.cache.load(`inline ${hash.digest("base64")}`, () => this.read(parts));
-  }
-
-  private async converterOfMessage(message: string, { options }: ConverterRequest): Promise<Converter> {
-    const found = await this.folder?.locate(message);
-    const entry = await (found?.path === undefined
-      ? this.cache.load("built in", async () => Schema.fromFiles([]))
-      : this.inFolder(found.snapshot, found.path));
-    return entry.converterFor(converterRequest(found?.fullName ?? message, options));
+    const key = `inline ${hash.digest("base64")}`;
+    const cutKey = `${key} ${selection.fallback}`;
+    // Unless it had to be cut to the message, it serves requests for any other too.
+    return (
+      cache.get(key) ??
+      cache.load(
+        cutKey,
+        () => this.read(parts, selection),
+        (schema) => (schema.aliases.size > 0 && !selection.message ? cutKey : key),
+      )
+    );
   }
 
   /** Throws STORE_UNAVAILABLE unless the store answers. */
@@ -125,11 +118,38 @@ export class SchemaCatalog {
   close(): Promise<void> {
     this.isClosed = true;
     clearTimeout(this.sweepTimer);
+    this.folder?.close();
     return this.store.close();
   }
 
-  private inFolder(snapshot: FolderSnapshot, path: string): SchemaConverters | Promise<SchemaConverters> {
-    return this.cache.load(`folder ${snapshot.version} ${path}`, () => snapshot.load(path));
+  private find(
+    reference: SchemaReference,
+    message: string | undefined,
+  ): SchemaConverters | Promise<SchemaConverters> {
+    const { cache, folder, folderReader } = this;
+    switch (reference.kind) {
+      case "id":
+        return cache.get(reference.id) ?? this.stored(reference.id);
+      case "inline":
+        return this.inline(reference.parts, { roots: reference.roots, fallback: message });
+      case "path":
+        if (folder === undefined) throw notStored(reference.path);
+        return folder.search((snapshot) => {
+          const path = folder.pathIn(snapshot, reference.path);
+          return cache.load(`path ${snapshot.version} ${path}`, () =>
+            folderReader.loadPath(snapshot.listing, path),
+          );
+        });
+      case "message":
+        if (folder === undefined) return cache.load("built in", async () => Schema.fromFiles([]));
+        return folder.search(({ version, listing }) =>
+          cache.load(`message ${version} ${reference.message}`, async () => {
+            const schema = await folderReader.loadMessage(listing, reference.message);
+            for (const warning of schema.warnings) this.events.onFolderWarning(warning);
+            return schema;
+          }),
+        );
+    }
   }
 
   private async ask<Answer>(question: (store: SchemaStore) => Promise<Answer>): Promise<Answer> {

@@ -5,7 +5,7 @@ import type { Part } from "../schema/load/upload.js";
 export type SchemaReference =
   | { kind: "id"; id: string }
   | { kind: "path"; path: string }
-  | { kind: "inline"; parts: Part[] }
+  | { kind: "inline"; parts: Part[]; roots: string[] }
   /** Whichever schema in the folder has the message, or else the built-in types. */
   | { kind: "message"; message: string };
 

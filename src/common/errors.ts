@@ -40,6 +40,8 @@ export interface ErrorFacts {
   candidates?: string[];
   /** The imports that a schema lacks. */
   missing?: string[];
+  /** The files of a tree that did not load as a whole, any of which can be given as its `root`. */
+  roots?: string[];
   /** The limit that was exceeded. */
   limit?: LimitName;
 }

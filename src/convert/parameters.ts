@@ -20,6 +20,7 @@ export const PARAMETER_NAMES = {
   ],
   schema: ["schema", "descFilePath", "protobuf.jar_path"],
   descriptor: ["descriptor", "binaryDescriptorSet"],
+  root: ["root"],
 };
 
 type ParameterName = keyof typeof PARAMETER_NAMES;
@@ -62,12 +63,15 @@ export function holdsSchemaContent(key: string, value: Buffer): boolean {
 export interface Parameters extends ConverterRequest {
   schema: string | undefined;
   descriptors: Part[];
+  /** The files or folders of an inline schema to compile. */
+  roots: string[];
 }
 
 /** An empty `message`, `schema` or `descriptor` counts as none. */
 export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []): Parameters {
   const named = new Map<ParameterName, string>();
   const optionPairs: Pair[] = [];
+  const roots: string[] = [];
   const descriptors = inlineParts.filter(({ bytes }) => bytes.length > 0);
   for (const [key, value] of fromTableOptions(pairs, OWN_KEYS)) {
     const name =
@@ -77,6 +81,7 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
     const text = value.trim();
     if (name === undefined) optionPairs.push([key, value]);
     else if (text === "") continue;
+    else if (name === "root") roots.push(text);
     // In a URL that was not escaped, the plus signs of base64 have turned into spaces.
     else if (name === "descriptor") {
       descriptors.push({ bytes: Buffer.from(/[;{]/.test(value) ? value : value.replaceAll(" ", "+")) });
@@ -92,6 +97,12 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
   if (named.has("schema") && descriptors.length > 0) {
     throw new ProtoshiftError("INVALID_REQUEST", "The request has both a schema and a descriptor. Give one.");
   }
+  if (roots.length > 0 && named.has("schema")) {
+    throw new ProtoshiftError(
+      "INVALID_REQUEST",
+      "root chooses among the files of an upload or a descriptor, not of a stored schema.",
+    );
+  }
   const request = converterRequest(named.get("message"), parseOptions(optionPairs, ALL_NAMES));
-  return { ...request, schema: named.get("schema"), descriptors };
+  return { ...request, schema: named.get("schema"), descriptors, roots };
 }

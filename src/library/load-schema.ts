@@ -1,6 +1,7 @@
 import { limitsWith } from "../common/limits.js";
 import { SchemaConverters } from "../convert/schema-converters.js";
-import { type Part, readParts, schemaOf } from "../schema/load/upload.js";
+import { loadUpload } from "../schema/load/load.js";
+import type { Part } from "../schema/load/upload.js";
 import { createConverter } from "./converter.js";
 import { bytesOf, isInput, pairsOf } from "./inputs.js";
 import type { Converter, LoadOptions, NamedFile, Schema, SchemaSource } from "./types.js";
@@ -12,10 +13,16 @@ import type { Converter, LoadOptions, NamedFile, Schema, SchemaSource } from "./
  */
 export async function loadSchema(source: SchemaSource, options: LoadOptions = {}): Promise<Schema> {
   const limits = limitsWith(options.limits);
-  const schema = schemaOf(await readParts(partsOf(source), limits));
+  const schema = await loadUpload(
+    partsOf(source),
+    { roots: [options.root ?? []].flat(), message: options.message },
+    limits,
+  );
   const converters = new SchemaConverters(schema, limits);
   return {
     ...schema.summarize(),
+    ignoredImports: schema.ignoredImports,
+    warnings: schema.warnings,
     descriptorSet: () => new Uint8Array(schema.descriptorSet),
     converter: (message, given) => createConverter(converters, message, pairsOf(given)) as Converter<never>,
   };

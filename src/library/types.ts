@@ -19,6 +19,10 @@ export type SchemaSource =
   Input | readonly NamedFile[] | ReadonlyMap<string, Input> | Readonly<Record<string, Input>>;
 
 export interface LoadOptions {
+  /** Files or folders of the source. Only these and their imports are compiled, whatever else it holds. */
+  root?: string | readonly string[];
+  /** Compile only the file that has this message, and its imports. */
+  message?: string;
   /** Limits for loading, and for all that is converted with the schema. The defaults are the service's. */
   limits?: Partial<Limits>;
 }
@@ -31,6 +35,10 @@ export interface Schema {
   readonly files: readonly string[];
   /** The full names of its messages. */
   readonly messages: readonly string[];
+  /** Imports that were missing, and that no field needs. */
+  readonly ignoredImports: readonly string[];
+  /** What was passed over or had to be decided while loading. */
+  readonly warnings: readonly string[];
   /** A copy of the schema as a FileDescriptorSet. */
   descriptorSet(): Uint8Array;
   /**

@@ -6,7 +6,7 @@ import {
   FileDescriptorProtoSchema,
   FileDescriptorSetSchema,
 } from "@bufbuild/protobuf/wkt";
-import { invalidSchema } from "./invalid.js";
+import { invalidSchema, pathOf } from "./invalid.js";
 
 /** The field that a buf image adds to each file. */
 const BUF_EXTENSION = 8042;
@@ -21,7 +21,7 @@ export function canonicalFiles(files: FileDescriptorProto[]): FileDescriptorProt
     if (twin === undefined) {
       byName.set(file.name, file);
     } else if (!isSameFile(twin, file)) {
-      throw invalidSchema(file.name, "The upload has two different files of this name.");
+      throw invalidSchema(pathOf(file), "The upload has two different files of this name.");
     }
   }
   return [...byName.values()].sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));

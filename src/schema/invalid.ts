@@ -9,6 +9,14 @@ export function invalidSchema(file: string, detail: string, line?: number, hint?
 /** The line that each part of a descriptor was declared on, if it came from `.proto` text. */
 export const declaredLines = new WeakMap<object, number>();
 
+/** The path that each file was sent under, where its name in the schema is another. */
+export const sentPaths = new WeakMap<object, string>();
+
+/** What errors call a file. */
+export function pathOf(file: { name: string }): string {
+  return sentPaths.get(file) ?? file.name;
+}
+
 /** The error for a fault in a part of a descriptor. */
 export function invalidPart(
   file: { name: string },
@@ -16,5 +24,5 @@ export function invalidPart(
   detail: string,
   hint?: string,
 ): ProtoshiftError {
-  return invalidSchema(file.name, detail, declaredLines.get(part), hint);
+  return invalidSchema(pathOf(file), detail, declaredLines.get(part), hint);
 }

@@ -2,31 +2,30 @@
 import type { DescFile, DescMessage } from "@bufbuild/protobuf";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { suggest } from "../common/suggest.js";
-import { BUILT_IN_FILES } from "./built-in.js";
-import { javaNamesIn } from "./java-names.js";
-import { messagesOf, type Schema } from "./schema.js";
-
-/** The names that a message goes by. */
-export interface MessageNames {
-  fullName: string;
-  javaNames: string[];
-}
+import { commonTypes } from "./common-types.js";
+import { type MessageNames, messageNamesIn } from "./message-names.js";
+import type { Schema } from "./schema.js";
+import { WELL_KNOWN_FILES } from "./well-known.js";
 
 /** Where Spark keeps its own copy of Google's classes. */
 const SPARK_SHADING = /^org\.sparkproject\.spark[_-]protobuf\.protobuf\./;
 
 const MAX_CANDIDATES = 50;
 
-export function namesIn(file: DescFile): MessageNames[] {
-  const javaNamesOf = javaNamesIn(file);
-  return messagesOf(file).map((message) => ({ fullName: message.typeName, javaNames: javaNamesOf(message) }));
+function lazyNames(filesOf: () => Iterable<DescFile>): () => MessageNames[] {
+  let names: MessageNames[] | undefined;
+  return () => {
+    names ??= [...filesOf()].flatMap(({ proto }) => messageNamesIn(proto));
+    return names;
+  };
 }
 
-const BUILT_IN_NAMES = [...BUILT_IN_FILES.values()].flatMap(namesIn);
+const wellKnownNames = lazyNames(() => WELL_KNOWN_FILES.values());
+const commonNames = lazyNames(() => commonTypes().files);
 
 /**
  * The entries of the one message that `name` fits: by its full name, else its Java class, else a suffix of either.
- * Google's own types come last, so that `Type` or `Value` means the user's. None means that one of those was meant.
+ * Built-in types come last, so that `Type` or `Value` means the user's. None means that one of those was meant.
  */
 export function matchMessage<Entry extends MessageNames>(
   entries: Entry[],
@@ -45,15 +44,18 @@ export function matchMessage<Entry extends MessageNames>(
     ({ fullName }) => endsRight(fullName),
     ({ javaNames }) => javaNames.includes(bare.replace(SPARK_SHADING, "com.google.protobuf.")),
   ];
-  for (const fits of rules) {
-    const own = entries.filter(fits);
-    const candidates = [
-      ...new Set([...own, ...BUILT_IN_NAMES.filter(fits)].map(({ fullName }) => fullName)),
-    ].sort();
-    if (candidates.length === 1) return { fullName: candidates[0], entries: own };
-    if (candidates.length > 1) throw ambiguous(name, candidates, "Give the full name.");
+  // The common types are tried only after all else, so that they take no name from any other message.
+  for (const builtIn of [wellKnownNames, commonNames]) {
+    for (const fits of rules) {
+      const own = entries.filter(fits);
+      const candidates = [
+        ...new Set([...own, ...builtIn().filter(fits)].map(({ fullName }) => fullName)),
+      ].sort();
+      if (candidates.length === 1) return { fullName: candidates[0], entries: own };
+      if (candidates.length > 1) throw ambiguous(name, candidates, "Give the full name.");
+    }
   }
-  const known = (entries.length > 0 ? entries : BUILT_IN_NAMES).map(({ fullName }) => fullName);
+  const known = (entries.length > 0 ? entries : wellKnownNames()).map(({ fullName }) => fullName);
   const parts = bare.split(".").length;
   const hint = suggest(bare, known, (fullName) => [fullName, fullName.split(".").slice(-parts).join(".")]);
   throw new ProtoshiftError("MESSAGE_NOT_FOUND", `There is no message ${quote(name)}.`, { hint });
@@ -68,10 +70,14 @@ export function ambiguous(name: string, all: string[], hint: string): Protoshift
   });
 }
 
-export function findMessage(schema: Schema, name: string): DescMessage {
+export function findMessage(schema: Schema, given: string): DescMessage {
+  const name = schema.aliases.get(given) ?? given;
   const fullName = schema.registry.getMessage(name)
     ? name
-    : matchMessage(schema.files.flatMap(namesIn), name).fullName;
+    : matchMessage(
+        schema.files.flatMap(({ proto }) => messageNamesIn(proto)),
+        name,
+      ).fullName;
   return schema.messageNamed(fullName) as DescMessage;
 }
 

@@ -8,15 +8,19 @@ import {
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
 import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import type { TypeSet } from "../codec/plan/planner.js";
-import { BUILT_IN_TYPES } from "./built-in.js";
 import { canonicalFiles, idOf, serializeSet } from "./canonical.js";
+import { commonTypes, isCommonTypeName } from "./common-types.js";
 import { link, linkStored } from "./link/link.js";
+import { WELL_KNOWN_TYPES } from "./well-known.js";
 
 /** What the API tells of a schema. */
 export interface SchemaSummary {
   id: string;
   files: string[];
   messages: string[];
+  /** Imports that were missing, and that no field needs. Known only for what was just uploaded. */
+  ignoredImports?: string[];
+  warnings?: string[];
 }
 
 /** Measured heap use of linked descriptors, rounded up. */
@@ -29,15 +33,28 @@ export class Schema implements TypeSet {
   readonly files: DescFile[];
   /** About how many bytes of memory it holds. */
   readonly weight: number;
+  ignoredImports: string[] = [];
+  warnings: string[] = [];
+  /** Names whose message was settled when the schema was cut from a tree. */
+  readonly aliases = new Map<string, string>();
+  /** For a schema that was cut from a larger tree: finds the schema of a type that only an Any names. */
+  findElsewhere: ((typeName: string) => Schema | undefined) | undefined;
   private readonly extensions = new Map<DescMessage, Map<number, DescExtension>>();
+  private readonly foreignExtensions = new WeakMap<DescMessage, Map<number, DescExtension>>();
 
   /** From uploaded files, in any order. */
   static fromFiles(uploaded: FileDescriptorProto[], hasText = false): Schema {
     const files = canonicalFiles(uploaded);
-    // Compiled files are stored as they came. Text is stored as linking completes it, so that others can read it.
+    // Compiled files are stored as they came. Text, and whatever loses an import, is stored as linking leaves it.
     const asUploaded = hasText ? undefined : serializeSet(files);
-    const registry = link(files);
-    return new Schema(asUploaded ?? serializeSet(files), files, registry);
+    const { registry, ignoredImports } = link(files);
+    const schema = new Schema(
+      (ignoredImports.length === 0 && asUploaded) || serializeSet(files),
+      files,
+      registry,
+    );
+    schema.ignoredImports = ignoredImports;
+    return schema;
   }
 
   /** From a stored set, which is kept byte for byte: its id must not depend on today's serializer. */
@@ -67,16 +84,33 @@ export class Schema implements TypeSet {
   }
 
   messageNamed(typeName: string): DescMessage | undefined {
-    return this.registry.getMessage(typeName) ?? BUILT_IN_TYPES.getMessage(typeName);
+    const own = this.registry.getMessage(typeName) ?? WELL_KNOWN_TYPES.getMessage(typeName);
+    if (own) return own;
+    const elsewhere = this.findElsewhere?.(typeName);
+    if (elsewhere === undefined)
+      return isCommonTypeName(typeName) ? commonTypes().getMessage(typeName) : undefined;
+    for (const [extendee, extensions] of elsewhere.extensions)
+      this.foreignExtensions.set(extendee, extensions);
+    return elsewhere.registry.getMessage(typeName);
   }
 
   extensionsOf(message: DescMessage): DescExtension[] {
-    return [...(this.extensions.get(message)?.values() ?? [])];
+    return [...((this.extensions.get(message) ?? this.foreignExtensions.get(message))?.values() ?? [])];
+  }
+
+  get extensionCount(): number {
+    return [...this.extensions.values()].reduce((count, { size }) => count + size, 0);
   }
 
   summarize(): SchemaSummary {
-    const messages = this.files.flatMap(messagesOf).map(({ typeName }) => typeName);
-    return { id: this.id, files: this.files.map(({ proto }) => proto.name), messages };
+    const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
+    return {
+      id: this.id,
+      files: this.files.map(({ proto }) => proto.name),
+      messages: this.files.flatMap(messagesOf).map(({ typeName }) => typeName),
+      ignoredImports: unlessEmpty(this.ignoredImports),
+      warnings: unlessEmpty(this.warnings),
+    };
   }
 }
 

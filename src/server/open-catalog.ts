@@ -15,6 +15,7 @@ export function openCatalog(
   return new SchemaCatalog(store, folder, limits, {
     onStoreFailure: (error) => log.error({ err: error }, "the store failed"),
     onStoreBack: () => log.info("the store is back"),
+    onFolderWarning: (warning) => log.warn(warning),
     onOversized: (schema, bytes) => log.warn({ schema, bytes }, oversizedWarning(bytes, limits)),
   });
 }

@@ -7,14 +7,16 @@ import { eventually } from "../support/command.js";
 import { folderWith, hex } from "../support/files.js";
 import { startService } from "../support/service.js";
 import { ORDER_BYTES, ORDER_JSON, SHOP_FILES } from "../support/shop.js";
+import { concat, delimited, varint } from "../support/wire.js";
 
 const sourceOf = (field: string) => `syntax = "proto3"; package p; message Thing { int32 ${field} = 1; }`;
 
 const outer = folderWith({
-  "secret.proto": sourceOf("secret"),
-  "schemas/README.md": "# Our schemas",
+  "secret.proto": "package p; message Secret {} message Thing {}",
+  "schemas/README": "# Our schemas",
+  "schemas/LICENSE": "Apache License",
   "schemas/broken.proto": "message {",
-  "schemas/sneaky.proto": 'import "../secret.proto";',
+  "schemas/sneaky.proto": 'import "../secret.proto"; message Sneaky { optional p.Secret secret = 1; }',
   "schemas/sets/shop.desc.gz": gzipSync(protoc(SHOP_FILES)),
   "schemas/v1.proto": sourceOf("one"),
   "schemas/v2.proto": sourceOf("two"),
@@ -70,7 +72,7 @@ test("a message that is not found names the files that did not load", async () =
   const { json } = await service.post("/decode", { message: "Ordr" }, "");
   expect(json).toMatchObject({
     code: "MESSAGE_NOT_FOUND",
-    hint: expect.stringMatching(/acme\.shop\.Order.*broken\.proto:1/),
+    hint: expect.stringMatching(/acme\.shop\.Order.* 1 of the files did not load\. broken\.proto:1/),
   });
 });
 
@@ -93,4 +95,34 @@ test("a ConfigMap is read through its links, and its updates are seen", async ()
   rmSync(join(mount, "..2024_01"), { recursive: true });
   await eventually(async () => (await decode({})).new);
   expect(await decode({ schema: "thing.proto" })).toEqual({ new: 1 });
+});
+
+test("extensions and an Any's types are found in other files than the message", async () => {
+  const base = {
+    "base.proto":
+      'import "google/protobuf/any.proto"; message Base { optional google.protobuf.Any any = 1; extensions 100; }',
+  };
+  const mounted = await startService({
+    PROTOSHIFT_SCHEMA_DIR: folderWith({
+      "a.binpb": protoc(base),
+      "b.binpb": protoc({
+        ...base,
+        "more.proto": 'import "base.proto"; extend Base { optional int32 more = 100; }',
+      }),
+      "c.binpb": protoc({ "held.proto": "message Held { optional int32 n = 1; extensions 2; }" }),
+      "text/extra.proto": 'import "held.proto"; extend Held { optional int32 extra = 2; }',
+    }),
+  });
+  const payload = concat(
+    delimited(1, delimited(1, "x/Held"), delimited(2, varint(1, 1), varint(2, 2))),
+    varint(100, 3),
+  );
+  const json = { any: { "@type": "x/Held", n: 1, "[extra]": 2 }, "[more]": 3 };
+  expect((await mounted.post("/decode", { message: "Base" }, payload)).json).toEqual(json);
+  expect((await mounted.post("/encode", { message: "Base" }, JSON.stringify(json))).bytes).toEqual(payload);
+});
+
+test("a file that has just arrived is found at once", async () => {
+  writeFileSync(join(root, "new.proto"), "message Newcomer {}");
+  expect((await service.post("/decode", { message: "Newcomer" }, "")).status).toBe(200);
 });

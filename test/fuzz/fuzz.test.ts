@@ -6,9 +6,11 @@ import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import fc from "fast-check";
 import { zipSync } from "fflate";
+import protobuf from "protobufjs";
 import { expect, test } from "vitest";
 import { inspect, loadSchema, ProtoshiftError } from "../../src/index.js";
 import { messagesOf } from "../support/arbitrary.js";
+import { tarOf } from "../support/archives.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
 import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED } from "../support/depth.js";
@@ -246,6 +248,27 @@ fuzz(
       zipSync({ "a/A.class": classHolding(files[0]), "b.proto": concat(EDITION) }, { mtime: "2024-01-02" }),
     ),
   ],
+  exercise,
+);
+fuzz(
+  "tar archives",
+  0.005,
+  [await tarOf({ "a/a.proto": SOURCE }, { "b.proto": "a/a.proto" }, false)],
+  exercise,
+);
+fuzz(
+  "single descriptors",
+  0.01,
+  files.map((file) => file.subarray(9)),
+  exercise,
+);
+fuzz(
+  "bundles and registry replies",
+  0.02,
+  [
+    JSON.stringify(protobuf.parse(`syntax = "proto2"; ${SOURCE}`).root),
+    JSON.stringify({ schemaType: "PROTOBUF", schema: EDITION }),
+  ].map((json) => concat(json)),
   exercise,
 );
 

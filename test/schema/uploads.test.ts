@@ -168,7 +168,7 @@ describe("imports are matched", () => {
     const answer = await uploadFiles(
       ["order.proto", ORDER],
       ["v1/acme/common/money.proto", MONEY],
-      ["v2/acme/common/money.proto", MONEY],
+      ["v2/acme/common/money.proto", MONEY.replace("cents", "units")],
     );
     expect(answer.json).toMatchObject({
       code: "INVALID_SCHEMA",
@@ -185,14 +185,14 @@ describe("imports are matched", () => {
 
 test("every missing import is listed, with the remedy", async () => {
   const { json } = await upload(
-    'import "b/two.proto"; import "google/protobuf/any.proto"; import "a/one.proto";',
+    'import "b/two.proto"; import "google/protobuf/any.proto"; import "a/one.proto"; message A { optional One b = 1; }',
   );
   expect(json).toMatchObject({
     status: 422,
     code: "MISSING_IMPORT",
     missing: ["a/one.proto", "b/two.proto"],
   });
-  expect(json.detail).toMatch(/a\/one.proto.*b\/two.proto.*--include_imports/);
+  expect(json.detail).toMatch(/A\.b .*"One".*a\/one.proto.*b\/two.proto.*--include_imports/);
   expect((await upload(protoc(SHOP_FILES, [], ["acme/shop/order.proto"]))).json.missing).toEqual([
     "acme/common/money.proto",
   ]);

@@ -1,59 +1,63 @@
 /** The files below the schema folder. Requests are matched against this listing, and never name a file to open. */
-import { readdir, readFile, realpath, stat } from "node:fs/promises";
-import { join, sep } from "node:path";
-import { ProtoshiftError, quote } from "../../common/errors.js";
+import type { Dirent } from "node:fs";
+import { readdir, realpath, stat } from "node:fs/promises";
+import { sep } from "node:path";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 
-/** Each file's path, with slashes, and a stamp that changes when the file does. */
-export type Listing = Map<string, string>;
-
-/** Where a path leads, if that is within the folder. */
-async function realPathWithin(realRoot: string, path: string): Promise<string | undefined> {
-  const real = await realpath(path).catch(() => undefined);
-  return real?.startsWith(realRoot.endsWith(sep) ? realRoot : realRoot + sep) ? real : undefined;
+export interface ListedFile {
+  /** Where it really is, after links. */
+  realPath: string;
+  size: number;
+  /** Changes when the file does. */
+  stamp: string;
 }
+
+/** By path from the folder, with slashes. */
+export type Listing = Map<string, ListedFile>;
+
+/** So many entries are looked at together. More would keep requests from their turn. */
+const BATCH = 64;
 
 /** Links are followed while they stay inside. Hidden names are left out, which a ConfigMap's `..data` needs. */
 export async function listFolder(root: string, limits: Limits): Promise<Listing> {
   const realRoot = await realpath(root);
+  const inside = (folder: string, name: string): string =>
+    folder.endsWith(sep) ? folder + name : folder + sep + name;
   const listing: Listing = new Map();
-  let entries = 0;
-  const visit = async (prefix: string, trail: string[]): Promise<void> => {
-    const folder = trail[trail.length - 1];
-    // What vanishes or cannot be read meanwhile is not there.
-    const names = await readdir(folder).catch(() => []);
-    for (const name of names.filter((known) => !known.startsWith(".")).sort()) {
-      if (++entries > limits.archiveEntries) throw limitExceeded("archiveEntries", limits);
-      const real = await realPathWithin(realRoot, join(folder, name));
-      const stats = real === undefined ? undefined : await stat(real).catch(() => undefined);
-      if (real === undefined || stats === undefined) continue;
-      if (stats.isFile()) {
-        listing.set(prefix + name, `${real} ${stats.ino} ${stats.size} ${stats.ctimeMs}`);
-      } else if (stats.isDirectory() && !trail.includes(real)) {
-        await visit(`${prefix}${name}/`, [...trail, real]);
-      }
+  const queue: { entry: Dirent; prefix: string; trail: string[] }[] = [];
+
+  // What vanishes or cannot be read meanwhile is not there.
+  const enter = async (prefix: string, trail: string[]): Promise<void> => {
+    for (const entry of await readdir(trail[trail.length - 1], { withFileTypes: true }).catch(() => [])) {
+      if (!entry.name.startsWith(".")) queue.push({ entry, prefix, trail });
+    }
+    if (queue.length > limits.archiveEntries) throw limitExceeded("archiveEntries", limits);
+  };
+  const visit = async ({ entry, prefix, trail }: (typeof queue)[number]): Promise<void> => {
+    const given = inside(trail[trail.length - 1], entry.name);
+    const realPath = entry.isSymbolicLink() ? await realpath(given).catch(() => "") : given;
+    if (!realPath.startsWith(inside(realRoot, ""))) return;
+    const stats = await stat(realPath).catch(() => undefined);
+    if (stats?.isFile()) {
+      listing.set(prefix + entry.name, {
+        realPath,
+        size: stats.size,
+        stamp: `${realPath} ${stats.ino} ${stats.size} ${stats.ctimeMs}`,
+      });
+    } else if (stats?.isDirectory() && !trail.includes(realPath)) {
+      await enter(`${prefix}${entry.name}/`, [...trail, realPath]);
     }
   };
-  await visit("", [realRoot]);
-  return listing;
+
+  await enter("", [realRoot]);
+  for (let next = 0; next < queue.length; ) {
+    const batch = queue.slice(next, next + BATCH);
+    next += batch.length;
+    await Promise.all(batch.map(visit));
+  }
+  return new Map([...listing].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-/** Reads a listed file. Its links are followed afresh, since a ConfigMap swaps them. */
-export async function readListed(root: string, path: string, limits: Limits): Promise<Buffer> {
-  try {
-    const real = await realPathWithin(await realpath(root), join(root, path));
-    if (real === undefined) {
-      throw new ProtoshiftError("SCHEMA_NOT_FOUND", `${quote(path)} has left the schema folder.`);
-    }
-    if ((await stat(real)).size > limits.schemaBytes) throw limitExceeded("schemaBytes", limits);
-    return await readFile(real);
-  } catch (error) {
-    if (error instanceof ProtoshiftError) throw error;
-    throw new ProtoshiftError(
-      "STORE_UNAVAILABLE",
-      `${quote(path)} in the schema folder cannot be read.`,
-      {},
-      error,
-    );
-  }
+export function isSameListing(one: Listing, other: Listing): boolean {
+  return one.size === other.size && [...one].every(([path, { stamp }]) => other.get(path)?.stamp === stamp);
 }

@@ -2,18 +2,26 @@ import { isAbsolute, posix, relative, resolve, sep } from "node:path";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { suggest } from "../../common/suggest.js";
-import { listFolder } from "./folder-listing.js";
-import { FolderSnapshot, type Location } from "./folder-snapshot.js";
+import { isSameListing, type Listing, listFolder } from "./folder-listing.js";
 
-/** A change in the folder is seen within this time. */
-const FRESH_MILLISECONDS = 2000;
+/** The pause between two listings. A folder that takes long to list gets a longer one. */
+const PAUSE_MILLISECONDS = 1000;
+const PAUSE_PER_LISTING_TIME = 4;
 
-/** The read-only schemas of `PROTOSHIFT_SCHEMA_DIR`. */
+/** The folder as it was at one moment. */
+export interface Snapshot {
+  /** Counts the changes that were seen. */
+  version: number;
+  listing: Listing;
+}
+
+/** Watches a folder of read-only schemas. From its first use on it is listed in the background, so requests need not wait. */
 export class SchemaFolder {
   private readonly root: string;
-  private snapshot: FolderSnapshot | undefined;
-  private listedAt = 0;
-  private listing: Promise<FolderSnapshot> | undefined;
+  private snapshot: Snapshot | undefined;
+  private listing: Promise<Snapshot> | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private isClosed = false;
 
   constructor(
     root: string,
@@ -23,57 +31,56 @@ export class SchemaFolder {
   }
 
   /** The listed path for one that is relative to the folder, or absolute and within it. */
-  find(given: string): Promise<{ snapshot: FolderSnapshot; path: string }> {
+  pathIn({ listing }: Snapshot, given: string): string {
     const path = posix.normalize(isAbsolute(given) ? relative(this.root, given).replaceAll(sep, "/") : given);
-    return this.search((snapshot) => {
-      if (snapshot.listing.has(path)) return { snapshot, path };
-      const hint = suggest(path, snapshot.listing.keys());
-      throw new ProtoshiftError("SCHEMA_NOT_FOUND", `The schema folder has no file ${quote(given)}.`, {
-        hint,
-      });
+    if (listing.has(path)) return path;
+    throw new ProtoshiftError("SCHEMA_NOT_FOUND", `The schema folder has no file ${quote(given)}.`, {
+      hint: suggest(path, listing.keys()),
     });
   }
 
-  locate(messageName: string): Promise<Location & { snapshot: FolderSnapshot }> {
-    return this.search(async (snapshot) => ({ snapshot, ...(await snapshot.locate(messageName)) }));
-  }
-
-  /** What a recent snapshot lacks may have just arrived, so a failure earns a fresh look. */
-  private async search<Found>(look: (snapshot: FolderSnapshot) => Found | Promise<Found>): Promise<Found> {
-    const recent = performance.now() - this.listedAt < FRESH_MILLISECONDS ? this.snapshot : undefined;
-    if (recent === undefined) return look(await this.refresh());
+  /** What the last snapshot lacks may have just arrived, so a failure earns a fresh look. */
+  async search<Found>(look: (snapshot: Snapshot) => Found | Promise<Found>): Promise<Found> {
+    const { snapshot } = this;
+    if (snapshot === undefined) return look(await this.refresh());
     try {
-      return await look(recent);
+      return await look(snapshot);
     } catch (error) {
+      // A listing that is under way may have passed the place already.
+      await this.listing?.catch(() => undefined);
       const fresh = await this.refresh();
-      if (fresh === recent) throw error;
+      if (fresh === snapshot) throw error;
       return look(fresh);
     }
   }
 
-  private refresh(): Promise<FolderSnapshot> {
+  close(): void {
+    this.isClosed = true;
+    clearTimeout(this.timer);
+  }
+
+  private refresh(): Promise<Snapshot> {
+    const start = performance.now();
     this.listing ??= this.list().finally(() => {
       this.listing = undefined;
+      clearTimeout(this.timer);
+      const pause = Math.max(PAUSE_MILLISECONDS, PAUSE_PER_LISTING_TIME * (performance.now() - start));
+      // If it fails, the last snapshot stays in use, and the next miss is told why.
+      if (!this.isClosed) this.timer = setTimeout(() => this.refresh().catch(() => undefined), pause).unref();
     });
     return this.listing;
   }
 
-  private async list(): Promise<FolderSnapshot> {
+  private async list(): Promise<Snapshot> {
     const listing = await listFolder(this.root, this.limits).catch((error) => {
       if (error instanceof ProtoshiftError) throw error;
       throw new ProtoshiftError("STORE_UNAVAILABLE", "The schema folder cannot be read.", {}, error);
     });
-    let { snapshot } = this;
-    const known = snapshot?.listing;
-    if (
-      snapshot === undefined ||
-      known?.size !== listing.size ||
-      [...listing].some(([path, stamp]) => known.get(path) !== stamp)
-    ) {
-      snapshot = new FolderSnapshot(this.root, listing, (snapshot?.version ?? 0) + 1, this.limits);
-    }
-    this.snapshot = snapshot;
-    this.listedAt = performance.now();
-    return snapshot;
+    const known = this.snapshot;
+    this.snapshot =
+      known && isSameListing(known.listing, listing)
+        ? known
+        : { version: (known?.version ?? 0) + 1, listing };
+    return this.snapshot;
   }
 }

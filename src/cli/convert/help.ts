@@ -20,6 +20,8 @@ It reads FILE or standard input. The status is 1 for bad data, and 2 for bad usa
 
   --schema, -s PATH
       A file in any upload format, or a folder. A .proto file brings its imports. It can be repeated.
+  --root PATH
+      In an archive or a folder, compile only this file or folder and its imports. It can be repeated.
   --message, -m NAME
       A full name, a unique end of one, or a Java class.
   --output, -o FILE

@@ -1,18 +1,20 @@
 /** What the command says on standard error. */
+
 import type { ProtoshiftError } from "../../common/errors.js";
 import type { Summary } from "../../convert/conversion.js";
 import { isOptionKey } from "../../convert/options.js";
+import { parameterNamed } from "../../convert/parameters.js";
 import { flagOfLimit } from "./arguments.js";
 
 /** Errors name options as the service takes them: `framing=grpc` is `--framing grpc` here. */
 function inFlags(text: string): string {
   return text.replace(/(?<![\w"-])([a-z][\w.-]*)=(?=\w)/g, (whole, key: string) =>
-    isOptionKey(key) ? `--${key} ` : whole,
+    isOptionKey(key) || parameterNamed(key) ? `--${key} ` : whole,
   );
 }
 
 /** An error may quote the payload, which must not be able to drive the terminal. */
-function say(text: string): void {
+export function say(text: string): void {
   process.stderr.write(`protoshift: ${text.replace(/[^\P{Cc}\n]/gu, "?")}\n`);
 }
 

@@ -1,20 +1,22 @@
 /** protoshift decode, encode, inspect and describe. */
+
 import { ProtoshiftError, systemCodeOf } from "../../common/errors.js";
 import { indentJson } from "../../common/indent-json.js";
 import { Conversion, type Converter } from "../../convert/conversion.js";
 import { describeResult, splitFormat } from "../../convert/describe.js";
 import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
 import { schemalessConverter } from "../../convert/inspect.js";
-import { parseParameters } from "../../convert/parameters.js";
+import { type Parameters, parseParameters } from "../../convert/parameters.js";
 import { runStream } from "../../convert/pipeline.js";
+import { SchemaConverters } from "../../convert/schema-converters.js";
 import type { ConversionCommand } from "../main.js";
 import { type Arguments, parseArguments, usage } from "./arguments.js";
 import { help } from "./help.js";
 import { openInput } from "./input.js";
 import { type Output, openOutput } from "./output.js";
 import { withProgress } from "./progress.js";
-import { reportError, reportSummary } from "./report.js";
-import { converterAt } from "./schema-paths.js";
+import { reportError, reportSummary, say } from "./report.js";
+import { schemaAt } from "./schema-paths.js";
 
 const enum Status {
   Done = 0,
@@ -49,6 +51,12 @@ export async function runConversion(command: ConversionCommand, args: string[]):
     reportError(error);
     return failure;
   }
+}
+
+async function converterAt({ schemaPaths, limits }: Arguments, parameters: Parameters): Promise<Converter> {
+  const schema = await schemaAt(schemaPaths, parameters, limits);
+  for (const warning of schema.warnings) say(`warning: ${warning}`);
+  return new SchemaConverters(schema, limits).converterFor(parameters);
 }
 
 async function describe(given: Arguments, output: Output): Promise<void> {

@@ -1,59 +1,80 @@
 /** The schema that --schema names: files in any upload format, or a folder. */
-import { readFileSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
-import { SchemaFolder } from "../../catalog/sources/folder.js";
-import { ProtoshiftError, quote } from "../../common/errors.js";
+import { readFileSync, type Stats, statSync } from "node:fs";
+import { relative, resolve, sep } from "node:path";
+import { listFolder } from "../../catalog/sources/folder-listing.js";
+import { FolderReader } from "../../catalog/sources/folder-reader.js";
+import { ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
-import type { Converter } from "../../convert/conversion.js";
-import {
-  type ConverterRequest,
-  converterRequest,
-  SchemaConverters,
-} from "../../convert/schema-converters.js";
-import { type Part, readParts, schemaOf } from "../../schema/load/upload.js";
+import type { Parameters } from "../../convert/parameters.js";
+import { loadUpload } from "../../schema/load/load.js";
+import { UploadReader } from "../../schema/load/upload.js";
 import { Schema } from "../../schema/schema.js";
-import { type Arguments, usage } from "./arguments.js";
+import { foldersAbove, tailsOf } from "../../schema/tree/paths.js";
+import { SourceTree } from "../../schema/tree/tree.js";
+import { usage } from "./arguments.js";
 
-export async function converterAt(
-  { schemaPaths, limits }: Arguments,
-  request: ConverterRequest,
-): Promise<Converter> {
-  const [first] = schemaPaths;
-  if (schemaPaths.length === 1 && statOf(first).isDirectory()) {
-    if (request.message === undefined) throw usage("A folder needs --message.");
-    const { snapshot, path, fullName } = await new SchemaFolder(first, limits).locate(request.message);
-    const schema = path === undefined ? Schema.fromFiles([]) : await snapshot.load(path);
-    return new SchemaConverters(schema, limits).converterFor(converterRequest(fullName, request.options));
+export async function schemaAt(
+  paths: string[],
+  { message, roots }: Parameters,
+  limits: Limits,
+): Promise<Schema> {
+  if (paths.length === 0) return Schema.fromFiles([]);
+  if (paths.map(statOf).some((stats) => stats.isDirectory())) {
+    if (paths.length > 1) throw usage("A folder cannot be given together with another --schema.");
+    const [reader, listing] = [new FolderReader(limits), await listFolder(paths[0], limits)];
+    if (roots.length > 0) return reader.loadRoots(listing, roots);
+    if (message === undefined) throw usage("A folder needs --message or --root.");
+    return reader.loadMessage(listing, message);
   }
-  const schema =
-    first === undefined
-      ? Schema.fromFiles([])
-      : schemaOf(await readParts(await withImports(schemaPaths, limits), limits));
-  return new SchemaConverters(schema, limits).converterFor(request);
+  if (paths.every((path) => path.endsWith(".proto"))) return withImports(paths, limits);
+  return loadUpload(
+    paths.map((name) => ({ name, bytes: contentOf(name) })),
+    { roots, fallback: message },
+    limits,
+  );
 }
 
-function statOf(path: string): NonNullable<ReturnType<typeof statSync>> {
+function statOf(path: string): Stats {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats) return stats;
   throw new ProtoshiftError("SCHEMA_NOT_FOUND", `There is no file or folder ${quote(path)}.`);
 }
 
-/** An import is looked for from each folder above its importer, the nearest first. */
-async function withImports(paths: string[], limits: Limits): Promise<Part[]> {
-  const names = new Map(paths.map((path) => [resolve(path), basename(path)]));
-  const parts: Part[] = [];
-  for (const [path, name] of names) {
-    statOf(path);
-    const part = { name, bytes: readFileSync(path) };
-    parts.push(part);
-    const { parsed } = path.endsWith(".proto") ? await readParts([part], limits) : { parsed: [] };
-    for (const imported of parsed.flatMap((file) => file.dependency)) {
-      for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
-        if (!statSync(join(folder, imported), { throwIfNoEntry: false })) continue;
-        if (!names.has(join(folder, imported))) names.set(join(folder, imported), imported);
-        break;
-      }
+function contentOf(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw usage(`The schema cannot be read: ${reasonOf(error)}.`);
+  }
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** Gathers the files that each import may mean, from the folders above its importer, and lets the tree choose. */
+function withImports(given: string[], limits: Limits): Schema {
+  const reader = new UploadReader(limits);
+  const withSlashes = (path: string): string => path.replaceAll(sep, "/");
+  const roots = new Set(given.map((path) => withSlashes(resolve(path))));
+  const paths = new Set(roots);
+  const files = [];
+  for (const path of paths) {
+    const shown = withSlashes(relative("", path));
+    const file = reader.text(contentOf(path), shown.startsWith("../") ? path : shown);
+    files.push(file);
+    const outline = roots.has(path) ? file.outline : file.glance();
+    for (const imported of outline instanceof ProtoshiftError ? [] : outline.imports) {
+      const places = tailsOf(imported).flatMap((tail) =>
+        [...foldersAbove(path), "/"].map((folder) => withSlashes(resolve(folder || ".", tail))),
+      );
+      const found = places.find((place) => place !== path && isFile(place));
+      if (found) paths.add(found);
     }
   }
-  return parts;
+  return new SourceTree(files, limits).compile(files.slice(0, roots.size));
 }

@@ -1,24 +1,23 @@
 import { create, createFileRegistry, type DescFile, type FileRegistry } from "@bufbuild/protobuf";
 import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
-import { BUILT_IN_FILES, BUILT_IN_TYPES } from "../built-in.js";
 import { invalidSchema } from "../invalid.js";
-import { inImportOrder } from "./imports.js";
+import { WELL_KNOWN_FILES, WELL_KNOWN_TYPES } from "../well-known.js";
+import { ImportGraph } from "./imports.js";
 import { forEachMessage, Resolver } from "./resolve.js";
 import { Symbols } from "./symbols.js";
 import { Validator } from "./validate.js";
 import { validateLinked } from "./validate-linked.js";
 
-/** Completes files of distinct names in place, and returns them in import order with the built-ins. */
-function resolveFiles(files: FileDescriptorProto[]): { ordered: FileDescriptorProto[]; symbols: Symbols } {
+/** Completes files of distinct names in place. */
+function resolveFiles(files: FileDescriptorProto[]): { imports: ImportGraph; symbols: Symbols } {
   for (const file of files) checkHeader(file);
   addImpliedImports(files);
-  const ordered = inImportOrder(files);
-  const byName = new Map(ordered.map((file) => [file.name, file]));
+  const imports = new ImportGraph(files);
   const symbols = new Symbols();
-  for (const file of ordered) symbols.declareFile(file);
-  for (const file of files) new Resolver(file, symbols, byName).resolveFile();
-  return { ordered, symbols };
+  for (const file of imports.ordered) symbols.declareFile(file);
+  for (const file of files) new Resolver(file, symbols, imports).resolveFile();
+  return { imports, symbols };
 }
 
 function registryOf(ordered: FileDescriptorProto[]): FileRegistry {
@@ -29,19 +28,19 @@ function registryOf(ordered: FileDescriptorProto[]): FileRegistry {
   }
 }
 
-/** Completes an upload's files in place, checks them and links them. */
-export function link(files: FileDescriptorProto[]): FileRegistry {
-  const { ordered, symbols } = resolveFiles(files);
+/** Completes an upload's files in place, checks them and links them. Missing imports that no field needs are left out. */
+export function link(files: FileDescriptorProto[]): { registry: FileRegistry; ignoredImports: string[] } {
+  const { imports, symbols } = resolveFiles(files);
   const validator = new Validator(symbols);
   for (const file of files) validator.validateFile(file);
-  const registry = registryOf(ordered);
+  const registry = registryOf(imports.ordered);
   for (const { name } of files) validateLinked(registry.getFile(name) as DescFile);
-  return registry;
+  return { registry, ignoredImports: [...new Set([...imports.missing.values()].flat())].sort() };
 }
 
 /** Links without checking. The files were checked when they were stored, and a newer rule must not lock them out. */
 export function linkStored(files: FileDescriptorProto[]): FileRegistry {
-  return registryOf(resolveFiles(files).ordered);
+  return registryOf(resolveFiles(files).imports.ordered);
 }
 
 function checkHeader({ name, publicDependency, weakDependency, dependency }: FileDescriptorProto): void {
@@ -55,14 +54,14 @@ function checkHeader({ name, publicDependency, weakDependency, dependency }: Fil
 function addImpliedImports(files: FileDescriptorProto[]): void {
   const uploaded = new Set(files.map(({ name }) => name));
   const isOwnCopy = (file: FileDescriptorProto): boolean =>
-    file.package === "google.protobuf" && !BUILT_IN_FILES.has(file.name);
+    file.package === "google.protobuf" && !WELL_KNOWN_FILES.has(file.name);
   if (files.some(isOwnCopy)) return;
   for (const file of files) {
     if (file.package.startsWith("google.protobuf")) continue;
     forEachMessage(file, ({ field: fields }) => {
       for (const { typeName } of fields) {
         if (!typeName.includes("google.protobuf.")) continue;
-        const home = BUILT_IN_TYPES.get(typeName.replace(/^\./, ""))?.file.proto.name;
+        const home = WELL_KNOWN_TYPES.get(typeName.replace(/^\./, ""))?.file.proto.name;
         if (home && !uploaded.has(home) && !file.dependency.includes(home)) file.dependency.push(home);
       }
     });

@@ -1,13 +1,15 @@
 /** Completes what tolerant loading lets a descriptor leave out: absolute type names, field types, JSON names. */
+
 import {
   type DescriptorProto,
   type FieldDescriptorProto,
   FieldDescriptorProto_Type as FieldType,
   type FileDescriptorProto,
 } from "@bufbuild/protobuf/wkt";
-import { quote } from "../../common/errors.js";
+import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
-import { invalidPart } from "../invalid.js";
+import { invalidPart, pathOf } from "../invalid.js";
+import type { ImportGraph } from "./imports.js";
 import { type Declaration, qualify, type Symbols } from "./symbols.js";
 
 /** Whether a field of a descriptor is set. An unset one reads as its default, through the prototype. */
@@ -35,24 +37,22 @@ export function forEachMessage(
   walk(file.messageType, file.package);
 }
 
+const OPTIONS_MESSAGE = /(^|\.)google\.protobuf\.\w+Options$/;
+
 export class Resolver {
-  private readonly visibleFiles = new Set<string>();
+  private readonly canSee: (other: FileDescriptorProto) => boolean;
 
   constructor(
     private readonly file: FileDescriptorProto,
     private readonly symbols: Symbols,
-    filesByName: ReadonlyMap<string, FileDescriptorProto>,
+    private readonly imports: ImportGraph,
   ) {
-    for (const name of file.dependency) this.visibleFiles.add(name);
-    for (const name of this.visibleFiles) {
-      const { publicDependency, dependency } = filesByName.get(name) as FileDescriptorProto;
-      for (const index of publicDependency) this.visibleFiles.add(dependency[index]);
-    }
-    this.visibleFiles.add(file.name);
+    this.canSee = imports.visibilityFrom(file);
   }
 
   resolveFile(): void {
     const { file } = this;
+    if (this.imports.missingFor(file).length > 0) this.dropWhatLacksTypes();
     for (const extension of file.extension) this.resolveField(extension, file.package);
     forEachMessage(file, (message, fullName) => {
       for (const field of message.field) this.resolveField(field, fullName);
@@ -62,6 +62,27 @@ export class Resolver {
       method.inputType = this.resolveMessage(method.inputType, file.package, method);
       method.outputType = this.resolveMessage(method.outputType, file.package, method);
     }
+  }
+
+  /** Services, declarations of options and extensions of absent messages play no part in any conversion. */
+  private dropWhatLacksTypes(): void {
+    const { file } = this;
+    const exists = (name: string, scope: string): boolean =>
+      name === "" || this.symbols.resolve(name, scope, this.isVisible) !== undefined;
+    const usable = (extensions: FieldDescriptorProto[], scope: string): FieldDescriptorProto[] =>
+      extensions.filter(
+        ({ extendee, typeName }) =>
+          exists(extendee, scope) && (exists(typeName, scope) || !OPTIONS_MESSAGE.test(extendee)),
+      );
+    file.extension = usable(file.extension, file.package);
+    forEachMessage(file, (message, fullName) => {
+      message.extension = usable(message.extension, fullName);
+    });
+    file.service = file.service.filter(({ method }) =>
+      method.every(
+        ({ inputType, outputType }) => exists(inputType, file.package) && exists(outputType, file.package),
+      ),
+    );
   }
 
   private resolveField(field: FieldDescriptorProto, scope: string): void {
@@ -103,11 +124,13 @@ export class Resolver {
     const hidden = this.symbols.resolve(name, scope, () => true);
     const hint =
       hidden && hidden.kind !== "package"
-        ? `It is defined in ${hidden.file.name}, which this file does not import.`
+        ? `It is defined in ${pathOf(hidden.file)}, which this file does not import.`
         : suggest(name, this.symbols.typeNames(), (known) => [
             known,
             known.slice(known.lastIndexOf(".") + 1),
           ]);
+    const missing = this.imports.missingFor(this.file);
+    if (missing.length > 0) throw this.missingImport(missing, name, scope, user, hint);
     throw invalidPart(
       this.file,
       user,
@@ -116,6 +139,30 @@ export class Resolver {
     );
   }
 
+  private missingImport(
+    suspects: string[],
+    type: string,
+    scope: string,
+    user: { name: string },
+    hint = "",
+  ): ProtoshiftError {
+    const remedy =
+      "Build the descriptor set with protoc --include_imports or buf build, or add the missing files.";
+    const detail = `The field ${qualify(scope, user.name)} needs the type ${quote(type)}, and the schema lacks ${suspects.sort().join(", ")}. ${remedy}`;
+    const { message, facts } = invalidPart(
+      this.file,
+      user,
+      detail,
+      `${remedy} ${/^(Did|It is)/.test(hint) ? hint : ""}`.trim(),
+    );
+    const missing = [...new Set([...this.imports.missing.values()].flat())].sort();
+    return new ProtoshiftError("MISSING_IMPORT", message, {
+      ...facts,
+      path: qualify(scope, user.name),
+      missing,
+    });
+  }
+
   private readonly isVisible = ({ kind, file }: Declaration): boolean =>
-    kind === "package" || this.visibleFiles.has(file.name);
+    kind === "package" || this.canSee(file);
 }

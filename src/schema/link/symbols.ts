@@ -1,7 +1,7 @@
 /** Every name that a schema declares, and how a name that is used finds its declaration. */
 import type { DescriptorProto, EnumDescriptorProto, FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { quote } from "../../common/errors.js";
-import { invalidPart } from "../invalid.js";
+import { invalidPart, pathOf } from "../invalid.js";
 
 export type Declaration = { fullName: string; file: FileDescriptorProto } & (
   | { kind: "message"; proto: DescriptorProto }
@@ -113,7 +113,7 @@ export class Symbols {
     const { fullName, file } = declaration;
     checkIdentifier(file, part, part.name, scope);
     const earlier = this.get(fullName);
-    if (earlier) throw invalidPart(file, part, `${fullName} is already defined in ${earlier.file.name}.`);
+    if (earlier) throw invalidPart(file, part, `${fullName} is already defined in ${pathOf(earlier.file)}.`);
     this.byName.set(fullName, declaration);
   }
 }

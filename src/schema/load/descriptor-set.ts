@@ -1,6 +1,6 @@
 /** Reads a FileDescriptorSet, or a buf image, which is one with a few more fields. */
 import { isUtf8 } from "node:buffer";
-import { type DescMessage, fromBinary, fromJson, type JsonValue, type Registry } from "@bufbuild/protobuf";
+import { type DescMessage, fromBinary, fromJson, type JsonObject, type Registry } from "@bufbuild/protobuf";
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
 import {
   type FileDescriptorProto,
@@ -14,7 +14,7 @@ import { link } from "../link/link.js";
 import type { PartCounter } from "./part-counter.js";
 
 export const SCHEMA_FORMATS =
-  "Upload a FileDescriptorSet, a buf image, .proto text, a zip of .proto files or a jar.";
+  "Send a FileDescriptorSet, a buf image, .proto text, an archive of .proto files or a jar.";
 
 const SOURCE_INFO = FileDescriptorProtoSchema.field.sourceCodeInfo.number;
 const FILE = FileDescriptorSetSchema.field.file.number;
@@ -22,7 +22,27 @@ const FILE = FileDescriptorSetSchema.field.file.number;
 /** As deep as the parser goes. */
 const MAX_DEPTH = 100;
 
-export function readBinarySet(bytes: Uint8Array, counter: PartCounter): FileDescriptorProto[] {
+/** A set, or one FileDescriptorProto, which schema registries hand out with the name "default" or none. */
+export function readBinary(bytes: Buffer, counter: PartCounter): FileDescriptorProto[] {
+  if (startsWithFileName(bytes)) return [readBinaryFile(bytes, "the upload", counter)];
+  const asOneFile = (): FileDescriptorProto[] | undefined => {
+    try {
+      const file = parseFile(bytes, counter);
+      file.name ||= "default";
+      return file.messageType.length + file.enumType.length > 0 && !/\p{Cc}/u.test(file.name)
+        ? [file]
+        : undefined;
+    } catch (error) {
+      if (error instanceof ProtoshiftError) throw error;
+      return undefined;
+    }
+  };
+  const startsAsSet =
+    bytes[0] === 0x0a && bytes[bytes.findIndex((byte, index) => index > 0 && byte < 0x80) + 1] === 0x0a;
+  return (startsAsSet ? undefined : asOneFile()) ?? readBinarySet(bytes, counter);
+}
+
+function readBinarySet(bytes: Uint8Array, counter: PartCounter): FileDescriptorProto[] {
   return explained("The upload is not a whole FileDescriptorSet", () => {
     const files: FileDescriptorProto[] = [];
     for (const reader = new BinaryReader(bytes); reader.pos < reader.len; ) {
@@ -99,21 +119,25 @@ export function startsWithFileName(bytes: Buffer): boolean {
   return bytes[0] === 0x0a && /^[^\n]+\.proto$/.test(bytes.toString("latin1", nameStart, nameStart + length));
 }
 
-export function readJsonSet(text: Buffer, counter: PartCounter): FileDescriptorProto[] {
-  const read = (json: JsonValue, registry?: Registry): FileDescriptorProto[] =>
-    fromJson(FileDescriptorSetSchema, json, { ignoreUnknownFields: true, registry }).file;
+/** Any of the JSON formats. */
+export function parseJson(text: Buffer, counter: PartCounter): JsonObject {
   counter.add(
     text.reduce((count, byte) => count + Number(byte === Char.OpenBrace || byte === Char.OpenBracket), 0),
   );
-  const { json, files } = explained("The upload is not a FileDescriptorSet in JSON", () => {
+  return explained("The upload starts like JSON, but cannot be read", () => {
     if (!isUtf8(text)) throw new Error("it is not valid UTF-8");
-    const parsed: JsonValue = JSON.parse(text.toString(), refuseUnknownLabel);
-    return { json: parsed, files: read(parsed) };
+    return JSON.parse(text.toString(), refuseUnknownLabel);
   });
+}
+
+export function readJsonSet(json: JsonObject, text: Buffer): FileDescriptorProto[] {
+  const read = (value: JsonObject, registry?: Registry): FileDescriptorProto[] =>
+    fromJson(FileDescriptorSetSchema, value, { ignoreUnknownFields: true, registry }).file;
+  const files = explained("The upload is not a FileDescriptorSet in JSON", () => read(json));
   if (!text.includes('"[')) return files;
   // Custom options are extensions, which only the set itself can tell how to read.
   try {
-    return read(json, link(canonicalFiles(read(json))));
+    return read(json, link(canonicalFiles(read(json))).registry);
   } catch {
     // They change no conversion, and any fault of the set is found again when it is linked.
     return files;

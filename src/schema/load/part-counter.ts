@@ -5,7 +5,7 @@ import { type Limits, limitExceeded } from "../../common/limits.js";
  * message takes two bytes in a descriptor set, and about a kilobyte of heap once it is linked.
  */
 export class PartCounter {
-  private parts = 0;
+  parts = 0;
 
   constructor(private readonly limits: Limits) {}
 

@@ -1,25 +1,20 @@
-/** Recognises an upload by its content and reads the files in it. */
-import { gunzipSync } from "node:zlib";
+/** Recognises each part of an upload by its content, and finds the Protobuf files in it. */
+import { constants, gunzipSync } from "node:zlib";
+import type { JsonObject } from "@bufbuild/protobuf";
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
-import { ProtoshiftError, reasonOf, systemCodeOf } from "../../common/errors.js";
+import { ProtoshiftError, quote, reasonOf, systemCodeOf } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { toUtf8, wideEncodingOf } from "../../common/utf8.js";
 import { BASE64 } from "../../payload/encodings/base64.js";
-import { isGzip } from "../../payload/sniff.js";
-import { BUILT_IN_FILES } from "../built-in.js";
-import { Schema } from "../schema.js";
-import { isArchive, Unpacker } from "./archive.js";
+import { normalizePath } from "../tree/paths.js";
+import { SourceFile } from "../tree/source-file.js";
+import { ArchiveBudget } from "./archives/archive.js";
+import { ARCHIVE_FORMATS, readArchive } from "./archives/read-archive.js";
+import { TAR } from "./archives/tar.js";
 import { descriptorInClass, isClassFile } from "./class-file.js";
-import {
-  readBinaryFile,
-  readBinarySet,
-  readJsonSet,
-  SCHEMA_FORMATS,
-  startsWithFileName,
-} from "./descriptor-set.js";
+import { parseJson, readBinary, readBinaryFile, readJsonSet } from "./descriptor-set.js";
+import { bundleToText } from "./json-bundle.js";
 import { PartCounter } from "./part-counter.js";
-import { matchImports } from "./proto-text/match-imports.js";
-import { parseProto } from "./proto-text/parse-file.js";
 
 /** One uploaded file. Its name matters only for `.proto` text, which others import by it. */
 export interface Part {
@@ -27,140 +22,119 @@ export interface Part {
   bytes: Buffer;
 }
 
-/** What an upload holds: files that were compiled elsewhere, and files parsed here from text. */
-export interface Contents {
-  compiled: FileDescriptorProto[];
-  parsed: FileDescriptorProto[];
-}
-
 /** How many wrappers (base64, gzip, archives) may lie around a schema. */
-const MAX_LAYERS = 4;
+export const MAX_LAYERS = 4;
 
-const DESCRIPTOR_SET_NAME = /\.(desc|dsc|pb|binpb|protoset|protobin|fds)$/i;
+/** How `.proto` text starts. A descriptor set starts with a line feed too, but has a file's name where this has a space. */
+const PROTO_START =
+  /^\s*(\/\/|\/\*|(syntax|edition|package|import|option|message|enum|service|extend)[\s="])/;
 
-/** Files whose contents are unlinked and unchecked. */
-export async function readParts(parts: Part[], limits: Limits): Promise<Contents> {
-  const reader = new UploadReader(limits);
-  for (const [index, { name, bytes }] of parts.entries()) {
-    await reader.read(bytes, name || (index === 0 ? "schema.proto" : `schema${index + 1}.proto`), 0);
-  }
-  return reader.contents;
+export function isGzip(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
-export function schemaOf({ compiled, parsed }: Contents): Schema {
-  if (compiled.length + parsed.length === 0) {
-    throw new ProtoshiftError("INVALID_SCHEMA", "The upload holds no Protobuf definitions.", {
-      hint: SCHEMA_FORMATS,
-    });
-  }
-  matchImports(parsed, compiled);
-  return Schema.fromFiles([...compiled, ...parsed], parsed.length > 0);
-}
-
-class UploadReader {
-  contents: Contents = { compiled: [], parsed: [] };
-  private readonly unpacker: Unpacker;
+export class UploadReader {
+  readonly budget: ArchiveBudget;
+  /** What was passed over, for the reply. */
+  readonly warnings: string[] = [];
+  /** The paths of the files in archives that are no schemas. */
+  readonly otherPaths: string[] = [];
+  hasLiteClasses = false;
   private readonly counter: PartCounter;
-  private schemaBytes = 0;
+  private compiledBytes = 0;
 
-  constructor(private readonly limits: Limits) {
-    this.unpacker = new Unpacker(limits);
+  constructor(readonly limits: Limits) {
+    this.budget = new ArchiveBudget(limits);
     this.counter = new PartCounter(limits);
   }
 
-  async read(bytes: Buffer, name: string, layers: number): Promise<void> {
-    if (layers > MAX_LAYERS) {
+  async read(bytes: Buffer, name: string, layers = 0): Promise<SourceFile[]> {
+    if (layers > MAX_LAYERS)
       throw new ProtoshiftError("INVALID_SCHEMA", "The upload is packed in too many layers.");
-    }
     if (isGzip(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
-    if (isArchive(bytes)) return this.readArchive(bytes, layers + 1);
+    const archive = ARCHIVE_FORMATS.find((format) => format.recognises(bytes));
+    if (archive) return readArchive(archive, bytes, this, layers + 1);
     if (isClassFile(bytes)) return this.readClass(bytes, name);
+    if (isBinary(bytes)) return this.compiled(readBinary(this.counted(bytes), this.counter));
 
-    const isText = wideEncodingOf(bytes) !== undefined || !hasControlBytes(bytes);
-    if (!isText) {
-      this.count(bytes.length);
-      const files = startsWithFileName(bytes)
-        ? [readBinaryFile(bytes, "the upload", this.counter)]
-        : readBinarySet(bytes, this.counter);
-      this.contents.compiled = this.contents.compiled.concat(files);
-      return;
-    }
     const text = toUtf8(bytes, "INVALID_SCHEMA");
     const start = text.toString("latin1", 0, 4096).trimStart();
-    const spelled = /^[\w+/-]{8}/.test(start) ? BASE64.tryDecode(text) : undefined;
-    if (spelled !== undefined) return this.read(spelled, name, layers + 1);
-    this.count(text.length);
-    if (start.startsWith("{")) {
-      this.contents.compiled = this.contents.compiled.concat(readJsonSet(text, this.counter));
-    } else if (start !== "" || text.length > 4096) {
-      this.contents.parsed.push(parseProto(text, name, this.counter));
+    // A file of comments may happen to be valid base64 too. That of a schema never starts with two slashes.
+    const decoded = /^(?!\/\/(?!5|\/\+))[\w+/-]{8}/.test(start) ? BASE64.tryDecode(text) : undefined;
+    if (decoded !== undefined) return this.read(decoded, name, layers + 1);
+    if (start.startsWith("{")) return this.readJson(text, name, layers);
+    return start !== "" || text.length > 4096 ? [this.text(text, name)] : [];
+  }
+
+  text(bytes: Buffer | ProtoshiftError, name: string): SourceFile {
+    const path = normalizePath(name);
+    try {
+      return new SourceFile(
+        path,
+        Buffer.isBuffer(bytes) ? toUtf8(bytes, "INVALID_SCHEMA") : bytes,
+        this.limits,
+      );
+    } catch (error) {
+      const { code, message, facts } = error as ProtoshiftError;
+      return new SourceFile(
+        path,
+        new ProtoshiftError(code, `${path}: ${message}`, { ...facts, file: path }),
+        this.limits,
+      );
     }
   }
 
-  /** Generated classes say what a jar was built from, so where there are any, its other files are left alone. */
-  private async readArchive(archive: Buffer, layers: number): Promise<void> {
-    const classes: FileDescriptorProto[] = [];
-    const others: Required<Part>[] = [];
-    await this.searchArchive(archive, layers, classes, others);
-    // A fat jar has the Protobuf runtime too, whose own files are built in.
-    const generated = classes.filter(({ name }) => !BUILT_IN_FILES.has(name));
-    if (generated.length > 0) {
-      this.contents.compiled = this.contents.compiled.concat(generated);
-      return;
-    }
-    const sources = others.filter(({ name }) => !DESCRIPTOR_SET_NAME.test(name));
-    for (const { name, bytes } of sources) {
-      this.count(bytes.length);
-      this.contents.parsed.push(parseProto(toUtf8(bytes, "INVALID_SCHEMA"), name, this.counter));
-    }
-    if (sources.length === 0) for (const { name, bytes } of others) await this.read(bytes, name, layers);
-  }
-
-  private async searchArchive(
-    archive: Buffer,
-    layers: number,
-    classes: FileDescriptorProto[],
-    others: Part[],
-  ): Promise<void> {
-    for await (const { name, bytes } of this.unpacker.unpack(archive, (...entry) =>
-      this.isWanted(...entry),
-    )) {
-      if (name.endsWith(".class")) {
-        const file = this.fileInClass(bytes, name);
-        if (file) classes.push(file);
-      } else if (!name.endsWith(".jar")) {
-        others.push({ name, bytes });
-      } else if (layers < MAX_LAYERS) {
-        await this.searchArchive(bytes, layers + 1, classes, others);
-      }
-    }
-  }
-
-  private isWanted(name: string, size: number): boolean {
-    // macOS adds a twin of each file. A nested class, with its dollar sign, never holds the descriptor.
-    if (/(^|\/)(__MACOSX\/|\._)/.test(name)) return false;
-    if (name.endsWith(".class")) return !name.includes("$");
-    if (!/\.proto$/i.test(name) && !DESCRIPTOR_SET_NAME.test(name)) return name.endsWith(".jar");
-    if (size > this.limits.schemaBytes) throw limitExceeded("schemaBytes", this.limits);
-    return true;
-  }
-
-  private readClass(bytes: Buffer, name: string): void {
-    const file = this.fileInClass(bytes, name);
-    if (file) this.contents.compiled.push(file);
-  }
-
-  private fileInClass(bytes: Buffer, name: string): FileDescriptorProto | undefined {
+  readClass(bytes: Buffer, name: string): SourceFile[] {
     const descriptor = descriptorInClass(bytes, name);
-    this.count(descriptor?.length ?? 0);
-    return descriptor && readBinaryFile(descriptor, name, this.counter);
+    this.hasLiteClasses ||=
+      descriptor === undefined &&
+      bytes.includes("Lite") &&
+      /protobuf\/(GeneratedMessageLite|ExtensionRegistryLite)/.test(bytes.toString("latin1")) &&
+      !name.includes("com/google/protobuf/");
+    return descriptor ? this.compiled([readBinaryFile(this.counted(descriptor), name, this.counter)]) : [];
+  }
+
+  private async readJson(text: Buffer, name: string, layers: number): Promise<SourceFile[]> {
+    const json = parseJson(this.counted(text), this.counter);
+    if (typeof json.schema === "string") return this.readRegistryReply(json, name, layers);
+    if (json.nested === undefined) return this.compiled(readJsonSet(json, text));
+    return bundleToText(json).map((file) => this.text(Buffer.from(file.text), file.path));
+  }
+
+  private readRegistryReply(
+    { schema, schemaType, subject }: JsonObject,
+    name: string,
+    layers: number,
+  ): Promise<SourceFile[]> {
+    const type = schemaType ?? (/^\s*[{["]/.test(`${schema}`) ? "AVRO" : "PROTOBUF");
+    if (type !== "PROTOBUF")
+      throw new ProtoshiftError(
+        "INVALID_SCHEMA",
+        `The registry's schema has the type ${quote(JSON.stringify(type).replaceAll('"', ""))}, not PROTOBUF.`,
+      );
+    // A schema that others refer to is mostly registered under its path.
+    const path =
+      typeof subject === "string" && subject.endsWith(".proto")
+        ? subject
+        : name.replace(/(\.proto)?\.json$/, ".proto");
+    return this.read(Buffer.from(`${schema}`), path, layers + 1);
+  }
+
+  private compiled(files: FileDescriptorProto[]): SourceFile[] {
+    return files.map((file) => new SourceFile(file.name, file, this.limits));
   }
 
   private gunzip(bytes: Buffer): Buffer {
     try {
-      return gunzipSync(bytes, { maxOutputLength: this.limits.schemaBytes });
+      const head = gunzipSync(bytes.subarray(0, 4096), { finishFlush: constants.Z_SYNC_FLUSH });
+      const limit = TAR.recognises(head) ? "archiveBytes" : "schemaBytes";
+      try {
+        return gunzipSync(bytes, { maxOutputLength: this.limits[limit] });
+      } catch (error) {
+        throw systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE" ? limitExceeded(limit, this.limits) : error;
+      }
     } catch (error) {
-      if (systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE") throw limitExceeded("schemaBytes", this.limits);
+      if (error instanceof ProtoshiftError) throw error;
       throw new ProtoshiftError(
         "INVALID_SCHEMA",
         `The upload starts like gzip, but cannot be unpacked: ${reasonOf(error)}.`,
@@ -168,13 +142,21 @@ class UploadReader {
     }
   }
 
-  private count(bytes: number): void {
-    this.schemaBytes += bytes;
-    if (this.schemaBytes > this.limits.schemaBytes) throw limitExceeded("schemaBytes", this.limits);
+  /** Text is counted when it is compiled, since a tree may hold much that is not. */
+  private counted(bytes: Buffer): Buffer {
+    this.compiledBytes += bytes.length;
+    if (this.compiledBytes > this.limits.schemaBytes) throw limitExceeded("schemaBytes", this.limits);
+    return bytes;
   }
 }
 
-/** Whether the start has a byte that text never has. A descriptor's tags and lengths are full of them. */
-function hasControlBytes(bytes: Buffer): boolean {
-  return bytes.subarray(0, 1024).some((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x20));
+/** A descriptor's tags and lengths are full of bytes that text has only by accident, in a comment. */
+function isBinary(bytes: Buffer): boolean {
+  const head = bytes.subarray(0, 1024);
+  if (
+    wideEncodingOf(bytes) !== undefined ||
+    PROTO_START.test(head.toString("latin1").replace(/^\xef\xbb\xbf/, ""))
+  )
+    return false;
+  return head.some((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x20));
 }

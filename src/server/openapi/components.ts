@@ -10,6 +10,7 @@ const PLACE = {
   hint: TEXT,
   candidates: arrayOf(TEXT),
   missing: arrayOf(TEXT),
+  roots: arrayOf(TEXT),
 };
 const CODE = { type: "string", enum: Object.keys(ERRORS) };
 const TRUNCATED = { const: true };
@@ -20,9 +21,10 @@ export const COMPONENT_SCHEMAS = {
       id: { type: "string", pattern: "^[0-9a-f]{64}$" },
       files: arrayOf(TEXT),
       messages: arrayOf(TEXT),
+      ignoredImports: arrayOf(TEXT),
       warnings: arrayOf(TEXT),
     },
-    ["warnings"],
+    ["ignoredImports", "warnings"],
   ),
   Problem: objectSchema(
     { status: COUNT, title: TEXT, detail: TEXT, code: CODE, ...PLACE },

@@ -61,10 +61,17 @@ function named(name: "message" | "schema", about: string): JsonSchema {
   return { ...TEXT, description: `${about} Also ${aliases.join(", ")}. ${makesRaw}` };
 }
 
+export const ROOT_PARAMETER = {
+  ...arrayOf(TEXT),
+  description:
+    "A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.",
+};
+
 /** The parameters that choose a converter. */
 export const CONVERTER_PARAMETERS = {
   message: named("message", "A full name, a unique suffix or a Java class name."),
   schema: named("schema", "An id, or a path in the schema folder."),
+  root: ROOT_PARAMETER,
   ...optionParameters(ALL_OPTIONS),
 };
 

@@ -57,6 +57,9 @@ export function readEnvelope(body: Buffer, limits: Limits): Envelope {
       envelope.data = json;
     } else if (isJsonNull(json)) {
       // The same as leaving it out.
+    } else if (key === "root" && json[0] === Char.OpenBracket && json.length <= PARAMETER_BYTES) {
+      for (const root of JSON.parse(json.toString()))
+        envelope.pairs.push([key, `${stringIn(Buffer.from(JSON.stringify(root)), key)}`]);
     } else if (key !== "options" && holdsSchemaContent(key, stringIn(json, key))) {
       const bytes = stringIn(json, key);
       // Base64 is a third longer than what it writes.

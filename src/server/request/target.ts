@@ -10,10 +10,10 @@ export interface Target extends ConverterRequest {
   reference: SchemaReference | undefined;
 }
 
-export function targetOf({ message, options, key, schema, descriptors }: Parameters): Target {
+export function targetOf({ message, options, key, schema, descriptors, roots }: Parameters): Target {
   let reference: SchemaReference | undefined;
   if (schema !== undefined) reference = referenceTo(schema);
-  else if (descriptors.length > 0) reference = { kind: "inline", parts: descriptors };
+  else if (descriptors.length > 0) reference = { kind: "inline", parts: descriptors, roots };
   else if (message !== undefined) reference = { kind: "message", message };
   return { message, options, key, reference };
 }

@@ -3,23 +3,41 @@
 import type { FastifyRequest } from "fastify";
 import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
+import type { Selection } from "../../schema/load/load.js";
 import type { Part } from "../../schema/load/upload.js";
 import { readBody } from "./body.js";
 import { collect } from "./body-collector.js";
 import { PARAMETER_BYTES } from "./envelope.js";
 import { fileNameOf, isMultipart, readMultipart } from "./multipart.js";
 import type { BodyPart } from "./multipart-parser.js";
+import { queryPairsOf } from "./query.js";
 
-/** The body of an upload, or each of its parts. */
-export async function readUpload(request: FastifyRequest, limits: Limits): Promise<Part[]> {
+export interface Upload {
+  parts: Part[];
+  selection: Selection;
+}
+
+/** The body of an upload or each of its parts, and `root` and `message` from the query or from parts. */
+export async function readUpload(request: FastifyRequest, limits: Limits): Promise<Upload> {
   const limit = byteLimitOf("schemaBytes", limits);
-  if (!isMultipart(request)) return [{ bytes: await readBody(request, limit) }];
-  const parts: Part[] = [];
+  const pairs = queryPairsOf(request);
+  const parts: Part[] = isMultipart(request) ? [] : [{ bytes: await readBody(request, limit) }];
   const readPart = schemaPartReader(request, limits);
-  for await (const part of readMultipart(request, { ...limit, bytes: 2 * limit.bytes + PARAMETER_BYTES })) {
-    parts.push(await readPart(part));
+  const bodyParts = isMultipart(request)
+    ? readMultipart(request, { ...limit, bytes: 2 * limit.bytes + PARAMETER_BYTES })
+    : [];
+  for await (const bodyPart of bodyParts) {
+    const part = await readPart(bodyPart);
+    const isParameter =
+      /^(root|message)$/.test(bodyPart.name) &&
+      part.name === undefined &&
+      /^[^\p{Cc};{]{0,1024}$/u.test(`${part.bytes.subarray(0, 5000)}`);
+    if (isParameter) pairs.push([bodyPart.name, `${part.bytes}`]);
+    else parts.push(part);
   }
-  return parts;
+  const valuesOf = (name: string): string[] =>
+    pairs.flatMap(([key, value]) => (key === name && value.trim() !== "" ? value.trim() : []));
+  return { parts, selection: { roots: valuesOf("root"), message: valuesOf("message").pop() } };
 }
 
 /** Reads parts that together stay within the limit of one schema. */

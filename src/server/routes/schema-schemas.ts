@@ -12,6 +12,7 @@ import {
   objectSchema,
   problems,
   queryOf,
+  ROOT_PARAMETER,
   TEXT,
 } from "../openapi/schema-parts.js";
 
@@ -24,7 +25,7 @@ const SUMMARY = {
   },
 };
 
-const UPLOAD = {
+export const UPLOAD = {
   required: true,
   content: {
     "text/plain": { schema: TEXT, example: EXAMPLE_PROTO },
@@ -33,7 +34,15 @@ const UPLOAD = {
   },
 };
 
-const UPLOAD_ERRORS: ErrorCode[] = [
+export const SELECTION = {
+  root: ROOT_PARAMETER,
+  message: { ...TEXT, description: "Compile only the file that has this message, and its imports." },
+};
+
+export const UPLOAD_ERRORS: ErrorCode[] = [
+  "SCHEMA_NOT_FOUND",
+  "MESSAGE_NOT_FOUND",
+  "AMBIGUOUS_MESSAGE",
   "INVALID_REQUEST",
   "LIMIT_EXCEEDED",
   "INVALID_SCHEMA",
@@ -47,7 +56,8 @@ export const UPLOAD_SCHEMA: FastifySchema = {
   summary: "Store a schema",
   description:
     "Takes a descriptor set or buf image (binary or JSON, also gzipped or in base64), `.proto` text, several `.proto` " +
-    "files as parts or in a zip, or a jar of generated classes. The content tells which.",
+    "files as parts or in a zip or tar, a jar of generated classes, a schema registry's reply or a protobufjs bundle. The content tells which.",
+  querystring: { type: "object", properties: SELECTION },
   "x-request-body": UPLOAD,
   response: {
     200: { description: "The schema was known.", content: SUMMARY },
@@ -59,6 +69,7 @@ export const UPLOAD_SCHEMA: FastifySchema = {
 export const CHECK_SCHEMA: FastifySchema = {
   operationId: "checkSchema",
   summary: "Check a schema without storing it",
+  querystring: { type: "object", properties: SELECTION },
   "x-request-body": UPLOAD,
   response: {
     200: { description: "What storing it would give.", content: SUMMARY },

@@ -1,10 +1,9 @@
 import type { FastifyInstance } from "fastify";
-import type { Part } from "../../schema/load/upload.js";
 import { PROTOBUF_TYPE } from "../media-types.js";
 import { oversizedWarning } from "../open-catalog.js";
 import { parseAnyBody } from "../plugins/any-body.js";
 import { readQueriesLeniently } from "../plugins/lenient-query.js";
-import { readUpload } from "../request/upload.js";
+import { readUpload, type Upload } from "../request/upload.js";
 import {
   CHECK_SCHEMA,
   DELETE_SCHEMA,
@@ -15,7 +14,7 @@ import {
 } from "./schema-schemas.js";
 import type { Services } from "./services.js";
 
-type Upload = { Body: Part[] };
+type WithUpload = { Body: Upload };
 type ById = { Params: { id: string } };
 type Page = { Querystring: { limit: number; after?: string } };
 
@@ -29,19 +28,16 @@ export async function schemaRoutes(
   parseAnyBody(app, (request) => readUpload(request, limits));
   readQueriesLeniently(app);
 
-  app.post<Upload>("/schemas", { ...WRITE, schema: UPLOAD_SCHEMA }, async ({ body }, reply) => {
-    const schema = await catalog.read(body);
+  app.post<WithUpload>("/schemas", { ...WRITE, schema: UPLOAD_SCHEMA }, async ({ body }, reply) => {
+    const schema = await catalog.read(body.parts, body.selection);
     // A relative location is right under any path prefix.
     if (await catalog.put(schema)) reply.code(201).header("location", `schemas/${schema.id}`);
-    const isOversized = schema.weight > limits.cacheBytes;
-    return {
-      ...schema.summarize(),
-      warnings: isOversized ? [oversizedWarning(schema.weight, limits)] : undefined,
-    };
+    if (schema.weight > limits.cacheBytes) schema.warnings.push(oversizedWarning(schema.weight, limits));
+    return schema.summarize();
   });
 
-  app.post<Upload>("/schemas/check", { ...READ, schema: CHECK_SCHEMA }, async ({ body }) =>
-    (await catalog.inline(body)).schema.summarize(),
+  app.post<WithUpload>("/schemas/check", { ...READ, schema: CHECK_SCHEMA }, async ({ body }) =>
+    (await catalog.inline(body.parts, body.selection)).schema.summarize(),
   );
 
   app.get<Page>("/schemas", { ...READ, schema: LIST_SCHEMAS }, async ({ query: { limit, after = "" } }) => {
@@ -49,9 +45,10 @@ export async function schemaRoutes(
     return { schemas: found.slice(0, limit), next: found.length > limit ? found[limit - 1].id : null };
   });
 
-  app.get<ById>("/schemas/:id", { ...READ, schema: GET_SCHEMA }, async ({ params }) =>
-    (await catalog.stored(params.id)).schema.summarize(),
-  );
+  app.get<ById>("/schemas/:id", { ...READ, schema: GET_SCHEMA }, async ({ params }) => {
+    const { id, files, messages } = (await catalog.stored(params.id)).schema.summarize();
+    return { id, files, messages };
+  });
 
   app.get<ById>("/schemas/:id/descriptor", { ...READ, schema: GET_DESCRIPTOR }, async ({ params }, reply) => {
     const { schema } = await catalog.stored(params.id);

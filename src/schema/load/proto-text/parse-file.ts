@@ -31,8 +31,7 @@ const EDITIONS = new Map([
 ]);
 
 /** `source` is UTF-8, though comments may hold any bytes. */
-export function parseProto(source: Buffer, fileName: string, counter: PartCounter): FileDescriptorProto {
-  const name = fileName.replaceAll("\\", "/").replace(/^(\.?\/)+/, "");
+export function parseProto(source: Buffer, name: string, counter: PartCounter): FileDescriptorProto {
   const tokens = new Tokens(source, name, counter);
   const file = create(FileDescriptorProtoSchema, { name });
   const syntax = parseSyntax(tokens, file);

@@ -20,8 +20,8 @@ const FILES: DescFile[] = [
 ];
 
 /** Google's own files by name. A schema may import them without including them. */
-export const BUILT_IN_FILES: ReadonlyMap<string, DescFile> = new Map(
+export const WELL_KNOWN_FILES: ReadonlyMap<string, DescFile> = new Map(
   FILES.map((file) => [file.proto.name, file]),
 );
 
-export const BUILT_IN_TYPES = createRegistry(...FILES);
+export const WELL_KNOWN_TYPES = createRegistry(...FILES);

@@ -33,11 +33,11 @@ export const LIMITS = {
   },
   archiveBytes: {
     default: 128 * MiB,
-    about: "bytes unpacked from a zip or jar",
+    about: "bytes unpacked from an archive",
   },
   archiveEntries: {
     default: 20_000,
-    about: "entries in a zip, jar, form or schema folder",
+    about: "entries in an archive, a form or the schema folder",
   },
   unrolledBytes: {
     default: 4 * MiB,

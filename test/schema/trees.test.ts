@@ -324,3 +324,23 @@ test.each([
 ])("%s is named as what it is", async (what, body) => {
   expect(await upload(body)).toMatchObject({ code: "INVALID_SCHEMA", detail: expect.stringContaining(what) });
 });
+
+test("a missing import is not taken for its namesake in another package", async () => {
+  const files = {
+    "shop/v3/money.proto": MONEY.replace("shop", "shop.v3"),
+    "shop/order.proto": order("shop/v2/money.proto"),
+  };
+  expect(await upload(zipOf(files))).toMatchObject({
+    code: "MISSING_IMPORT",
+    missing: ["shop/v2/money.proto"],
+  });
+});
+
+test("in a folder, .proto files come before the bundle that was made from them", async () => {
+  const source = proto3("message Note { int32 page_count = 1; }");
+  const folder = folderOf({ "a.proto": source, "protos.json": JSON.stringify(protobuf.parse(source).root) });
+  const mounted = await startService({ PROTOSHIFT_SCHEMA_DIR: folder });
+  expect((await mounted.post("/decode", { message: "Note", names: "proto" }, varint(1, 2))).json).toEqual({
+    page_count: 2,
+  });
+});

@@ -1,4 +1,5 @@
 /** Reads schemas out of a folder as one tree, like an archive. It keeps what it has read until that file changes. */
+
 import { closeSync, constants, openSync, readFileSync } from "node:fs";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
@@ -7,6 +8,7 @@ import { UploadReader } from "../../schema/load/upload.js";
 import type { Schema } from "../../schema/schema.js";
 import { MessageIndex } from "../../schema/tree/message-index.js";
 import type { SourceFile } from "../../schema/tree/source-file.js";
+import { Standing } from "../../schema/tree/source-file.js";
 import { SourceTree } from "../../schema/tree/tree.js";
 import type { ListedFile, Listing } from "./folder-listing.js";
 
@@ -102,7 +104,11 @@ export class FolderReader {
       // Any text at all is taken for .proto text at first, a LICENSE too.
       const outline = files[0]?.path === path ? files[0].glance() : undefined;
       if (outline instanceof ProtoshiftError) throw outline;
-      return { stamp: listed.stamp, files: files.map((file) => Object.assign(file, { container: path })) };
+      // A protobufjs bundle is made from .proto files and loses some of what they say, so those come first.
+      const isBundle = /\.json$/i.test(path) && files.every(({ isCompiled }) => !isCompiled);
+      for (const file of files)
+        Object.assign(file, { container: path }, isBundle && { standing: Standing.Spare });
+      return { stamp: listed.stamp, files };
     } catch (error) {
       if (!(error instanceof ProtoshiftError)) throw error;
       const failure = error.message.startsWith(path) ? error.message : `${path}: ${error.message}`;

@@ -79,6 +79,9 @@ export class ImportMatcher {
       const useful = plausible(this.byTail.get(tail)).filter((file) => {
         const outline = file.glance();
         if (outline instanceof ProtoshiftError) return tail.includes("/");
+        // A file that lies in its package's folder is not the namesake that was left out of another package.
+        if (isInPackageFolder(outline.package, file.path) && !isInPackageFolder(outline.package, path))
+          return false;
         return (
           outline.topLevelNames.some((name) => usedWords.has(name)) ||
           (outline.topLevelNames.length === 0 && tail.includes("/"))

@@ -46,6 +46,9 @@ export async function readArchive(
   for (const set of sets) {
     try {
       for (const file of await reader.read(await unreadableAs("The archive", set.read), set.path, layers)) {
+        // Data can pass for a descriptor that has a name and nothing else.
+        if (file.isCompiled && !file.path.endsWith(".proto") && file.outline.signature === undefined)
+          continue;
         files.push(
           Object.assign(file, { container: set.path, standing: hasOthers ? Standing.Spare : Standing.Own }),
         );

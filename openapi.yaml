@@ -240,10 +240,12 @@ paths:
               - flink
               - flink-pb
               - feathub
+              - otlp
           in: query
           name: dialect
           required: false
-          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+          description: A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The
+            others give that engine's rows.
         - schema:
             type: string
             enum:
@@ -315,6 +317,19 @@ paths:
           name: columns
           required: false
           description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            maxLength: 8192
+          in: query
+          name: bytes.fields
+          required: false
+          description: "What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`."
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: "Encode: also take times, enum names and bools as people type them, if they have one meaning."
         - schema:
             type: string
             enum:
@@ -641,10 +656,12 @@ paths:
               - flink
               - flink-pb
               - feathub
+              - otlp
           in: query
           name: dialect
           required: false
-          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+          description: A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The
+            others give that engine's rows.
         - schema:
             type: string
             enum:
@@ -716,6 +733,19 @@ paths:
           name: columns
           required: false
           description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            maxLength: 8192
+          in: query
+          name: bytes.fields
+          required: false
+          description: "What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`."
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: "Encode: also take times, enum names and bools as people type them, if they have one meaning."
         - schema:
             type: string
             enum:
@@ -1163,10 +1193,12 @@ paths:
               - flink
               - flink-pb
               - feathub
+              - otlp
           in: query
           name: dialect
           required: false
-          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+          description: A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The
+            others give that engine's rows.
         - schema:
             type: string
             enum:
@@ -1238,6 +1270,19 @@ paths:
           name: columns
           required: false
           description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            maxLength: 8192
+          in: query
+          name: bytes.fields
+          required: false
+          description: "What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`."
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: "Encode: also take times, enum names and bools as people type them, if they have one meaning."
         - schema:
             type: string
             enum:
@@ -1470,10 +1515,12 @@ paths:
               - flink
               - flink-pb
               - feathub
+              - otlp
           in: query
           name: dialect
           required: false
-          description: A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.
+          description: A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The
+            others give that engine's rows.
         - schema:
             type: string
             enum:
@@ -1545,6 +1592,19 @@ paths:
           name: columns
           required: false
           description: "Which fields, in which order, of which type: `id BIGINT, address.city`."
+        - schema:
+            type: string
+            maxLength: 8192
+          in: query
+          name: bytes.fields
+          required: false
+          description: "What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`."
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: "Encode: also take times, enum names and bools as people type them, if they have one meaning."
         - schema:
             type: string
             enum:

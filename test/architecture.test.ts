@@ -75,7 +75,9 @@ test("nothing outside the codec reaches its working memory", () => {
     ({ from, target }) => target?.startsWith("codec/") && layerOf(from) !== "codec",
   );
   const isPublic = (target = "") =>
-    /^codec\/(index|options\/.*|columns\/sql-types|plan\/(plan|planner|recursion|kinds))\.js$/.test(target);
+    /^codec\/(index|options\/.*|columns\/sql-types|plan\/(plan|planner|types|recursion|kinds))\.js$/.test(
+      target,
+    );
   expect(intoCodec.length).toBeGreaterThan(0);
   expect(intoCodec.filter(({ target }) => !isPublic(target))).toEqual([]);
 });

@@ -10,6 +10,8 @@ export class Counts {
   malformed = 0;
   /** The numbers of the first of those. */
   malformedRecords: number[] = [];
+  /** The fields that decode skipped because the schema lacks them. */
+  unknownFields = 0;
 }
 
 /** For the record that was counted last. */

@@ -43,12 +43,15 @@ class Findings {
   faults: Fault[] = [];
   lostFault = false;
   lostUnknownField = false;
+  /** Unknown fields are always counted, and listed only for a report. */
+  unknownFields = 0;
 
   /** Where the record starts in the input. Users see offsets from there. */
   origin = 0;
 
   clear(origin = 0): void {
     this.origin = origin;
+    this.unknownFields = 0;
     if (this.count === 0) return;
     this.count = 0;
     this.all = [];

@@ -87,6 +87,7 @@ function ofScalar({ kind, printedKind, quoted, enum: enumPlan }: Slot): string {
   }
   if (kind === Kind.String) return '"text"';
   if (kind === Kind.Bytes) return '"Ynl0ZXM="';
+  if (kind === Kind.Hex) return '"0a1b2c3d"';
   if (kind === Kind.Bool) return "true";
   if (kind === Kind.Float || kind === Kind.Double) return "1.5";
   return quoted ? '"1"' : "1";

@@ -127,6 +127,8 @@ class SchemaBuilder {
         return { type: "string" };
       case Kind.Bytes:
         return { type: "string", contentEncoding: "base64" };
+      case Kind.Hex:
+        return { type: "string", contentEncoding: "base16", pattern: "^([0-9a-f]{2})*$" };
       case Kind.Bool:
         return { type: "boolean" };
       case Kind.Float:
@@ -154,7 +156,9 @@ class SchemaBuilder {
     const trail = findCycle(
       plan.desc,
       (type) =>
-        this.recursive.has(type) ? [type] : typesIn([...type.fields, ...plan.rules.extensionsOf(type)]),
+        this.recursive.has(type)
+          ? [type]
+          : typesIn([...plan.rules.fieldsOf(type), ...plan.rules.extensionsOf(type)]),
       this.finite,
     );
     for (const member of trail ?? []) this.recursive.add(member);

@@ -2,8 +2,8 @@
 
 /** The service's options, each under its key and in camel case. */
 export interface ConverterOptions {
-  /** A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows. */
-  "dialect"?: "protojson" | "spark" | "flink" | "flink-pb" | "feathub";
+  /** A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The others give that engine's rows. */
+  "dialect"?: "protojson" | "spark" | "flink" | "flink-pb" | "feathub" | "otlp";
   /** A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Given explicitly, the last three also make encode drop it. */
   "mode"?: "FAILFAST" | "PERMISSIVE" | "DROPMALFORMED" | "SALVAGE";
   /** Decode: lowerCamelCase or declared field names. Encode takes both. */
@@ -32,6 +32,12 @@ export interface ConverterOptions {
   "recursiveFieldsMaxDepth"?: number;
   /** Which fields, in which order, of which type: `id BIGINT, address.city`. */
   "columns"?: string;
+  /** What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`. */
+  "bytes.fields"?: string;
+  /** What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`. */
+  "bytesFields"?: string;
+  /** Encode: also take times, enum names and bools as people type them, if they have one meaning. */
+  "lenient"?: boolean;
   /** Encode: a null inside an array fails, is left out, or becomes the type's default. */
   "null.elements"?: "error" | "drop" | "default";
   /** Encode: a null inside an array fails, is left out, or becomes the type's default. */

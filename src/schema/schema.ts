@@ -7,10 +7,11 @@ import {
 } from "@bufbuild/protobuf";
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
 import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
-import type { TypeSet } from "../codec/plan/planner.js";
+import type { TypeSet } from "../codec/plan/types.js";
 import { canonicalFiles, idOf, serializeSet } from "./canonical.js";
 import { commonTypes, isCommonTypeName } from "./common-types.js";
 import { link, linkStored } from "./link/link.js";
+import { findMessage } from "./lookup.js";
 import { WELL_KNOWN_TYPES } from "./well-known.js";
 
 /** What the API tells of a schema. */
@@ -94,6 +95,18 @@ export class Schema implements TypeSet {
     return elsewhere.registry.getMessage(typeName);
   }
 
+  findMessage(name: string): DescMessage {
+    return findMessage(this, name);
+  }
+
+  messages(): DescMessage[] {
+    return this.files.flatMap(messagesOf);
+  }
+
+  extensionNamed(typeName: string): DescExtension | undefined {
+    return this.registry.getExtension(typeName);
+  }
+
   extensionsOf(message: DescMessage): DescExtension[] {
     return [...((this.extensions.get(message) ?? this.foreignExtensions.get(message))?.values() ?? [])];
   }
@@ -107,7 +120,7 @@ export class Schema implements TypeSet {
     return {
       id: this.id,
       files: this.files.map(({ proto }) => proto.name),
-      messages: this.files.flatMap(messagesOf).map(({ typeName }) => typeName),
+      messages: this.messages().map(({ typeName }) => typeName),
       ignoredImports: unlessEmpty(this.ignoredImports),
       warnings: unlessEmpty(this.warnings),
     };

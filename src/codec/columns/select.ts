@@ -7,12 +7,12 @@ import type { CodecOptions } from "../options/options.js";
 import { jsonFormsOf } from "../plan/forms.js";
 import { kindOfScalar, kindOfValues, printedKindOf } from "../plan/kinds.js";
 import { NameTable } from "../plan/name-table.js";
-import { JsonForm, Kind } from "../plan/plan.js";
+import { JsonForm, Kind, type Rules } from "../plan/plan.js";
 import type { Column, ColumnType } from "./parse.js";
 import { sqlTypeOfForm, sqlTypeOfKind } from "./sql-types.js";
 
 type Field = DescField | DescExtension;
-type ExtensionsOf = (message: DescMessage) => readonly DescExtension[];
+type Members = Pick<Rules, "fieldsOf" | "extensionsOf">;
 
 /** What `columns` says of one field. */
 export interface Choice {
@@ -30,12 +30,12 @@ export function selectColumns(
   root: DescMessage,
   columns: Column[],
   options: CodecOptions,
-  extensionsOf: ExtensionsOf,
+  members: Members,
 ): Selection {
   if (jsonFormsOf(root, options, true).form !== JsonForm.Object) {
     throw mismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
   }
-  return new Selector(options, extensionsOf).select(root, columns, "");
+  return new Selector(options, members).select(root, columns, "");
 }
 
 /** The extensions that go by their short name as columns: those that share it with no field and no other extension. */
@@ -68,7 +68,7 @@ class Selector {
 
   constructor(
     private readonly options: CodecOptions,
-    private readonly extensionsOf: ExtensionsOf,
+    private readonly members: Members,
   ) {}
 
   select(message: DescMessage, columns: Column[], parentPath: string): Selection {
@@ -104,13 +104,13 @@ class Selector {
   }
 
   private findField(message: DescMessage, name: string, path: string): Field {
-    const { fields, typeName } = message;
+    const fields = this.members.fieldsOf(message);
     let table = this.fieldsByName.get(message);
     if (table === undefined) {
       const names = (["name", "jsonName"] as const).flatMap((spelling) =>
         fields.map((field) => [field[spelling], field] as const),
       );
-      const extensions = this.extensionsOf(message);
+      const extensions = this.members.extensionsOf(message);
       const shortNames = [...extensionColumnNames(message, extensions)].map(
         ([extension, short]) => [short, extension] as const,
       );
@@ -126,7 +126,7 @@ class Selector {
     if (alike.length === 1) return alike[0];
     throw mismatch(
       path,
-      `${typeName} has no field ${quote(name)}.`,
+      `${message.typeName} has no field ${quote(name)}.`,
       suggest(
         name,
         fields.map((field) => field.name),
@@ -155,7 +155,7 @@ class Selector {
       if (type.sort !== "row") throw this.wrongType(path, "ROW or STRUCT", type);
       return { nested: this.select(message, type.columns, path) };
     }
-    const [inner] = message.fields;
+    const [inner] = this.members.fieldsOf(message);
     if (form === JsonForm.Unwrapped && inner.fieldKind === "scalar")
       return this.matchValue(inner, type, path);
     if (nameOfType(type) !== sqlTypeOfForm(form)) throw this.wrongType(path, sqlTypeOfForm(form), type);

@@ -18,6 +18,7 @@ export function sqlTypeOfKind(printedKind: Kind): string {
       return "BOOLEAN";
     case Kind.Bytes:
       return "BYTES";
+    case Kind.Hex:
     case Kind.Enum:
     case Kind.String:
       return "STRING";

@@ -42,3 +42,18 @@ export function printBytes(start: number, end: number, at: number): number {
 function quartetOf(word: number): number {
   return PAIRS[word >>> 20] | (PAIRS[(word >>> 8) & 0xfff] << 16);
 }
+
+/** The two lower-case digits of each byte, little-endian. */
+const HEX_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) =>
+  Buffer.from(byte.toString(16).padStart(2, "0")).readUInt16LE(),
+);
+
+export function printHex(start: number, end: number, at: number): number {
+  reserve(at, 2 * (end - start));
+  const { view } = output;
+  const { bytes } = input;
+  view.setUint8(at++, Char.Quote);
+  for (let pos = start; pos < end; pos++, at += 2) view.setUint16(at, HEX_PAIRS[bytes[pos]], true);
+  view.setUint8(at, Char.Quote);
+  return at + 1;
+}

@@ -39,7 +39,7 @@ function sortAndDropOverwritten(plan: MessagePlan, layout: Layout, base: number,
     if (slotIndex >= layout.columnCount) break;
     const slot = layout.slots[slotIndex];
     const comesAgain = span + Span.Size < top && data[span + Span.Size + Span.Slot] === slotIndex;
-    if (comesAgain && slot.shape === Shape.Single && slot.kind !== Kind.Message) {
+    if (comesAgain && slot.shape === Shape.Single && (slot.kind !== Kind.Message || slot.isEmbedded)) {
       if (!isValidValue(slot, span, depth) && !plan.rules.salvages) return false;
     } else {
       copySpan(data, span, kept);
@@ -86,12 +86,12 @@ function isValidValue(slot: Slot, span: number, depth: number): boolean {
   const end = spans.data[span + Span.End];
   const firstFinding = findings.count;
   let isValid = true;
-  if (slot.message) {
+  if (slot.message && !slot.isEmbedded) {
     isValid = isValidMessage(slot.message, start, end, slot.shape === Shape.Map ? depth : depth + 1);
   } else if (slot.kind === Kind.String) {
     isValid = !slot.field.utf8Validation || slot.replacesBadUtf8 || isUtf8(input.bytes.subarray(start, end));
     if (!isValid) failInvalidUtf8(start);
-  } else if (slot.shape === Shape.List && slot.kind !== Kind.Bytes) {
+  } else if (slot.shape === Shape.List && slot.kind < Kind.String) {
     let pos = start;
     while (pos >= 0 && pos < end) pos = endOfElement(slot, pos, end);
     isValid = pos >= 0;

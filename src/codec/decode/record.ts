@@ -61,7 +61,9 @@ function endRecord({ mode, reports }: RecordRules, isPrinted: boolean, counts: C
     if (mode === "FAILFAST") throw errorOf(findings.faults[0]);
     countMalformed(counts);
   }
-  if (!isPrinted) {
+  if (isPrinted) {
+    counts.unknownFields += findings.unknownFields;
+  } else {
     if (mode !== "PERMISSIVE" && !reports) return false;
     output.length = printText(NULL, output.length);
   }

@@ -5,7 +5,7 @@ import { is64Bit } from "../plan/kinds.js";
 import { type EnumPlan, Kind, type Slot } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
 import { gatherVarint, int64, loadVarint, varint32At, Wire } from "../wire.js";
-import { printBytes } from "./bytes.js";
+import { printBytes, printHex } from "./bytes.js";
 import { printDouble, printFloat } from "./float.js";
 import { printInt32, printInt64, printUint32, printUint64 } from "./integer.js";
 import { printString } from "./string.js";
@@ -54,6 +54,8 @@ function printOtherScalar(slot: Slot, start: number, end: number, at: number): n
       return printEnum(slot.enum as EnumPlan, varint32At(start), at);
     case Kind.Bytes:
       return printBytes(start, end, at);
+    case Kind.Hex:
+      return printHex(start, end, at);
     default:
       return printLong(slot, start, end, at);
   }

@@ -1,7 +1,7 @@
 /** Decode's first pass over a message: it reads the tags alone, and pushes a span for each value. */
 
 import { Varint } from "../../common/varint.js";
-import { fail, failMalformed, noteUnknownField, placeFault, Result } from "../findings.js";
+import { fail, failMalformed, findings, noteUnknownField, placeFault, Result } from "../findings.js";
 import { input } from "../memory.js";
 import {
   type EnumPlan,
@@ -171,6 +171,7 @@ function passUnknownNumber(
     fail("UNKNOWN_FIELD", `${desc.typeName} has no field ${number}${which}.`, offset);
     return false;
   }
+  findings.unknownFields++;
   if (rules.reports) noteUnknownField(number);
   return true;
 }

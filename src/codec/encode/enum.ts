@@ -6,6 +6,7 @@ import type { EnumPlan, Rules } from "../plan/plan.js";
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
 import { failOutOfRange, integer, readInteger } from "./integer.js";
 import { isNullAt, skipString, textBetween } from "./json-syntax.js";
+import { numberOfTypedName } from "./lenient.js";
 import { writeVarint } from "./writer.js";
 
 /** Writes the enum name or number at `start`. One that is unknown and to be ignored writes nothing. */
@@ -45,7 +46,10 @@ function writeUncommonName(plan: EnumPlan, rules: Rules, start: number): number 
   const end = skipString(start);
   if (end < 0) return end;
   const text = textBetween(start, end);
-  const number = plan.numbers.byText.get(text) ?? numberInName(plan, text);
+  const number =
+    plan.numbers.byText.get(text) ??
+    numberInName(plan, text) ??
+    (rules.isLenient ? numberOfTypedName(plan, text) : undefined);
   if (number !== undefined) {
     writeVarint(number, number >> 31);
     return end;

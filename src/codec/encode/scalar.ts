@@ -4,12 +4,12 @@ import { input, output } from "../memory.js";
 import { is64Bit, isUnsigned } from "../plan/kinds.js";
 import { type EnumPlan, Kind, type Rules, type Slot } from "../plan/plan.js";
 import { Wire } from "../wire.js";
-import { writeBytes } from "./bytes.js";
+import { writeBytes, writeHex } from "./bytes.js";
 import { writeEnum } from "./enum.js";
-import { failExpected } from "./faults.js";
 import { writeFloat } from "./float.js";
 import { failOutOfRange, integer, readInteger, SMALL_POWERS } from "./integer.js";
 import { isFalseAt, isTrueAt } from "./json-syntax.js";
+import { retryBool } from "./lenient.js";
 import { writeString } from "./string.js";
 import { writeShortVarint, writeVarint } from "./writer.js";
 
@@ -55,19 +55,21 @@ function writeOtherScalar(slot: Slot, rules: Rules, pos: number): number {
     case Kind.Double:
       return writeFloat(pos, true);
     case Kind.Bool:
-      return writeBool(pos);
+      return writeBool(pos, rules);
     case Kind.Enum:
       return writeEnum(slot.enum as EnumPlan, rules, pos);
     case Kind.Bytes:
       return writeBytes(pos);
+    case Kind.Hex:
+      return writeHex(pos);
     default:
       return writeInteger(slot, pos);
   }
 }
 
-function writeBool(pos: number): number {
+function writeBool(pos: number, rules: Rules): number {
   const value = isTrueAt(pos);
-  if (!value && !isFalseAt(pos)) return failExpected("true or false", pos);
+  if (!value && !isFalseAt(pos)) return retryBool(pos, rules, (start) => writeBool(start, rules));
   output.bytes[output.length++] = value ? 1 : 0;
   return pos + (value ? 4 : 5);
 }

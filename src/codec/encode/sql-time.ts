@@ -1,4 +1,5 @@
 /** Writes Spark's timestamps and intervals, which reach further than ProtoJSON's and need not be Google's types. */
+
 import { Char } from "../../common/chars.js";
 import { input } from "../memory.js";
 import { JsonForm, layoutOf, type MessagePlan } from "../plan/plan.js";
@@ -12,9 +13,10 @@ import {
 import { failExpected } from "./faults.js";
 import { failOutOfRange } from "./integer.js";
 import { skipString, textBetween } from "./json-syntax.js";
+import { retryTimestamp, TIMESTAMP } from "./lenient.js";
 import { writeMembers } from "./message.js";
 import { readSubstitute } from "./substitute.js";
-import { TIMESTAMP, writeTime, writeTimestamp } from "./time.js";
+import { writeTime, writeTimestamp } from "./time.js";
 
 const INTERVAL = `an interval such as "INTERVAL '1 02:03:04.5' DAY TO SECOND", or a duration such as "1.5s"`;
 
@@ -24,12 +26,14 @@ export function writeSqlTime(plan: MessagePlan, start: number, depth: number): n
   const expected = isTimestamp ? TIMESTAMP : INTERVAL;
   if (bytes[start] !== Char.Quote) return failExpected(expected, start);
   const isUsualYear = bytes[start + 1] > Char.Zero && bytes[start + 1] < Char.Nine;
-  if (isTimestamp && isUsualYear && plan.isStandardTime) return writeTimestamp(start);
+  if (isTimestamp && isUsualYear && plan.isStandardTime) return writeTimestamp(start, plan.rules);
 
   const end = skipString(start);
   if (end < 0) return end;
   const text = textBetween(start, end);
   const time = isTimestamp ? parseTimestamp(text) : (parseInterval(text) ?? parseDuration(text));
+  if (time === undefined && isTimestamp)
+    return retryTimestamp(start, plan.rules, (pos) => writeSqlTime(plan, pos, depth));
   if (time === undefined) return failExpected(expected, start);
   if (Math.abs(time.seconds) >= MAX_SQL_SECONDS) return failOutOfRange(start, `a ${plan.desc.name}`);
   if (!plan.isStandardTime) {

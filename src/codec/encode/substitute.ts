@@ -30,11 +30,16 @@ export function readSubstitute(
  * For a value that `read` could not read as base64 or a time: tries again without its escapes, if it has any.
  * Some writers escape every slash, plus or equals sign.
  */
-export function retryUnescaped(start: number, expected: string, read: (pos: number) => number): number {
+export function retryUnescaped(
+  start: number,
+  expected: string,
+  read: (pos: number) => number,
+  clean = (text: string): string => text,
+): number {
   if (input.bytes[start] !== Char.Quote) return failExpected(expected, start);
   const end = skipString(start);
   if (end < 0) return end;
-  const text = textBetween(start, end);
+  const text = clean(textBetween(start, end));
   const wasEscaped = text.length < end - start - 2 && !/[^\w.:+/=-]/.test(text);
   return wasEscaped ? readSubstitute(`"${text}"`, start, end, read) : failExpected(expected, start);
 }

@@ -3,16 +3,17 @@
 import { Char, isDigit } from "../../common/chars.js";
 import { dateOfDays, daysOfDate, Time } from "../calendar.js";
 import { input } from "../memory.js";
+import type { Rules } from "../plan/plan.js";
 import { tagOf, Wire } from "../wire.js";
 import { failExpected } from "./faults.js";
 import { failOutOfRange } from "./integer.js";
+import { retryTimestamp } from "./lenient.js";
 import { retryUnescaped } from "./substitute.js";
 import { writeTag, writeVarint } from "./writer.js";
 
 const SECONDS_TAG = tagOf(1, Wire.Varint);
 const NANOS_TAG = tagOf(2, Wire.Varint);
 
-export const TIMESTAMP = 'a timestamp such as "2024-01-02T03:04:05.678Z"';
 const DURATION = 'a duration such as "1.5s"';
 
 /** Where the parts of `"YYYY-MM-DDThh:mm:ss` stand. */
@@ -30,10 +31,10 @@ const enum Place {
 /** Makes any sum that it is part of negative. */
 const NOT_DIGITS = -1e6;
 
-export function writeTimestamp(start: number): number {
+export function writeTimestamp(start: number, rules: Rules): number {
   const { bytes } = input;
   // The shortest timestamp is longer than the input's padding.
-  if (start + Place.Fraction >= input.end) return retryUnescaped(start, TIMESTAMP, writeTimestamp);
+  if (start + Place.Fraction >= input.end) return retry(start, rules);
   const year = 100 * pairAt(start + Place.Century) + pairAt(start + Place.Year);
   const month = pairAfter(Char.Minus, start + Place.Month);
   const day = pairAfter(Char.Minus, start + Place.Day);
@@ -63,7 +64,7 @@ export function writeTimestamp(start: number): number {
     minute > 59 ||
     second > 59
   ) {
-    return retryUnescaped(start, TIMESTAMP, writeTimestamp);
+    return retry(start, rules);
   }
 
   const days = daysOfDate(year, month, day);
@@ -74,6 +75,10 @@ export function writeTimestamp(start: number): number {
   if (seconds < Time.FirstSecond || seconds > Time.LastSecond) return failOutOfRange(start, "a Timestamp");
   writeTime(seconds | 0, Math.floor(seconds / 2 ** 32) | 0, fraction.nanos);
   return pos + 1;
+}
+
+function retry(start: number, rules: Rules): number {
+  return retryTimestamp(start, rules, (pos) => writeTimestamp(pos, rules));
 }
 
 export function writeDuration(start: number): number {

@@ -18,7 +18,7 @@ export function writeWellKnown(plan: MessagePlan, pos: number, depth: number): n
     case JsonForm.Value:
       return writeField(layoutOf(plan).slots[valueSlotFor(input.bytes[pos])], plan.rules, pos, depth);
     case JsonForm.Timestamp:
-      return writeTimestamp(pos);
+      return writeTimestamp(pos, plan.rules);
     case JsonForm.Duration:
       return writeDuration(pos);
     case JsonForm.SqlTimestamp:

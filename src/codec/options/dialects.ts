@@ -46,6 +46,8 @@ export interface Dialect {
   unescapesNullString: boolean;
   /** The root message's syntax picks the absence rules for the whole tree. */
   syntaxFromRoot: boolean;
+  /** As the option `bytes.fields`, which comes before it. */
+  bytesFields: string;
   absence: (options: CodecOptions) => { proto2: AbsenceRules; proto3: AbsenceRules };
   /** The name for a number that an open enum does not define. Without one, the number is printed. */
   undefinedEnum?: (enumName: string, number: number) => string;
@@ -82,6 +84,7 @@ const CANONICAL = {
   parsesAsJava: false,
   unescapesNullString: false,
   syntaxFromRoot: false,
+  bytesFields: "",
 };
 
 const ROW_DEFAULTS = { names: "proto", int64: "number", fieldOrder: "number" } as const;
@@ -94,14 +97,22 @@ const FLINK_FAMILY = {
   undefinedEnum: (): string => UNRECOGNIZED,
 };
 
+const PROTOJSON: Dialect = {
+  ...CANONICAL,
+  defaults: {},
+  absence: ({ emitDefaults }) => {
+    const rules: AbsenceRules = emitDefaults ? { ...OMITTED, collection: "default" } : OMITTED;
+    return { proto2: rules, proto3: rules };
+  },
+};
+
 export const DIALECTS: Record<CodecOptions["dialect"], Dialect> = {
-  protojson: {
-    ...CANONICAL,
-    defaults: {},
-    absence: ({ emitDefaults }) => {
-      const rules: AbsenceRules = emitDefaults ? { ...OMITTED, collection: "default" } : OMITTED;
-      return { proto2: rules, proto3: rules };
-    },
+  protojson: PROTOJSON,
+  // https://opentelemetry.io/docs/specs/otlp/#json-protobuf-encoding
+  otlp: {
+    ...PROTOJSON,
+    defaults: { enumsAsInts: true, ignoreUnknown: true },
+    bytesFields: "trace_id:hex,span_id:hex,parent_span_id:hex",
   },
   spark: {
     ...CANONICAL,

@@ -4,8 +4,8 @@ import { flag, keyword, type Option, text, type ValuesOf } from "../../common/op
 export const CODEC_OPTIONS = {
   dialect: keyword(
     "dialect",
-    ["protojson", "spark", "flink", "flink-pb", "feathub"],
-    "A set of defaults. `protojson` is the canonical mapping; the others give that engine's rows.",
+    ["protojson", "spark", "flink", "flink-pb", "feathub", "otlp"],
+    "A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The others give that engine's rows.",
   ),
   mode: keyword(
     "mode",
@@ -42,6 +42,15 @@ export const CODEC_OPTIONS = {
     "columns",
     1 << 20,
     "Which fields, in which order, of which type: `id BIGINT, address.city`.",
+  ),
+  bytesFields: text(
+    "bytes.fields",
+    8192,
+    "What bytes fields hold: `trace_id:hex,note:text,Envelope.payload:acme.Reading`.",
+  ),
+  lenient: flag(
+    "lenient",
+    "Encode: also take times, enum names and bools as people type them, if they have one meaning.",
   ),
   nullElements: keyword(
     "null.elements",

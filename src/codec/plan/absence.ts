@@ -1,9 +1,11 @@
 /** What a field that is not there is printed as. */
+
 import { type DescExtension, type DescField, type DescFile, ScalarType } from "@bufbuild/protobuf";
 import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import { floatJson } from "../decimal.js";
 import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
+import { contentOf } from "./bytes-fields.js";
 import { is64Bit, isUnsigned } from "./kinds.js";
 import { Kind, type Slot } from "./plan.js";
 
@@ -36,7 +38,7 @@ export function absenceOf(field: Field, options: CodecOptions, rootFile: DescFil
 
 function declaredDefaultOf(field: Field): unknown {
   if (field.fieldKind !== "scalar" && field.fieldKind !== "enum") return undefined;
-  if (field.scalar !== ScalarType.BYTES) return field.getDefaultValue();
+  if (field.scalar !== ScalarType.BYTES && contentOf(field) !== "text") return field.getDefaultValue();
   // @bufbuild/protobuf would drop the escaped quotes.
   return Object.hasOwn(field.proto, "defaultValue") ? unescapeBytes(field.proto.defaultValue) : undefined;
 }
@@ -63,9 +65,10 @@ export function defaultJson(field: Field | undefined, printedKind: Kind, quoted:
     case Kind.Enum:
       return JSON.stringify(field?.enum?.values.find(({ number }) => number === value)?.jsonName);
     case Kind.String:
-      return JSON.stringify(value ?? "");
+      return JSON.stringify(`${value ?? ""}`);
     case Kind.Bytes:
-      return `"${Buffer.from((value ?? []) as Uint8Array).toString("base64")}"`;
+    case Kind.Hex:
+      return `"${Buffer.from((value ?? []) as Uint8Array).toString(printedKind === Kind.Hex ? "hex" : "base64")}"`;
     case Kind.Bool:
       return String(value ?? false);
     case Kind.Float:

@@ -50,7 +50,8 @@ export function jsonFormsOf(desc: DescMessage, options: CodecOptions, isRoot: bo
   if (sqlTime !== undefined) return { ...printed(sqlTime), isStandardTime: isOriginal };
   if (!isOriginal) return OBJECT;
   const form = PROTOJSON_FORMS.get(original) as JsonForm;
-  if (!rows) return { form, scalarForm: form, takesObject: false, isStandardTime: true };
+  const isTime = form === JsonForm.Timestamp || form === JsonForm.Duration;
+  if (!rows) return { form, scalarForm: form, takesObject: isTime && options.lenient, isStandardTime: true };
   if (isRoot) return OBJECT;
 
   if (WRAPPERS.includes(original)) {

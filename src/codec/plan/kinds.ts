@@ -2,6 +2,7 @@ import { type DescExtension, type DescField, ScalarType } from "@bufbuild/protob
 import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
 import { Wire } from "../wire.js";
+import { contentOf } from "./bytes-fields.js";
 import { Kind } from "./plan.js";
 
 const SCALAR_KINDS: Record<ScalarType, Kind> = {
@@ -28,6 +29,7 @@ export function kindOfScalar(scalar: ScalarType): Kind {
 
 /** The kind of a field's values, be it single, a list or a map. */
 export function kindOfValues(field: DescField | DescExtension): Kind {
+  if (contentOf(field) === "hex") return Kind.Hex;
   if (field.scalar !== undefined) return SCALAR_KINDS[field.scalar];
   return field.enum ? Kind.Enum : Kind.Message;
 }

@@ -11,19 +11,16 @@ type Field = DescField | DescExtension;
 
 export function compileLayout(
   desc: DescMessage,
+  fields: readonly DescField[],
   extensions: readonly DescExtension[],
   selection: Selection | undefined,
   context: SlotContext,
 ): Layout {
   const { dialect, names, extensions: hasExtensionColumns } = context.options;
   const { rows } = DIALECTS[dialect];
-  const all: Field[] = [...desc.fields, ...extensions.toSorted((a, b) => a.number - b.number)];
+  const all: Field[] = [...fields, ...extensions.toSorted((a, b) => a.number - b.number)];
   // ProtoJSON goes by number, as the wire mostly does, which spares decode a sort.
-  const natural = !rows
-    ? all.toSorted((a, b) => a.number - b.number)
-    : hasExtensionColumns
-      ? all
-      : desc.fields;
+  const natural = !rows ? all.toSorted((a, b) => a.number - b.number) : hasExtensionColumns ? all : fields;
   const columns = selection ? [...selection.keys()] : natural;
 
   // proto2 lets two fields share a JSON name. Printing both under it would lose one.

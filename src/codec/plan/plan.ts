@@ -1,4 +1,5 @@
 /** The tables that the loops read. Dialects, options and columns have all been decided by the time these exist. */
+
 import type { DescEnum, DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
 import type { Limits } from "../../common/limits.js";
 import type { Absence } from "../options/dialects.js";
@@ -7,6 +8,7 @@ import type { Wire } from "../wire.js";
 import type { Name, NameTable } from "./name-table.js";
 import type { TagTable } from "./tag-table.js";
 import type { Text } from "./text.js";
+import type { TypeSet } from "./types.js";
 
 /** The type of one value. The order matters: plain varints come first, and what has a length comes last. */
 export const enum Kind {
@@ -26,6 +28,8 @@ export const enum Kind {
   Enum,
   String,
   Bytes,
+  /** Bytes that are written in hex. */
+  Hex,
   Message,
 }
 
@@ -67,6 +71,7 @@ export const enum JsonForm {
 /** What the loops need to know of the options. */
 export interface Rules {
   readonly limits: Limits;
+  readonly types: TypeSet;
   readonly mode: CodecOptions["mode"];
   readonly refusesRecursion: boolean;
   /** Decode: a bad field becomes null, and the record goes on. */
@@ -90,6 +95,10 @@ export interface Rules {
   readonly takesRows: boolean;
   /** Encode: a null for a required scalar writes its default. */
   readonly fillsRequired: boolean;
+  /** Encode: times, enums and bools may be written as people type them. */
+  readonly isLenient: boolean;
+  /** A message's fields, with the types that `bytes.fields` gives them. */
+  readonly fieldsOf: (message: DescMessage) => readonly DescField[];
   /** The extensions of a message that are converted. */
   readonly extensionsOf: (message: DescMessage) => readonly DescExtension[];
   /** The plan for what an Any holds, by its full name. */
@@ -139,6 +148,8 @@ export interface Slot {
   /** The index of its oneof, or -1. */
   readonly oneof: number;
   readonly inMessageSet: boolean;
+  /** A message in a bytes field. Of several the last counts, where the parts of a real one are merged. */
+  readonly isEmbedded: boolean;
   /** Encode: `null` is a value of this field, not its absence. */
   readonly takesNull: boolean;
   readonly absence: Exclude<Absence, "declared">;

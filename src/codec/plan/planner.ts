@@ -5,23 +5,21 @@ import { parseColumns } from "../columns/parse.js";
 import { type Selection, selectColumns } from "../columns/select.js";
 import { DIALECTS } from "../options/dialects.js";
 import { CODEC_OPTIONS, type CodecOptions } from "../options/options.js";
+import { BytesFields } from "./bytes-fields.js";
 import { compileEnum } from "./enums.js";
 import { type JsonForms, jsonFormsOf, OBJECT } from "./forms.js";
 import { compileLayout, layOut } from "./layout.js";
 import { type EnumPlan, JsonForm, type Layout, type MessagePlan, type Rules, type Slot } from "./plan.js";
 import type { SlotContext } from "./slots.js";
-
-/** The types that a message can reach without naming them: through an Any, or as extensions. */
-export interface TypeSet {
-  messageNamed(typeName: string): DescMessage | undefined;
-  extensionsOf(message: DescMessage): readonly DescExtension[];
-}
+import type { TypeSet } from "./types.js";
 
 export interface PlanRequest {
   message: DescMessage;
   types: TypeSet;
   options: CodecOptions;
   limits: Limits;
+  /** The options were written for many messages, so `bytes.fields` may name fields that this schema lacks. */
+  isOneOfMany?: boolean;
   /** Told roughly how many bytes each newly compiled part takes, for the cache that holds the plan. */
   onGrowth?: (bytes: number) => void;
 }
@@ -36,25 +34,13 @@ let lastTypeId = 0;
 
 /** The plan for converting a message in either direction. Throws COLUMN_MISMATCH for columns that do not fit. */
 export function compilePlan(request: PlanRequest): MessagePlan {
-  const { message, options } = request;
-  const columns = parseColumns(options.columns);
-  return new Planner(request).planOfRoot(
-    columns.length > 0
-      ? selectColumns(message, columns, options, (desc) => convertedExtensions(request, desc))
-      : undefined,
-  );
-}
-
-function convertedExtensions(
-  { types, options }: PlanRequest,
-  message: DescMessage,
-): readonly DescExtension[] {
-  return DIALECTS[options.dialect].rows && !options.extensions ? [] : types.extensionsOf(message);
+  return new Planner(request).planOfRoot();
 }
 
 /** In a row, an Any's text is ProtoJSON with declared names. */
 function optionsInsideAny(options: CodecOptions): CodecOptions {
-  const { enumsAsInts, ignoreUnknown, rejectUnknown, report, invalidUtf8, fieldOrder } = options;
+  const { enumsAsInts, ignoreUnknown, rejectUnknown, report, invalidUtf8, fieldOrder, bytesFields, lenient } =
+    options;
   return {
     ...defaultsOf(CODEC_OPTIONS),
     names: "proto",
@@ -64,6 +50,8 @@ function optionsInsideAny(options: CodecOptions): CodecOptions {
     report,
     invalidUtf8,
     fieldOrder,
+    bytesFields,
+    lenient,
   };
 }
 
@@ -74,19 +62,23 @@ class Planner implements SlotContext {
   private readonly rules: Rules;
   private readonly messages = new Map<DescMessage, MessagePlan>();
   private readonly enums = new Map<DescEnum, EnumPlan>();
+  private readonly bytesFields: BytesFields;
   private anyPlanner: Planner | undefined;
 
   constructor(
     private readonly request: PlanRequest,
     readonly parsesAsJava = DIALECTS[request.options.dialect].parsesAsJava,
   ) {
-    const { options, limits } = request;
+    const { options, limits, types } = request;
     const dialect = DIALECTS[options.dialect];
     const { rows, ignoresCase, fillsRequired, refusesRecursion } = dialect;
     this.options = options;
     this.rootFile = request.message.file;
+    this.bytesFields = new BytesFields(options, types);
     this.rules = {
       limits,
+      types,
+      isLenient: options.lenient,
       mode: options.mode,
       refusesRecursion,
       salvages: options.mode === "SALVAGE",
@@ -102,14 +94,19 @@ class Planner implements SlotContext {
       nullElements: options.nullElements,
       takesRows: rows,
       fillsRequired,
-      extensionsOf: (message) => convertedExtensions(request, message),
+      fieldsOf: (message) => this.bytesFields.retype(message.fields),
+      extensionsOf: (message) => (rows && !options.extensions ? [] : this.allExtensionsOf(message)),
       planOfAny: (typeName) => this.planOfAny(typeName),
       knownUrls: [],
     };
   }
 
-  planOfRoot(selection: Selection | undefined): MessagePlan {
-    return this.createPlan(this.request.message, selection, true);
+  planOfRoot(): MessagePlan {
+    const { message, options, isOneOfMany } = this.request;
+    if (!isOneOfMany) this.bytesFields.check(message);
+    const columns = parseColumns(options.columns);
+    const selection = columns.length > 0 ? selectColumns(message, columns, options, this.rules) : undefined;
+    return this.createPlan(message, selection, true);
   }
 
   planOf(desc: DescMessage, selection?: Selection): MessagePlan {
@@ -137,6 +134,10 @@ class Planner implements SlotContext {
     return this.assemble(parent, OBJECT, traits, () => layOut(slots, slots.length, 0, false));
   }
 
+  private allExtensionsOf(message: DescMessage): readonly DescExtension[] {
+    return this.bytesFields.retype(this.request.types.extensionsOf(message));
+  }
+
   private planOfAny(typeName: string): MessagePlan | undefined {
     const desc = this.request.types.messageNamed(typeName);
     if (desc === undefined || !this.rules.takesRows) return desc && this.planOf(desc);
@@ -151,7 +152,7 @@ class Planner implements SlotContext {
     const { options } = this;
     const { strictRoot, dropsEmptyStructs } = DIALECTS[options.dialect];
     const hasOnlyStructFields = (): boolean =>
-      [...desc.fields, ...this.rules.extensionsOf(desc)].every(
+      [...this.rules.fieldsOf(desc), ...this.rules.extensionsOf(desc)].every(
         ({ message }) => message && jsonFormsOf(message, options, false).form === JsonForm.Object,
       );
     const traits = {
@@ -161,7 +162,7 @@ class Planner implements SlotContext {
       projected: selection !== undefined,
     };
     return this.assemble(desc, selection ? OBJECT : jsonFormsOf(desc, options, isRoot), traits, () =>
-      compileLayout(desc, this.request.types.extensionsOf(desc), selection, this),
+      compileLayout(desc, this.rules.fieldsOf(desc), this.allExtensionsOf(desc), selection, this),
     );
   }
 

@@ -7,6 +7,7 @@ import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
 import { tagOf, Wire } from "../wire.js";
 import { absenceOf, defaultJson } from "./absence.js";
+import { contentOf } from "./bytes-fields.js";
 import { javaValidatesUtf8, unescapeJava } from "./java.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
 import { type EnumPlan, JsonForm, Kind, type MessagePlan, Role, Shape, type Slot } from "./plan.js";
@@ -59,6 +60,7 @@ export function compileSlot(placement: Placement, context: SlotContext): Slot {
       wire: Wire.Length,
       tag: tagOf(field.number, Wire.Length),
       takesNull: false,
+      isEmbedded: false,
       absent: absent("{}"),
       message: context.planOfEntry(field.parent, [key, entryValue]),
       enum: undefined,
@@ -125,12 +127,13 @@ function compileValue(
       kind === Kind.String &&
       (options.invalidUtf8
         ? options.invalidUtf8 === "replace"
-        : context.parsesAsJava && !javaValidatesUtf8(field)),
+        : context.parsesAsJava && contentOf(field) !== "text" && !javaValidatesUtf8(field)),
     required: false,
     role: message ? Role.Message : Role.Scalar,
     omitsZero: false,
     oneof,
     inMessageSet: false,
+    isEmbedded: kind === Kind.Message && contentOf(field) === "message",
     takesNull: enumPlan?.isNull ?? message?.form === JsonForm.Value,
     absence: "omitted",
     absent: undefined,
@@ -162,6 +165,7 @@ function slotOf(slot: Slot): Slot {
     oneof: slot.oneof,
     omitsZero: slot.omitsZero,
     inMessageSet: slot.inMessageSet,
+    isEmbedded: slot.isEmbedded,
     quoted: slot.quoted,
     replacesBadUtf8: slot.replacesBadUtf8,
     packed: slot.packed,

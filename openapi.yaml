@@ -88,6 +88,10 @@ components:
           minimum: 0
         hint:
           type: string
+        fix:
+          type: object
+          additionalProperties:
+            type: string
         candidates:
           type: array
           items:
@@ -152,6 +156,10 @@ components:
               minimum: 0
             hint:
               type: string
+            fix:
+              type: object
+              additionalProperties:
+                type: string
           required:
             - code
             - detail
@@ -420,6 +428,8 @@ paths:
               - binary
               - base64
               - hex
+              - literal
+              - text
           in: query
           name: encoding
           required: false
@@ -428,8 +438,24 @@ paths:
             type: string
             enum:
               - none
+              - gzip
+              - zlib
+              - zstd
+              - snappy
+          in: query
+          name: compression
+          required: false
+          description: "How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record."
+        - schema:
+            type: string
+            enum:
+              - none
               - delimited
+              - length32
+              - length32le
               - grpc
+              - tfrecord
+              - kpl
               - lines
               - confluent
           in: query
@@ -437,13 +463,42 @@ paths:
           required: false
           description: How records are set apart on the Protobuf side.
         - schema:
+            type: string
+            enum:
+              - none
+              - confluent
+              - glue
+              - apicurio
+              - k8s
+          in: query
+          name: header
+          required: false
+          description: What stands before the message in each record.
+        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
           in: query
           name: confluent.id
           required: false
-          description: "Encode: the schema id to write with `framing=confluent`."
+          description: "Encode: the schema id to write in a Confluent header."
+        - schema:
+            type: string
+            maxLength: 36
+          in: query
+          name: confluent.guid
+          required: false
+          description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            enum:
+              - skip-maps
+              - count-maps
+          in: query
+          name: confluent.indexes
+          required: false
+          description: Whether a Confluent header's indexes count map entries among the nested messages, as Python's
+            client does.
         - schema:
             type: boolean
           in: query
@@ -549,6 +604,28 @@ paths:
               schema:
                 type: integer
               description: The schema id in the first record's Confluent header.
+            Protoshift-Confluent-Guid:
+              schema:
+                type: string
+              description: The GUID, where that header has one in place of the id.
+            Protoshift-Message:
+              schema:
+                type: string
+              description: "Decode with `header`: the full names of the first 20 messages that records were read as, with
+                commas between them."
+            Protoshift-Unknown-Fields:
+              schema:
+                type: integer
+              description: "Decode: how many fields were skipped because the schema lacks them. Many can mean the wrong
+                message."
+            Protoshift-Grpc-Status:
+              schema:
+                type: integer
+              description: The status code in a gRPC-web trailer or in Connect's end frame. 0 is success.
+            Protoshift-Grpc-Message:
+              schema:
+                type: string
+              description: The start of that status's message, percent-encoded.
           content:
             application/json:
               schema:
@@ -580,6 +657,28 @@ paths:
               schema:
                 type: integer
               description: The schema id in the first record's Confluent header.
+            Protoshift-Confluent-Guid:
+              schema:
+                type: string
+              description: The GUID, where that header has one in place of the id.
+            Protoshift-Message:
+              schema:
+                type: string
+              description: "Decode with `header`: the full names of the first 20 messages that records were read as, with
+                commas between them."
+            Protoshift-Unknown-Fields:
+              schema:
+                type: integer
+              description: "Decode: how many fields were skipped because the schema lacks them. Many can mean the wrong
+                message."
+            Protoshift-Grpc-Status:
+              schema:
+                type: integer
+              description: The status code in a gRPC-web trailer or in Connect's end frame. 0 is success.
+            Protoshift-Grpc-Message:
+              schema:
+                type: string
+              description: The start of that status's message, percent-encoded.
         "400":
           description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
           content:
@@ -836,6 +935,8 @@ paths:
               - binary
               - base64
               - hex
+              - literal
+              - text
           in: query
           name: encoding
           required: false
@@ -844,8 +945,24 @@ paths:
             type: string
             enum:
               - none
+              - gzip
+              - zlib
+              - zstd
+              - snappy
+          in: query
+          name: compression
+          required: false
+          description: "How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record."
+        - schema:
+            type: string
+            enum:
+              - none
               - delimited
+              - length32
+              - length32le
               - grpc
+              - tfrecord
+              - kpl
               - lines
               - confluent
           in: query
@@ -853,13 +970,42 @@ paths:
           required: false
           description: How records are set apart on the Protobuf side.
         - schema:
+            type: string
+            enum:
+              - none
+              - confluent
+              - glue
+              - apicurio
+              - k8s
+          in: query
+          name: header
+          required: false
+          description: What stands before the message in each record.
+        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
           in: query
           name: confluent.id
           required: false
-          description: "Encode: the schema id to write with `framing=confluent`."
+          description: "Encode: the schema id to write in a Confluent header."
+        - schema:
+            type: string
+            maxLength: 36
+          in: query
+          name: confluent.guid
+          required: false
+          description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            enum:
+              - skip-maps
+              - count-maps
+          in: query
+          name: confluent.indexes
+          required: false
+          description: Whether a Confluent header's indexes count map entries among the nested messages, as Python's
+            client does.
         - schema:
             type: boolean
           in: query
@@ -970,6 +1116,28 @@ paths:
               schema:
                 type: integer
               description: The schema id in the first record's Confluent header.
+            Protoshift-Confluent-Guid:
+              schema:
+                type: string
+              description: The GUID, where that header has one in place of the id.
+            Protoshift-Message:
+              schema:
+                type: string
+              description: "Decode with `header`: the full names of the first 20 messages that records were read as, with
+                commas between them."
+            Protoshift-Unknown-Fields:
+              schema:
+                type: integer
+              description: "Decode: how many fields were skipped because the schema lacks them. Many can mean the wrong
+                message."
+            Protoshift-Grpc-Status:
+              schema:
+                type: integer
+              description: The status code in a gRPC-web trailer or in Connect's end frame. 0 is success.
+            Protoshift-Grpc-Message:
+              schema:
+                type: string
+              description: The start of that status's message, percent-encoded.
           content:
             application/protobuf:
               schema:
@@ -998,6 +1166,28 @@ paths:
               schema:
                 type: integer
               description: The schema id in the first record's Confluent header.
+            Protoshift-Confluent-Guid:
+              schema:
+                type: string
+              description: The GUID, where that header has one in place of the id.
+            Protoshift-Message:
+              schema:
+                type: string
+              description: "Decode with `header`: the full names of the first 20 messages that records were read as, with
+                commas between them."
+            Protoshift-Unknown-Fields:
+              schema:
+                type: integer
+              description: "Decode: how many fields were skipped because the schema lacks them. Many can mean the wrong
+                message."
+            Protoshift-Grpc-Status:
+              schema:
+                type: integer
+              description: The status code in a gRPC-web trailer or in Connect's end frame. 0 is success.
+            Protoshift-Grpc-Message:
+              schema:
+                type: string
+              description: The start of that status's message, percent-encoded.
         "400":
           description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
           content:
@@ -1048,6 +1238,8 @@ paths:
               - binary
               - base64
               - hex
+              - literal
+              - text
           in: query
           name: encoding
           required: false
@@ -1056,14 +1248,42 @@ paths:
             type: string
             enum:
               - none
+              - gzip
+              - zlib
+              - zstd
+              - snappy
+          in: query
+          name: compression
+          required: false
+          description: "How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record."
+        - schema:
+            type: string
+            enum:
+              - none
               - delimited
+              - length32
+              - length32le
               - grpc
+              - tfrecord
+              - kpl
               - lines
               - confluent
           in: query
           name: framing
           required: false
           description: How records are set apart on the Protobuf side.
+        - schema:
+            type: string
+            enum:
+              - none
+              - confluent
+              - glue
+              - apicurio
+              - k8s
+          in: query
+          name: header
+          required: false
+          description: What stands before the message in each record.
       security:
         - key: []
         - {}
@@ -1103,6 +1323,28 @@ paths:
               schema:
                 type: integer
               description: The schema id in the first record's Confluent header.
+            Protoshift-Confluent-Guid:
+              schema:
+                type: string
+              description: The GUID, where that header has one in place of the id.
+            Protoshift-Message:
+              schema:
+                type: string
+              description: "Decode with `header`: the full names of the first 20 messages that records were read as, with
+                commas between them."
+            Protoshift-Unknown-Fields:
+              schema:
+                type: integer
+              description: "Decode: how many fields were skipped because the schema lacks them. Many can mean the wrong
+                message."
+            Protoshift-Grpc-Status:
+              schema:
+                type: integer
+              description: The status code in a gRPC-web trailer or in Connect's end frame. 0 is success.
+            Protoshift-Grpc-Message:
+              schema:
+                type: string
+              description: The start of that status's message, percent-encoded.
           content:
             application/json:
               schema:
@@ -1373,6 +1615,8 @@ paths:
               - binary
               - base64
               - hex
+              - literal
+              - text
           in: query
           name: encoding
           required: false
@@ -1381,8 +1625,24 @@ paths:
             type: string
             enum:
               - none
+              - gzip
+              - zlib
+              - zstd
+              - snappy
+          in: query
+          name: compression
+          required: false
+          description: "How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record."
+        - schema:
+            type: string
+            enum:
+              - none
               - delimited
+              - length32
+              - length32le
               - grpc
+              - tfrecord
+              - kpl
               - lines
               - confluent
           in: query
@@ -1390,13 +1650,42 @@ paths:
           required: false
           description: How records are set apart on the Protobuf side.
         - schema:
+            type: string
+            enum:
+              - none
+              - confluent
+              - glue
+              - apicurio
+              - k8s
+          in: query
+          name: header
+          required: false
+          description: What stands before the message in each record.
+        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
           in: query
           name: confluent.id
           required: false
-          description: "Encode: the schema id to write with `framing=confluent`."
+          description: "Encode: the schema id to write in a Confluent header."
+        - schema:
+            type: string
+            maxLength: 36
+          in: query
+          name: confluent.guid
+          required: false
+          description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            enum:
+              - skip-maps
+              - count-maps
+          in: query
+          name: confluent.indexes
+          required: false
+          description: Whether a Confluent header's indexes count map entries among the nested messages, as Python's
+            client does.
         - schema:
             type: boolean
           in: query
@@ -1695,6 +1984,8 @@ paths:
               - binary
               - base64
               - hex
+              - literal
+              - text
           in: query
           name: encoding
           required: false
@@ -1703,8 +1994,24 @@ paths:
             type: string
             enum:
               - none
+              - gzip
+              - zlib
+              - zstd
+              - snappy
+          in: query
+          name: compression
+          required: false
+          description: "How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record."
+        - schema:
+            type: string
+            enum:
+              - none
               - delimited
+              - length32
+              - length32le
               - grpc
+              - tfrecord
+              - kpl
               - lines
               - confluent
           in: query
@@ -1712,13 +2019,42 @@ paths:
           required: false
           description: How records are set apart on the Protobuf side.
         - schema:
+            type: string
+            enum:
+              - none
+              - confluent
+              - glue
+              - apicurio
+              - k8s
+          in: query
+          name: header
+          required: false
+          description: What stands before the message in each record.
+        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
           in: query
           name: confluent.id
           required: false
-          description: "Encode: the schema id to write with `framing=confluent`."
+          description: "Encode: the schema id to write in a Confluent header."
+        - schema:
+            type: string
+            maxLength: 36
+          in: query
+          name: confluent.guid
+          required: false
+          description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            enum:
+              - skip-maps
+              - count-maps
+          in: query
+          name: confluent.indexes
+          required: false
+          description: Whether a Confluent header's indexes count map entries among the nested messages, as Python's
+            client does.
         - schema:
             type: boolean
           in: query

@@ -1,9 +1,12 @@
 /** The service beside Fastify routes on the libraries, on loopback, with its default settings. It needs wrk. */
+
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { protoc } from "../test/support/buf.js";
 import { clientOf } from "../test/support/client.js";
 import { listeningAt, startCommand, startProcess } from "../test/support/command.js";
 import { folderWith } from "../test/support/files.js";
+import { FRAMERS } from "../test/support/layers.js";
 import { type Case, caseOf, event, KINDS_SOURCE, many } from "./cases.js";
 import { table, times } from "./measure.js";
 import { type Load, raceLoads } from "./wrk.js";
@@ -27,6 +30,7 @@ export async function benchHttp(cases: Case[], seconds: number): Promise<void> {
   const small =
     cases.find(({ payload }) => payload.length === SMALL_BYTES) ?? caseOf("one record", "Event", event(135));
   await benchSmall(url, small, seconds);
+  await benchFailures(url, seconds);
   await benchManySchemas(seconds);
   await benchLarge(
     url,
@@ -65,6 +69,39 @@ async function benchSmall(origin: string, small: Case, seconds: number): Promise
     print(name, Math.round(ours), Math.round(nothing), `${Math.round((100 * ours) / nothing)}%`);
   }
   await peers.stop();
+}
+
+/** A failure is diagnosed, which must stay cheap. */
+async function benchFailures(origin: string, seconds: number): Promise<void> {
+  const print = table("What a request that fails costs, beside the same payload with the right options.", [
+    "payload",
+    " bytes",
+    "  cost",
+  ]);
+  const schema = await clientOf(origin).upload(protoc({ "kinds.proto": KINDS_SOURCE }));
+  const path = `/decode?schema=${schema}&message=Event`;
+  const { payload } = caseOf("", "Event", event());
+  const records = FRAMERS.length32(many(500, () => payload));
+  const kinds: [name: string, good: Buffer, options: string, bad?: Buffer][] = [
+    ["cut short", payload, "", payload.subarray(0, -1)],
+    ["with a trailing newline", payload, "", Buffer.concat([payload, Buffer.from("\n")])],
+    [
+      "base64 of gzip",
+      Buffer.from(gzipSync(payload).toString("base64")),
+      "&encoding=base64&compression=gzip",
+    ],
+    ["records after four-byte lengths", records, "&framing=length32"],
+  ];
+  for (const [name, body, options, bad = body] of kinds) {
+    const [good, failing] = await raceLoads(
+      [
+        { origin, paths: [path + options], body },
+        { origin, paths: [path], body: bad, fails: true },
+      ],
+      seconds,
+    );
+    print(name, bad.length, times(good / failing));
+  }
 }
 
 async function benchManySchemas(seconds: number): Promise<void> {

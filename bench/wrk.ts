@@ -9,6 +9,8 @@ export interface Load {
   /** Taken in turn. */
   paths: string[];
   body: Uint8Array;
+  /** Whether the requests are meant to be refused. */
+  fails?: boolean;
 }
 
 const SCRIPT = `
@@ -26,7 +28,7 @@ end`;
 
 const ROUNDS = 5;
 
-async function runWrk({ origin, paths, body }: Load, seconds: number): Promise<number> {
+async function runWrk({ origin, paths, body, fails = false }: Load, seconds: number): Promise<number> {
   const cwd = folderWith({ "load.lua": SCRIPT, body, paths: paths.join("\n") });
   const { stdout } = await promisify(execFile)(
     "wrk",
@@ -35,7 +37,8 @@ async function runWrk({ origin, paths, body }: Load, seconds: number): Promise<n
   );
   // A slow server is still working off its queue, which would take a core from the next run.
   await (await fetch(origin)).arrayBuffer();
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`${origin}${paths[0]} failed:\n${stdout}`);
+  if (stdout.includes("Socket errors") || stdout.includes("Non-2xx") !== fails)
+    throw new Error(`${origin}${paths[0]} failed:\n${stdout}`);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]);
 }
 

@@ -1,10 +1,13 @@
 /** `npm run generate`: writes openapi.yaml, the library's option types and the manual's tables from the code's own. */
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { pino } from "pino";
 import { ALL_SETTINGS, readSettings, shownDefaultOf } from "../src/cli/serve/settings.js";
 import type { Option } from "../src/common/option.js";
 import { PACKAGE_ROOT } from "../src/common/package-info.js";
 import { ALL_OPTIONS } from "../src/convert/option-table.js";
+import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "../src/payload/formats.js";
+import { TEXT_FORMAT } from "../src/payload/text-format.js";
 import { buildApp } from "../src/server/app.js";
 import { openApiYaml } from "../src/server/openapi/document.js";
 import { ERRORS } from "../src/server/statuses.js";
@@ -24,7 +27,22 @@ function code(text: string): string {
   return text === "" || text.includes(" ") ? text : `\`${text}\``;
 }
 
+const LAYERS = {
+  encoding: { ...ENCODINGS, text: TEXT_FORMAT },
+  compression: COMPRESSIONS,
+  framing: { ...FRAMINGS, confluent: { about: "One record, with `header=confluent`" } },
+  header: HEADERS,
+};
+
 const TABLES = {
+  "docs/framing.md": table(
+    ["Option", "Layout"],
+    Object.entries(LAYERS).flatMap(([key, formats]) =>
+      Object.entries(formats).flatMap(([name, format]) =>
+        format ? [[code(`${key}=${name}`), format.about]] : [],
+      ),
+    ),
+  ),
   "docs/api.md": table(
     ["Key", "Values", "Effect"],
     ALL_OPTIONS.map((option) => [code(option.key), valuesOf(option), option.about]),

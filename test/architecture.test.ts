@@ -28,11 +28,13 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
   [/^pg$/, ["catalog/stores/"]],
   [/^lru-cache$/, ["catalog/", "server/"]],
   [/^(protobufjs|yauzl|tar|tar\/parse)$/, ["schema/load/"]],
-  [/^@bufbuild\/protobuf/, [...CORE, "catalog/", "server/request/envelope-data"]],
+  [/^@bufbuild\/protobuf/, [...CORE, "catalog/"]],
+  [/^(snappyjs|crc-32\/.*|@dweb-browser\/zstd-wasm|node:(module|querystring))$/, ["payload/"]],
+  [/^node:(stream|fs)$/, ["payload/compressions/"]],
   [/^fastest-levenshtein$/, ["common/suggest"]],
   [/^node:fs/, ["cli/", "catalog/", "server/resources/spool", "common/package-info", "schema/common-types"]],
   [/^node:v8$/, ["common/limits"]],
-  [/^node:zlib$/, ["payload/", "schema/load/", "server/request/"]],
+  [/^node:zlib$/, ["payload/", "schema/load/"]],
   [/^node:(buffer|crypto|path|url|util|timers\/promises)$/, [""]],
 ];
 

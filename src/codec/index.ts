@@ -1,6 +1,6 @@
 /** The codec's operations. Each is synchronous and whole: its working memory is never seen outside. */
 export { Counts, countMalformed } from "./counts.js";
-export { decodeBatch, decodeMessage, type Separator } from "./decode/operations.js";
+export { decodeBatch, decodeMessage, fitOf, type Separator } from "./decode/operations.js";
 export { type JsonMember, membersOf } from "./encode/members.js";
 export { encodeBatch, encodeMessage } from "./encode/operations.js";
 export { type Inspection, inspectMessage } from "./inspect.js";

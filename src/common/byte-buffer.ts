@@ -89,3 +89,7 @@ export class ByteBuffer {
     this.view = NO_VIEW;
   }
 }
+
+export function startsWith(bytes: Uint8Array, prefix: Uint8Array): boolean {
+  return prefix.every((byte, index) => bytes[index] === byte);
+}

@@ -24,6 +24,9 @@ export type ErrorCode =
   | "OVERLOADED"
   | "STORE_UNAVAILABLE";
 
+/** Options, by their keys, with their values as a query would give them. */
+export type Fix = Readonly<Record<string, string>>;
+
 /** Where an error lies and what would mend it. */
 export interface ErrorFacts {
   /** The field, such as `orders[2].sku`. */
@@ -36,6 +39,8 @@ export interface ErrorFacts {
   file?: string;
   line?: number;
   hint?: string;
+  /** The options to add or change. It is given only if the start of the payload was read with them. */
+  fix?: Fix;
   /** The messages that an ambiguous name fits. */
   candidates?: string[];
   /** The imports that a schema lacks. */
@@ -78,6 +83,11 @@ export class ProtoshiftError extends Error {
   /** What would probably mend it. */
   get hint(): string | undefined {
     return this.facts.hint;
+  }
+
+  /** The options to add or change, which were tried on the payload and read it. */
+  get fix(): Fix | undefined {
+    return this.facts.fix;
   }
 }
 

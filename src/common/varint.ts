@@ -21,3 +21,17 @@ export function putVarint32(bytes: Uint8Array, at: number, value: number): numbe
 export function varintSize(value: number): number {
   return ((38 - Math.clz32(value | 1)) / 7) | 0;
 }
+
+/** The varint at `start` and the position after it. Undefined if it does not end. It is exact up to 2^53. */
+export function readVarint(
+  bytes: Uint8Array,
+  start: number,
+  limit = bytes.length,
+): { value: number; end: number } | undefined {
+  let value = 0;
+  for (let pos = start, weight = 1; pos < limit && pos - start < Varint.MaxBytes; weight *= 128) {
+    value += (bytes[pos] & Varint.Payload) * weight;
+    if (bytes[pos++] <= Varint.Payload) return { value, end: pos };
+  }
+  return undefined;
+}

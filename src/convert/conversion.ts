@@ -1,8 +1,9 @@
 import { Counts } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import type { Limits } from "../common/limits.js";
+import type { Sample } from "../payload/diagnosis/sample.js";
+import type { PayloadNotes } from "../payload/framings/framing.js";
 import type { RecordHeader } from "../payload/headers/header.js";
-import type { Sample } from "../payload/sniff.js";
 import { LayerStack } from "../payload/stack.js";
 import type { Options } from "./option-table.js";
 
@@ -12,14 +13,30 @@ export interface PlanSource {
   readonly named: MessagePlan | undefined;
   /** The plan of the message that a header names. Throws at once for a header that names none. */
   planFor(header: RecordHeader): MessagePlan | Promise<MessagePlan>;
+  /** The plan of the named message under other options, for trying a fix. */
+  namedUnder?(changes: Partial<Options>): MessagePlan;
 }
+
+/** More would not fit in a header. */
+const MAX_LISTED_MESSAGES = 20;
 
 const NO_HEADER: RecordHeader = { key: "" };
 
 /** What a conversion found out, beside its result. */
-export class Summary extends Counts {
-  /** The schema id in the first record's Confluent header. */
+export class Summary extends Counts implements PayloadNotes {
+  /** The schema's id or GUID in the first record's Confluent header. */
   confluentId: number | undefined = undefined;
+  confluentGuid: string | undefined = undefined;
+  /** The full names of the first messages that records with a header were read as. */
+  messages: string[] | undefined = undefined;
+  grpcStatus: number | undefined = undefined;
+  grpcMessage: string | undefined = undefined;
+
+  noteMessage(typeName: string): void {
+    this.messages ??= [];
+    if (this.messages.length < MAX_LISTED_MESSAGES && !this.messages.includes(typeName))
+      this.messages.push(typeName);
+  }
 }
 
 /** A message and its options, ready to convert any number of payloads. */
@@ -43,7 +60,7 @@ export class Converter {
 /** One payload on its way through a converter. */
 export class Conversion {
   readonly summary = new Summary();
-  /** The start of the payload, for telling what it looks like if it fails. */
+  /** The start of the payload, for the diagnosis if it fails. */
   sample: Sample | undefined = undefined;
 
   /** `isNdjson` says that the JSON side is a line for each record, and not an array or one value. */

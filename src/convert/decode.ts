@@ -1,15 +1,19 @@
 /** Protobuf to JSON. */
+
 import { type Allocator, decodeBatch, decodeMessage } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { checkDecodable } from "../codec/plan/recursion.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
-import { ProtoshiftError } from "../common/errors.js";
-import { RecordBatch } from "../common/record-batch.js";
-import { sniffProtobuf } from "../payload/sniff.js";
+import { type ErrorCode, ProtoshiftError } from "../common/errors.js";
+import { type BadRecord, RecordBatch } from "../common/record-batch.js";
+import type { RecordHeader } from "../payload/headers/header.js";
 import type { Conversion, Converter } from "./conversion.js";
-import { addHint } from "./hints.js";
+import { diagnoseProtobuf } from "./diagnosis.js";
 import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
-import { openRecord, readingPipeline, separatorOf } from "./reading.js";
+import { readingPipeline, recordOpener, separatorOf } from "./reading.js";
+import { messageOfText } from "./text-format.js";
+
+const NAMES_NOTHING: ErrorCode[] = ["MESSAGE_NOT_FOUND", "SCHEMA_NOT_FOUND"];
 
 export function checkCanDecode(converter: Converter): void {
   if (converter.plans.named || converter.stack.header === undefined) checkDecodable(converter.plan);
@@ -23,7 +27,7 @@ export function decode(conversion: Conversion, payload: Buffer, allocator?: Allo
     return decodeMessage(converter.plan, payload, summary, allocator);
   } catch (error) {
     conversion.sample = { bytes: payload, isWhole: true };
-    if (error instanceof ProtoshiftError) addHint(error, sniffProtobuf, conversion);
+    if (error instanceof ProtoshiftError) diagnoseProtobuf(error, conversion);
     throw error;
   }
 }
@@ -51,32 +55,62 @@ class BatchDecoder {
   /** A run of messages of one type, out of their record layers. */
   private readonly run = new RecordBatch();
 
-  constructor(private readonly conversion: Conversion) {}
+  private readonly open: ReturnType<typeof recordOpener>;
+
+  constructor(private readonly conversion: Conversion) {
+    this.open = recordOpener(conversion);
+  }
 
   *decode(batch: RecordBatch): Generator<Step> {
-    const { conversion, run } = this;
-    const { converter } = conversion;
-    if (!converter.stack.hasRecordLayers) return yield* this.decodeRun(converter.plan, batch);
-    let plan = converter.plans.named;
+    const { converter } = this.conversion;
+    const { stack, plans } = converter;
+    if (!stack.hasRecordLayers) return yield* this.decodeRun(converter.plan, batch);
+    let plan = plans.named;
     let headerKey: string | undefined;
-    for (let index = 0; index < batch.count; index++) {
-      const { header, message } = openRecord(batch.frameAt(index), conversion);
-      const isOtherType =
-        converter.plans.named === undefined && header !== undefined && header.key !== headerKey;
-      if (isOtherType || run.isFull) yield* this.finishRun(plan);
-      if (isOtherType) {
-        plan = yield* settled(converter.plans.planFor(header));
-        headerKey = header.key;
-        checkDecodable(plan);
+    /** Why the header at hand names no message. */
+    let unnamed: BadRecord | undefined;
+    try {
+      for (let index = 0; index < batch.count; index++) {
+        const { header, message } = this.open(batch.frameAt(index));
+        const isOtherType = header !== undefined && header.key !== headerKey;
+        if ((isOtherType && !plans.named) || this.run.isFull) yield* this.finishRun(plan);
+        if (isOtherType) {
+          const found = yield* this.planFor(header);
+          [plan, unnamed] = "code" in found ? [plan, found] : [found, undefined];
+          headerKey = header.key;
+        }
+        if (!Buffer.isBuffer(message)) this.run.add(message);
+        else
+          this.run.add(
+            unnamed ?? (stack.isTextFormat ? messageOfText(message, plan as MessagePlan) : message),
+          );
       }
-      run.add(message);
+    } finally {
+      yield* this.finishRun(plan);
     }
-    yield* this.finishRun(plan);
+  }
+
+  /** Among many records, one whose header names nothing is a bad record like any other. */
+  private *planFor(header: RecordHeader): Generator<Step, MessagePlan | BadRecord> {
+    const { converter, summary } = this.conversion;
+    try {
+      const plan = yield* settled(converter.plans.planFor(header));
+      checkDecodable(plan);
+      summary.noteMessage(plan.desc.typeName);
+      return plan;
+    } catch (error) {
+      const isOfRecord = error instanceof ProtoshiftError && NAMES_NOTHING.includes(error.code);
+      if (!isOfRecord || !converter.stack.framing.hasMany) throw error;
+      return { code: error.code, detail: error.message, hint: error.hint };
+    }
   }
 
   private *finishRun(plan: MessagePlan | undefined): Generator<Step> {
-    yield* this.decodeRun(plan, this.run);
-    this.run.clear();
+    try {
+      yield* this.decodeRun(plan, this.run);
+    } finally {
+      this.run.clear();
+    }
   }
 
   private *decodeRun(plan: MessagePlan | undefined, run: RecordBatch): Generator<Step> {

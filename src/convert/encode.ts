@@ -1,20 +1,21 @@
 /** JSON to Protobuf. */
+
 import { type Allocator, encodeBatch, encodeMessage } from "../codec/index.js";
 import { ByteBuffer, viewOf } from "../common/byte-buffer.js";
-import { ProtoshiftError } from "../common/errors.js";
+import { ProtoshiftError, quote } from "../common/errors.js";
 import { NoBytes, RecordBatch } from "../common/record-batch.js";
 import { ToUtf8, toUtf8 } from "../common/utf8.js";
 import { WholeSplitter } from "../payload/framings/none.js";
-import { confluentHeader } from "../payload/headers/confluent.js";
 import { JsonSplitter } from "../payload/json-records.js";
-import { sniffJson } from "../payload/sniff.js";
 import { stageOf } from "../payload/stage.js";
-import { indexesOf } from "../schema/lookup.js";
+import { indexesOf } from "../schema/header-lookup.js";
 import type { Conversion, Converter } from "./conversion.js";
-import { addHint } from "./hints.js";
+import { diagnoseJson } from "./diagnosis.js";
 import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
+import { textOfMessage } from "./text-format.js";
 
 export function checkCanEncode(converter: Converter): void {
+  converter.stack.checkWritable();
   headerOf(converter);
 }
 
@@ -27,7 +28,7 @@ export function encode(conversion: Conversion, json: Buffer, allocator?: Allocat
     return encodeMessage(plan, toUtf8(json, "MALFORMED_JSON"), summary, allocator);
   } catch (error) {
     conversion.sample = { bytes: json, isWhole: true };
-    if (error instanceof ProtoshiftError) addHint(error, sniffJson, conversion);
+    if (error instanceof ProtoshiftError) diagnoseJson(error, conversion);
     throw error;
   }
 }
@@ -41,9 +42,13 @@ export function encoding(conversion: Conversion): Pipeline {
   const { converter, isNdjson, summary } = conversion;
   const { stack, limits, plan, options } = converter;
   const { framing } = stack;
+  const write = framing.write as NonNullable<typeof framing.write>;
   const header = headerOf(converter);
   const [messages, framed] = [new RecordBatch(), new ByteBuffer()];
-  if (header) summary.confluentId = options.confluentId;
+  if (header) {
+    summary.confluentId = options.confluentId;
+    summary.confluentGuid = options.confluentGuid || undefined;
+  }
 
   function frameMessages(): Buffer {
     const { bounds, count, data } = messages;
@@ -54,11 +59,14 @@ export function encoding(conversion: Conversion): Pipeline {
       if (start === NoBytes.Null) {
         if (framing.nullRecord) framed.writeBytes(framing.nullRecord);
       } else if (stack.hasRecordLayers) {
-        const message = data.bytes.subarray(start, end);
+        const binary = data.bytes.subarray(start, end);
+        const message = stack.isTextFormat
+          ? textOfMessage(binary, plan, options.framing === "lines")
+          : binary;
         const record = stack.wrapRecord(header ? Buffer.concat([header, message]) : message);
-        framing.write(viewOf(record), 0, record.length, framed);
+        write(viewOf(record), 0, record.length, framed);
       } else {
-        framing.write(data.view, start, end, framed);
+        write(data.view, start, end, framed);
       }
     }
     return framed.length > 0 || (count > 0 && bounds[0] >= 0) ? framed.written() : NOTHING;
@@ -81,15 +89,18 @@ export function encoding(conversion: Conversion): Pipeline {
       }
     },
     after: stack.writingStages(),
-    explain: (error) => addHint(error, sniffJson, conversion),
+    explain: (error) => diagnoseJson(error, conversion),
   };
 }
 
-function headerOf({ stack, plan, options: { confluentId } }: Converter): Buffer | undefined {
-  if (stack.header === undefined) return undefined;
-  if (confluentId !== undefined) return confluentHeader(confluentId, indexesOf(plan.desc));
-  throw new ProtoshiftError(
-    "INVALID_OPTION",
-    "A Confluent header needs confluent.id, the schema's id in your registry.",
-  );
+function headerOf({ stack, plan, options }: Converter): Buffer | undefined {
+  if (stack.header?.write === undefined) return undefined;
+  const { confluentId: id, confluentGuid: guid, confluentIndexes } = options;
+  if ((id === undefined) === (guid === "")) {
+    const detail = "A Confluent header needs either confluent.id or confluent.guid, from your registry.";
+    throw new ProtoshiftError("INVALID_OPTION", detail);
+  }
+  if (guid !== "" && !/^[\da-f]{32}$/i.test(guid.replaceAll("-", "")))
+    throw new ProtoshiftError("INVALID_OPTION", `confluent.guid takes 32 hex digits, not ${quote(guid)}.`);
+  return stack.header.write({ id, guid, indexes: indexesOf(plan.desc, confluentIndexes) });
 }

@@ -1,13 +1,14 @@
 /** Protobuf without a schema to a description of its fields, as JSON. */
+
 import { countMalformed, type Inspection, inspectMessage } from "../codec/index.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import type { BadRecord, RecordBatch } from "../common/record-batch.js";
-import { sniffProtobuf } from "../payload/sniff.js";
 import { type Conversion, Converter, type PlanSource } from "./conversion.js";
+import { adviceOn } from "./diagnosis.js";
 import type { Options } from "./option-table.js";
 import type { Pipeline, Step } from "./pipeline.js";
-import { openRecord, readingPipeline, separatorOf } from "./reading.js";
+import { readingPipeline, recordOpener, separatorOf } from "./reading.js";
 
 const NO_PLANS: PlanSource = {
   named: undefined,
@@ -18,16 +19,19 @@ const NO_PLANS: PlanSource = {
 
 /** A converter that can only inspect. */
 export function schemalessConverter(options: Options, limits: Limits): Converter {
+  if (options.encoding === "text")
+    throw new ProtoshiftError("INVALID_OPTION", "The text format cannot be read without a schema.");
   return new Converter(NO_PLANS, options, limits);
 }
 
 export function inspecting(conversion: Conversion): Pipeline {
   const separator = separatorOf(conversion);
   const [before, after] = [separator === "comma" ? "," : "", separator === "line" ? "\n" : ""];
+  const open = recordOpener(conversion);
   return readingPipeline(conversion, function* (batch: RecordBatch): Generator<Step> {
     let json = "";
     for (let index = 0; index < batch.count; index++) {
-      const { message } = openRecord(batch.frameAt(index), conversion);
+      const { message } = open(batch.frameAt(index));
       conversion.summary.records++;
       json += before + JSON.stringify(message && inspectRecord(message, conversion)) + after;
       if (json.length < PIECE_LENGTH && index + 1 < batch.count) continue;
@@ -46,6 +50,6 @@ function inspectRecord(message: Buffer | BadRecord, { converter, summary, sample
   if (inspection.error === undefined) return inspection;
   countMalformed(summary);
   if (sample && !converter.stack.framing.hasMany)
-    inspection.error.hint = sniffProtobuf(sample, converter.options);
+    Object.assign(inspection.error, adviceOn(sample, converter));
   return inspection;
 }

@@ -50,7 +50,7 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
   const explicit = Object.fromEntries(chosen) as Partial<Options>;
   if (explicit.framing === "lines" && explicit.encoding === "binary") {
     throw new ProtoshiftError("INVALID_OPTION", "framing=lines needs a text encoding.", {
-      hint: "Use encoding=base64 or encoding=hex.",
+      hint: "Leave encoding out for base64, or use encoding=hex.",
     });
   }
   return {
@@ -58,6 +58,7 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
     ...DIALECTS[explicit.dialect ?? "protojson"].defaults,
     ...explicit,
     dropsOnEncode,
+    hasEncoding: explicit.encoding !== undefined,
   } as Options;
 }
 

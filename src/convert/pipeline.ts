@@ -1,12 +1,13 @@
 /** Runs a payload through its stages and its records through the codec, all at once or as it arrives. */
+
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { ProtoshiftError } from "../common/errors.js";
-import { KiB } from "../common/limits.js";
 import { RecordBatch } from "../common/record-batch.js";
 import type { Chunks } from "../common/transcoder.js";
 import type { Splitter } from "../payload/framings/splitter.js";
 import type { Stage } from "../payload/stage.js";
 import type { Conversion } from "./conversion.js";
+import { Sampler } from "./sampler.js";
 
 /** A piece of the result, which is good until the next is asked for, or something to wait for before that. */
 export type Step = Buffer | Promise<unknown>;
@@ -21,7 +22,7 @@ export interface Pipeline {
   splitter: Splitter;
   convert(batch: RecordBatch): Iterable<Step>;
   after: Stage[];
-  /** Adds to an error what the payload looks like. */
+  /** Adds to an error what would mend it. */
   explain(error: ProtoshiftError): void;
 }
 
@@ -32,11 +33,6 @@ export interface MemoryLease {
 }
 
 const UNCOUNTED: MemoryLease = { take: () => undefined, give: () => undefined };
-
-const SAMPLE_BYTES = 16 * KiB;
-
-/** The most that goes into the first stage at once. */
-const CHUNK_BYTES = 256 * KiB;
 
 /** Other work gets its turn after this long. */
 const TURN_MILLISECONDS = 3;
@@ -73,11 +69,9 @@ export async function* runStream(
   memory = UNCOUNTED,
 ): AsyncGenerator<Buffer> {
   const { conversion, before, after } = pipeline;
+  const sampler = new Sampler(payload);
   try {
-    const framed = before.reduce<Chunks>(
-      (chunks, stage) => stage.stream(chunks),
-      sampled(payload, conversion),
-    );
+    const framed = before.reduce<Chunks>((chunks, stage) => stage.stream(chunks), sampler.chunks());
     let converted: Chunks = convertChunks(pipeline, framed, memory);
     if (!conversion.converter.stack.framing.hasMany) {
       const pieces: Buffer[] = [];
@@ -87,22 +81,10 @@ export async function* runStream(
     }
     yield* after.reduce<Chunks>((chunks, stage) => stage.stream(chunks), converted);
   } catch (error) {
+    conversion.sample = await sampler.finish();
     throw explained(error, pipeline);
-  }
-}
-
-async function* sampled(payload: Chunks, conversion: Conversion): AsyncGenerator<Buffer> {
-  const sample = { bytes: Buffer.alloc(0), isWhole: false };
-  let length = 0;
-  for await (const chunk of payload) {
-    if (length < SAMPLE_BYTES)
-      sample.bytes = Buffer.concat([sample.bytes, chunk.subarray(0, SAMPLE_BYTES - length)]);
-    length += chunk.length;
-    // The end cannot be known before a chunk fails, and a payload that is this short has mostly come in one.
-    sample.isWhole = length < SAMPLE_BYTES;
-    conversion.sample = sample;
-    for (let start = 0; start < chunk.length; start += CHUNK_BYTES)
-      yield chunk.subarray(start, start + CHUNK_BYTES);
+  } finally {
+    sampler.close();
   }
 }
 

@@ -4,11 +4,10 @@ import { Char } from "../common/chars.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { BadRecord } from "../common/record-batch.js";
 import type { Transcoder } from "../common/transcoder.js";
-import type { RecordHeader } from "../payload/headers/header.js";
-import { sniffProtobuf } from "../payload/sniff.js";
+import { type OpenRecord, RecordReader } from "../payload/record-reader.js";
 import { stageOf } from "../payload/stage.js";
 import type { Conversion } from "./conversion.js";
-import { addHint } from "./hints.js";
+import { diagnoseProtobuf } from "./diagnosis.js";
 import type { Pipeline } from "./pipeline.js";
 
 export function readingPipeline(conversion: Conversion, convert: Pipeline["convert"]): Pipeline {
@@ -16,10 +15,10 @@ export function readingPipeline(conversion: Conversion, convert: Pipeline["conve
   return {
     conversion,
     before: stack.readingStages(),
-    splitter: stack.splitter(),
+    splitter: stack.splitter(conversion.summary),
     convert,
     after: separatorOf(conversion) === "comma" ? [stageOf(asJsonArray)] : [],
-    explain: (error) => addHint(error, sniffProtobuf, conversion),
+    explain: (error) => diagnoseProtobuf(error, conversion),
   };
 }
 
@@ -40,23 +39,22 @@ function asJsonArray(): Transcoder {
   };
 }
 
-export interface OpenRecord {
-  header?: RecordHeader;
-  message: Buffer | null | BadRecord;
-}
-
-/** Takes off the layers between a record's framing and its message. */
-export function openRecord(frame: Buffer | null | BadRecord, { converter, summary }: Conversion): OpenRecord {
-  const { stack, options } = converter;
-  const record = Buffer.isBuffer(frame) ? stack.unwrapRecord(frame) : frame;
-  if (stack.header === undefined || !Buffer.isBuffer(record)) return { message: record };
-  const opened = stack.header.read(record);
-  if ("header" in opened) {
-    summary.confluentId ??= opened.header.id;
-    return opened;
-  }
-  // There the header is the framing, and no mode forgives broken framing.
-  if (options.framing === "confluent")
-    throw new ProtoshiftError(opened.code, opened.detail, { offset: opened.offset });
-  return { message: opened };
+/** Gives the way from each framed record of a payload to its header and its message. */
+export function recordOpener({
+  converter,
+  summary,
+}: Conversion): (frame: Buffer | null | BadRecord) => OpenRecord {
+  const reader = new RecordReader(converter.stack);
+  return (frame) => {
+    const record = reader.open(frame);
+    const { header, message } = record;
+    if (header && summary.confluentId === undefined && summary.confluentGuid === undefined) {
+      summary.confluentId = header.id;
+      summary.confluentGuid = header.guid;
+    }
+    // There the header is the framing, and no mode forgives broken framing.
+    if (converter.options.framing === "confluent" && message && !Buffer.isBuffer(message))
+      throw new ProtoshiftError(message.code, message.detail, { offset: message.offset });
+    return record;
+  };
 }

@@ -3,7 +3,8 @@ import type { MessagePlan } from "../codec/plan/plan.js";
 import { compilePlan } from "../codec/plan/planner.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
-import { findMessage, messageAtIndexes } from "../schema/lookup.js";
+import { messageOfHeader } from "../schema/header-lookup.js";
+import { findMessage } from "../schema/lookup.js";
 import type { Schema } from "../schema/schema.js";
 import { Converter, type PlanSource } from "./conversion.js";
 import type { Options } from "./option-table.js";
@@ -21,6 +22,8 @@ export function converterRequest(message: string | undefined, options: Options):
 }
 
 const PLAN_BYTES = 2000;
+
+const MAX_HEADERS = 256;
 
 /** A schema and the converters that were made for it. They are dropped together, since a plan holds on to its schema. */
 export class SchemaConverters {
@@ -52,25 +55,40 @@ export class SchemaConverters {
   private plansFor(message: string | undefined, options: Options): PlanSource {
     const { schema } = this;
     if (message !== undefined) {
-      const named = this.compile(findMessage(schema, message), options);
-      return { named, planFor: () => named };
+      const named = this.compile(findMessage(schema, message), options, false);
+      const namedUnder = (changes: Partial<Options>): MessagePlan =>
+        this.converterFor(converterRequest(message, { ...options, ...changes })).plan;
+      return { named, planFor: () => named, namedUnder };
     }
     const plans = new Map<DescMessage, MessagePlan>();
+    // A look-up by name searches the whole schema, and a dump may change between types at every record.
+    const byHeader = new Map<string, MessagePlan>();
     return {
       named: undefined,
-      planFor: ({ indexes }) => {
-        if (indexes === undefined) throw missingMessage(schema);
-        const desc = messageAtIndexes(schema, indexes);
-        const plan = plans.get(desc) ?? this.compile(desc, options);
+      planFor: (header) => {
+        const known = byHeader.get(header.key);
+        if (known) return known;
+        const desc = messageOfHeader(schema, header, options.confluentIndexes);
+        if (desc === undefined) throw missingMessage(schema);
+        const plan = plans.get(desc) ?? this.compile(desc, options, true);
         plans.set(desc, plan);
+        if (byHeader.size === MAX_HEADERS) byHeader.clear();
+        byHeader.set(header.key, plan);
         return plan;
       },
     };
   }
 
-  private compile(message: DescMessage, options: Options): MessagePlan {
+  private compile(message: DescMessage, options: Options, isOneOfMany: boolean): MessagePlan {
     const { schema: types, limits } = this;
-    const plan = compilePlan({ message, types, options, limits, onGrowth: (bytes) => this.grow(bytes) });
+    const plan = compilePlan({
+      message,
+      types,
+      options,
+      limits,
+      isOneOfMany,
+      onGrowth: (bytes) => this.grow(bytes),
+    });
     this.grow(PLAN_BYTES + 50 * options.columns.length);
     return plan;
   }

@@ -83,13 +83,25 @@ export interface ConverterOptions {
   /** Decode: wrap each record with its number, its errors and its unknown fields. */
   "report"?: boolean;
   /** How the Protobuf side is written: decode's payload, encode's result. */
-  "encoding"?: "binary" | "base64" | "hex";
+  "encoding"?: "binary" | "base64" | "hex" | "literal" | "text";
+  /** How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record. */
+  "compression"?: "none" | "gzip" | "zlib" | "zstd" | "snappy";
   /** How records are set apart on the Protobuf side. */
-  "framing"?: "none" | "delimited" | "grpc" | "lines" | "confluent";
-  /** Encode: the schema id to write with `framing=confluent`. */
+  "framing"?: "none" | "delimited" | "length32" | "length32le" | "grpc" | "tfrecord" | "kpl" | "lines" | "confluent";
+  /** What stands before the message in each record. */
+  "header"?: "none" | "confluent" | "glue" | "apicurio" | "k8s";
+  /** Encode: the schema id to write in a Confluent header. */
   "confluent.id"?: number;
-  /** Encode: the schema id to write with `framing=confluent`. */
+  /** Encode: the schema id to write in a Confluent header. */
   "confluentId"?: number;
+  /** Encode: the schema's GUID, to write in place of its id. */
+  "confluent.guid"?: string;
+  /** Encode: the schema's GUID, to write in place of its id. */
+  "confluentGuid"?: string;
+  /** Whether a Confluent header's indexes count map entries among the nested messages, as Python's client does. */
+  "confluent.indexes"?: "skip-maps" | "count-maps";
+  /** Whether a Confluent header's indexes count map entries among the nested messages, as Python's client does. */
+  "confluentIndexes"?: "skip-maps" | "count-maps";
   /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */
   "ignore_parse_error"?: boolean;
   /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */

@@ -68,8 +68,16 @@ export interface Summary {
   readonly malformed: number;
   /** The numbers of the first 100 of those, from 0. */
   readonly malformedRecords: readonly number[];
-  /** The schema id in the first record's Confluent header. */
+  /** How many fields decoding skipped because the schema lacks them. */
+  readonly unknownFields: number;
+  /** The schema's id or GUID in the first record's Confluent header. */
   readonly confluentId: number | undefined;
+  readonly confluentGuid: string | undefined;
+  /** The full names of the first 20 messages that records with a `header` were read as. */
+  readonly messages: readonly string[] | undefined;
+  /** How the call ended, if `framing=grpc` met a trailer or an end frame. 0 is success. */
+  readonly grpcStatus: number | undefined;
+  readonly grpcMessage: string | undefined;
 }
 
 export interface CallOptions {

@@ -1,12 +1,38 @@
-/** Every format of every layer, by the value of the layer's option. */
+/** Every format of every layer, by the value of the layer's option. The first of each is the default. */
+import { SNAPPY } from "./compressions/snappy.js";
+import { GZIP, ZLIB } from "./compressions/zlib.js";
+import { ZSTD } from "./compressions/zstd.js";
 import { BASE64 } from "./encodings/base64.js";
 import { HEX } from "./encodings/hex.js";
+import { LITERAL } from "./encodings/literal.js";
 import { DELIMITED } from "./framings/delimited.js";
 import { GRPC } from "./framings/grpc.js";
+import { KPL } from "./framings/kpl.js";
+import { LENGTH32, LENGTH32_LE } from "./framings/length32.js";
 import { LINES } from "./framings/lines.js";
 import { NONE } from "./framings/none.js";
+import { TFRECORD } from "./framings/tfrecord.js";
+import { APICURIO } from "./headers/apicurio.js";
+import { CONFLUENT } from "./headers/confluent.js";
+import { GLUE } from "./headers/glue.js";
+import { K8S } from "./headers/k8s.js";
 
-export const ENCODINGS = { binary: undefined, base64: BASE64, hex: HEX };
+/** `text` writes a message and not bytes, so it is the innermost layer: see text-format.ts. */
+export const ENCODINGS = { binary: undefined, base64: BASE64, hex: HEX, literal: LITERAL, text: undefined };
+
+export const COMPRESSIONS = { none: undefined, gzip: GZIP, zlib: ZLIB, zstd: ZSTD, snappy: SNAPPY };
 
 /** `confluent` is one record with that header. */
-export const FRAMINGS = { none: NONE, delimited: DELIMITED, grpc: GRPC, lines: LINES, confluent: NONE };
+export const FRAMINGS = {
+  none: NONE,
+  delimited: DELIMITED,
+  length32: LENGTH32,
+  length32le: LENGTH32_LE,
+  grpc: GRPC,
+  tfrecord: TFRECORD,
+  kpl: KPL,
+  lines: LINES,
+  confluent: NONE,
+};
+
+export const HEADERS = { none: undefined, confluent: CONFLUENT, glue: GLUE, apicurio: APICURIO, k8s: K8S };

@@ -1,20 +1,42 @@
-import { keyword, namesOf, type Option, type ValuesOf } from "../common/option.js";
-import { ENCODINGS, FRAMINGS } from "./formats.js";
+import { keyword, namesOf, type Option, text, type ValuesOf } from "../common/option.js";
+import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "./formats.js";
 
-/** The options that say what lies around a message. */
-export const PAYLOAD_OPTIONS = {
+/** The options that each choose the format of one layer, from the outside in. */
+export const LAYER_OPTIONS = {
   encoding: keyword(
     "encoding",
     namesOf(ENCODINGS),
     "How the Protobuf side is written: decode's payload, encode's result.",
   ),
+  compression: keyword(
+    "compression",
+    namesOf(COMPRESSIONS),
+    "How the Protobuf side is compressed: as a whole or, with `framing=lines`, record by record.",
+  ),
   framing: keyword("framing", namesOf(FRAMINGS), "How records are set apart on the Protobuf side."),
+  header: keyword("header", namesOf(HEADERS), "What stands before the message in each record."),
+};
+
+export type Layers = ValuesOf<typeof LAYER_OPTIONS>;
+
+/** The options that say what lies around a message. */
+export const PAYLOAD_OPTIONS = {
+  ...LAYER_OPTIONS,
   confluentId: {
     key: "confluent.id",
     schema: { type: "integer", minimum: 0, maximum: 2 ** 32 - 1 },
     default: undefined,
-    about: "Encode: the schema id to write with `framing=confluent`.",
+    about: "Encode: the schema id to write in a Confluent header.",
   } as Option<number | undefined>,
+  confluentGuid: text("confluent.guid", 36, "Encode: the schema's GUID, to write in place of its id."),
+  confluentIndexes: keyword(
+    "confluent.indexes",
+    ["skip-maps", "count-maps"],
+    "Whether a Confluent header's indexes count map entries among the nested messages, as Python's client does.",
+  ),
 };
 
-export type PayloadOptions = ValuesOf<typeof PAYLOAD_OPTIONS>;
+export type PayloadOptions = ValuesOf<typeof PAYLOAD_OPTIONS> & {
+  /** Whether `encoding` was given. If not, lines are in base64. */
+  readonly hasEncoding?: boolean;
+};

@@ -1,82 +1,129 @@
-/** The layers around a message, from the outside in: encoding, framing, header. */
-import { KiB, type Limits } from "../common/limits.js";
-import { type BadRecord, malformed } from "../common/record-batch.js";
+/** The layers around a message, from the outside in: encoding, compression, framing, header. */
+import { ProtoshiftError } from "../common/errors.js";
+import { type ByteLimit, byteLimitOf, KiB, type Limits } from "../common/limits.js";
 import { transcodeLast } from "../common/transcoder.js";
 import { ToUtf8 } from "../common/utf8.js";
+import { type Compression, compressing, decompressing } from "./compressions/compression.js";
 import { BASE64 } from "./encodings/base64.js";
-import type { Encoding } from "./encodings/encoding.js";
-import { ENCODINGS, FRAMINGS } from "./formats.js";
-import type { Framing } from "./framings/framing.js";
+import { type Encoding, MAX_CHARACTERS_PER_BYTE } from "./encodings/encoding.js";
+import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "./formats.js";
+import type { Framing, PayloadNotes } from "./framings/framing.js";
 import { LINES } from "./framings/lines.js";
 import type { Splitter } from "./framings/splitter.js";
 import { CONFLUENT } from "./headers/confluent.js";
 import type { HeaderFormat } from "./headers/header.js";
-import type { PayloadOptions } from "./options.js";
+import type { Layers } from "./options.js";
 import { type Stage, stageOf } from "./stage.js";
 
-/** The most characters that stand for one byte: `0x08, `. */
-const MAX_CHARACTERS_PER_BYTE = 6;
+/** The two layers that lie around the whole payload or, with lines, around each record. */
+export interface Wrapping {
+  encoding?: Encoding;
+  compression?: Compression;
+}
 
 export class LayerStack {
   readonly framing: Framing;
   readonly header: HeaderFormat | undefined;
+  readonly ofRecords: Wrapping;
+  /** Whether the messages are in Protobuf's text format. */
+  readonly isTextFormat: boolean;
   /** Whether the payload is text. */
   readonly isText: boolean;
   /** Whether the payload is one message and nothing else. */
   readonly isBare: boolean;
   /** Whether a layer lies between the framing and the message. */
   readonly hasRecordLayers: boolean;
-  /** With lines, the encoding is that of each record. Otherwise it is that of the whole payload. */
-  private readonly payloadEncoding: Encoding | undefined;
-  private readonly recordEncoding: Encoding | undefined;
+  private readonly ofPayload: Wrapping;
 
   constructor(
-    options: PayloadOptions,
-    private readonly limits: Limits,
+    private readonly layers: Layers,
+    readonly limits: Limits,
   ) {
-    this.framing = FRAMINGS[options.framing];
-    this.header = options.framing === "confluent" ? CONFLUENT : undefined;
-    const encoding = ENCODINGS[options.encoding];
-    this.payloadEncoding = this.framing === LINES ? undefined : encoding;
-    this.recordEncoding = this.framing === LINES ? (encoding ?? BASE64) : undefined;
-    this.isText = (this.payloadEncoding ?? this.recordEncoding) !== undefined;
-    this.hasRecordLayers = (this.header ?? this.recordEncoding) !== undefined;
-    this.isBare = !this.framing.hasMany && !this.isText && !this.hasRecordLayers;
+    checkCombination(layers);
+    const framing = FRAMINGS[layers.framing];
+    const [encoding, compression] = [ENCODINGS[layers.encoding], COMPRESSIONS[layers.compression]];
+    const hasLines = framing === LINES;
+    this.framing = framing;
+    this.header = layers.framing === "confluent" ? CONFLUENT : HEADERS[layers.header];
+    this.isTextFormat = layers.encoding === "text";
+    this.ofPayload = hasLines ? {} : { encoding, compression };
+    this.ofRecords = hasLines && !this.isTextFormat ? { encoding: encoding ?? BASE64, compression } : {};
+    const hasBinaryLayer = framing.hasMany || compression !== undefined || this.header !== undefined;
+    this.isText = hasLines || encoding !== undefined || (this.isTextFormat && !hasBinaryLayer);
+    this.hasRecordLayers = hasLines || this.isTextFormat || this.header !== undefined;
+    this.isBare = !hasBinaryLayer && !this.isText;
   }
 
   /** The most bytes that a payload of one record can have. */
   get maxSingleBytes(): number {
-    return this.payloadEncoding ? MAX_CHARACTERS_PER_BYTE * this.maxRecordBytes + KiB : this.maxRecordBytes;
+    return wrappedSize(this.maxRecordBytes, this.ofPayload);
   }
 
   private get maxRecordBytes(): number {
-    const bytes = this.limits.messageBytes + (this.header ? KiB : 0);
-    return this.recordEncoding ? MAX_CHARACTERS_PER_BYTE * bytes : bytes;
+    return wrappedSize(this.limits.messageBytes + (this.header ? KiB : 0), this.ofRecords);
+  }
+
+  /** Throws for a layer that can only be read. */
+  checkWritable(): void {
+    const { encoding } = this.framing === LINES ? this.ofRecords : this.ofPayload;
+    const isReadOnly = {
+      encoding: encoding && !encoding.encoder,
+      framing: !this.framing.write,
+      header: this.header && !this.header.write,
+    };
+    const key = (["encoding", "framing", "header"] as const).find((layer) => isReadOnly[layer]);
+    if (key)
+      throw new ProtoshiftError("INVALID_OPTION", `${key}=${this.layers[key]} can be read, but not written.`);
   }
 
   /** From the payload to the bytes that the framing is in. */
   readingStages(): Stage[] {
-    const { payloadEncoding, framing } = this;
+    const { limits, framing } = this;
     if (framing === LINES) return [stageOf(() => new ToUtf8("INVALID_REQUEST"))];
-    return payloadEncoding ? [stageOf(payloadEncoding.decoder)] : [];
+    const { encoding, compression } = this.ofPayload;
+    const limit: ByteLimit = framing.hasMany
+      ? byteLimitOf("bodyBytes", limits)
+      : { bytes: this.maxRecordBytes, name: "messageBytes", limits };
+    return [
+      ...(encoding ? [stageOf(() => encoding.decoder(limits))] : []),
+      ...(compression ? [decompressing(compression, limit)] : []),
+    ];
   }
 
   writingStages(): Stage[] {
-    return this.payloadEncoding ? [stageOf(this.payloadEncoding.encoder)] : [];
+    const { encoding, compression } = this.ofPayload;
+    return [
+      ...(compression ? [compressing(compression, this.limits)] : []),
+      ...(encoding?.encoder ? [stageOf(encoding.encoder)] : []),
+    ];
   }
 
-  splitter(): Splitter {
-    return this.framing.splitter(this.limits, this.maxRecordBytes);
+  splitter(notes: PayloadNotes): Splitter {
+    return this.framing.splitter(this.limits, this.maxRecordBytes, notes);
   }
 
-  /** From a framed record to its header and message. */
-  unwrapRecord(record: Buffer): Buffer | BadRecord {
-    const { recordEncoding } = this;
-    if (recordEncoding === undefined) return record;
-    return recordEncoding.tryDecode(record) ?? malformed(`The line is not valid ${recordEncoding.name}.`);
-  }
-
+  /** From a record with its header to what the framing holds. */
   wrapRecord(record: Buffer): Buffer {
-    return this.recordEncoding ? transcodeLast(this.recordEncoding.encoder(), record) : record;
+    const { encoding, compression } = this.ofRecords;
+    const bytes = compression ? compression.compress(record) : record;
+    return encoding?.encoder ? transcodeLast(encoding.encoder(), bytes) : bytes;
+  }
+}
+
+/** The most that so many bytes can grow to. Snappy's worst case, a sixth more, is the worst of all. */
+function wrappedSize(bytes: number, { encoding, compression }: Wrapping): number {
+  const compressed = compression ? Math.ceil(1.2 * bytes) + KiB : bytes;
+  return encoding ? MAX_CHARACTERS_PER_BYTE * compressed + KiB : compressed;
+}
+
+function checkCombination({ encoding, compression, framing, header }: Layers): void {
+  if (framing === "confluent" && header !== "none" && header !== "confluent") {
+    throw new ProtoshiftError("INVALID_OPTION", `framing=confluent contradicts header=${header}.`);
+  }
+  if (framing === "lines" && encoding === "text" && (compression !== "none" || header !== "none")) {
+    throw new ProtoshiftError(
+      "INVALID_OPTION",
+      "A line in the text format has no place for compression or a header.",
+    );
   }
 }

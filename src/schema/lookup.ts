@@ -10,7 +10,7 @@ import { WELL_KNOWN_FILES } from "./well-known.js";
 /** Where Spark keeps its own copy of Google's classes. */
 const SPARK_SHADING = /^org\.sparkproject\.spark[_-]protobuf\.protobuf\./;
 
-const MAX_CANDIDATES = 50;
+export const MAX_CANDIDATES = 50;
 
 function lazyNames(filesOf: () => Iterable<DescFile>): () => MessageNames[] {
   let names: MessageNames[] | undefined;
@@ -79,37 +79,4 @@ export function findMessage(schema: Schema, given: string): DescMessage {
         name,
       ).fullName;
   return schema.messageNamed(fullName) as DescMessage;
-}
-
-/** The message at Confluent's indexes, in the one file that no other imports. Map entries are not counted. */
-export function messageAtIndexes({ files }: Schema, indexes: number[]): DescMessage {
-  const imported = new Set(files.flatMap((file) => file.dependencies));
-  const roots = files.filter((file) => !imported.has(file));
-  if (roots.length !== 1) {
-    const names = roots.map(({ proto }) => proto.name);
-    const detail = `Message indexes need a schema with one root file, and this has ${roots.length}.`;
-    const facts = {
-      candidates: names.slice(0, MAX_CANDIDATES),
-      hint: "Name the message with the parameter message.",
-    };
-    throw new ProtoshiftError(roots.length === 0 ? "INVALID_REQUEST" : "AMBIGUOUS_MESSAGE", detail, facts);
-  }
-  const [first, ...rest] = indexes;
-  const message = rest.reduce<DescMessage | undefined>(
-    (outer, index) => outer?.nestedMessages[index],
-    roots[0].messages[first],
-  );
-  if (message) return message;
-  throw new ProtoshiftError(
-    "MESSAGE_NOT_FOUND",
-    `${roots[0].proto.name} has no message at the indexes [${indexes}].`,
-  );
-}
-
-/** The inverse of `messageAtIndexes`. */
-export function indexesOf(message: DescMessage): number[] {
-  const { parent, file } = message;
-  return parent
-    ? [...indexesOf(parent), parent.nestedMessages.indexOf(message)]
-    : [file.messages.indexOf(message)];
 }

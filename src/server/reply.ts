@@ -1,7 +1,9 @@
 /** The reply to a conversion. It is written to Node's response directly, since Fastify's way costs a small request a tenth of its time. */
+
 import type { ServerResponse } from "node:http";
 import type { FastifyReply } from "fastify";
 import type { Summary } from "../convert/conversion.js";
+import type { Direction } from "../convert/directions.js";
 import { Spool } from "./resources/spool.js";
 import { addSummaryHeaders } from "./summary-headers.js";
 
@@ -11,6 +13,7 @@ const FEW_BYTES = 4096;
 /** A body of undefined gives 204. */
 export function sendConverted(
   reply: FastifyReply,
+  direction: Direction,
   summary: Summary,
   type: string,
   body: Buffer | Spool | undefined,
@@ -20,7 +23,7 @@ export function sendConverted(
   if (body !== undefined && !(body instanceof Spool)) scope.memory.take(body.length);
   scope.counts = summary;
   const headers = [...scope.headers];
-  addSummaryHeaders(headers, summary);
+  addSummaryHeaders(headers, summary, direction.name);
   const response = reply.hijack().raw;
   if (content === undefined) {
     response.writeHead(204, headers).end();

@@ -1,12 +1,16 @@
 import type { Summary } from "../convert/conversion.js";
+import type { Direction } from "../convert/directions.js";
 
 interface SummaryHeader {
   name: string;
   description: string;
   type: "integer" | "string";
   /** Undefined leaves the header out. */
-  valueIn(summary: Summary): number | string | undefined;
+  valueIn(summary: Summary, direction: Direction["name"]): number | string | undefined;
 }
+
+/** Proxies refuse a reply whose headers are long. */
+const MAX_VALUE_LENGTH = 2000;
 
 /** The headers in which a conversion's reply says what became of its records. */
 export const SUMMARY_HEADERS: SummaryHeader[] = [
@@ -34,12 +38,44 @@ export const SUMMARY_HEADERS: SummaryHeader[] = [
     type: "integer",
     valueIn: ({ confluentId }) => confluentId,
   },
+  {
+    name: "Protoshift-Confluent-Guid",
+    description: "The GUID, where that header has one in place of the id.",
+    type: "string",
+    valueIn: ({ confluentGuid }) => confluentGuid,
+  },
+  {
+    name: "Protoshift-Message",
+    description:
+      "Decode with `header`: the full names of the first 20 messages that records were read as, with commas between them.",
+    type: "string",
+    valueIn: ({ messages }) => messages?.join().slice(0, MAX_VALUE_LENGTH),
+  },
+  {
+    name: "Protoshift-Unknown-Fields",
+    description:
+      "Decode: how many fields were skipped because the schema lacks them. Many can mean the wrong message.",
+    type: "integer",
+    valueIn: ({ unknownFields }, direction) => (direction === "decode" ? unknownFields : undefined),
+  },
+  {
+    name: "Protoshift-Grpc-Status",
+    description: "The status code in a gRPC-web trailer or in Connect's end frame. 0 is success.",
+    type: "integer",
+    valueIn: ({ grpcStatus }) => grpcStatus,
+  },
+  {
+    name: "Protoshift-Grpc-Message",
+    description: "The start of that status's message, percent-encoded.",
+    type: "string",
+    valueIn: ({ grpcMessage }) => grpcMessage && encodeURIComponent(Buffer.from(grpcMessage).toString()),
+  },
 ];
 
 /** Adds names and values in turn. */
-export function addSummaryHeaders(headers: string[], summary: Summary): void {
+export function addSummaryHeaders(headers: string[], summary: Summary, direction: Direction["name"]): void {
   for (const { name, valueIn } of SUMMARY_HEADERS) {
-    const value = valueIn(summary);
+    const value = valueIn(summary, direction);
     if (value !== undefined) headers.push(name, `${value}`);
   }
 }

@@ -1,6 +1,7 @@
 /** Mutation fuzzing of every parser. */
 
 import { isUtf8 } from "node:buffer";
+import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { type DescMessage, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
@@ -8,13 +9,14 @@ import fc from "fast-check";
 import { zipSync } from "fflate";
 import protobuf from "protobufjs";
 import { expect, test } from "vitest";
-import { inspect, loadSchema, ProtoshiftError } from "../../src/index.js";
+import { type ConverterOptions, inspect, loadSchema, ProtoshiftError } from "../../src/index.js";
 import { messagesOf } from "../support/arbitrary.js";
 import { tarOf } from "../support/archives.js";
 import { conformanceSources, protoc, registryOf } from "../support/buf.js";
 import { codecOf } from "../support/codec.js";
 import { DEPTH, SEED } from "../support/depth.js";
 import { hex } from "../support/files.js";
+import { COMPRESSORS, FRAMERS, framedSnappy, HEADER_WRITERS } from "../support/layers.js";
 import { randomFrom } from "../support/random.js";
 import { startService } from "../support/service.js";
 import { concat, grpcFrame, lengthPrefixed } from "../support/wire.js";
@@ -293,3 +295,41 @@ for (const [type, body] of [
     return json;
   });
 }
+
+const readings = await loadSchema('syntax = "proto3"; message Reading { int32 id = 1; string note = 2; }', {
+  limits: { messageBytes: 1 << 16, bodyBytes: 1 << 18 },
+});
+const READING = concat(hex("089601 1240"), "abcd".repeat(16));
+
+/** Whole and streamed must agree on what is accepted. A failure is diagnosed, which tries every other layer. */
+function fuzzLayer(options: ConverterOptions, seeds: Buffer[]) {
+  const { decode, decodeStream } = readings.converter("Reading", options);
+  fuzz(Object.entries(options).flat().join(" "), 0.15, seeds, async (bytes, choice) => {
+    const cut = choice % (bytes.length + 1);
+    const streamed = await outcomeOf(
+      () => buffer(decodeStream([bytes.subarray(0, cut), bytes.subarray(cut)])),
+      0,
+    );
+    const whole = await outcomeOf(() => decode(bytes), 0);
+    expect("accepted" in streamed).toBe("accepted" in whole);
+    return validJson(decode(bytes) as string);
+  });
+}
+
+for (const compression of ["gzip", "zlib", "zstd", "snappy"] as const)
+  fuzzLayer({ compression }, [COMPRESSORS[compression](READING), framedSnappy(READING)]);
+for (const framing of ["length32", "tfrecord", "kpl"] as const)
+  fuzzLayer({ framing }, [FRAMERS[framing]([READING, READING])]);
+for (const header of ["glue", "apicurio", "k8s"] as const)
+  fuzzLayer({ header }, [HEADER_WRITERS[header](READING)]);
+fuzzLayer({ encoding: "text" }, [concat("id: 0x96 # x\nnote: \"a\\303\\251\" 'b'")]);
+fuzzLayer(
+  { encoding: "literal" },
+  [
+    "b'\\x08\\226\\1'",
+    "[8, -106, 0x1]",
+    "<Buffer 08 01>",
+    "00000000  08 01  |..|\n*\n00000008\n",
+    "0000000 0108\n0000002",
+  ].map((text) => concat(text)),
+);

@@ -199,7 +199,7 @@ test.each<[string, () => Promise<{ json: object; headers: Record<string, string>
     "an unknown compression",
     () => decode("x", {}, { "content-encoding": "zip" }),
     "INVALID_REQUEST",
-    "gzip, deflate or br",
+    "gzip, deflate, br, zstd, snappy",
   ],
   [
     "cut gzip",

@@ -34,7 +34,12 @@ export function reportError({ code, message, facts }: ProtoshiftError): void {
 }
 
 /** Nothing is lost in silence, though the status is 0. */
-export function reportSummary({ records, malformed, malformedRecords }: Summary): void {
+export function reportSummary(summary: Summary): void {
+  const { records, malformed, malformedRecords, unknownFields, grpcStatus, grpcMessage } = summary;
+  if (grpcStatus)
+    say(`the call ended with the gRPC status ${grpcStatus}${grpcMessage ? `: ${grpcMessage}` : ""}`);
+  if (unknownFields > 0)
+    say(`fields that the schema lacks were skipped: ${unknownFields}. --report shows where they are.`);
   if (malformed === 0) return;
   const numbers = `${malformedRecords.slice(0, 10).join(", ")}${malformed > 10 ? ", …" : ""}`;
   say(`${malformed} of ${records} records were malformed, and were dropped, nulled or salvaged: ${numbers}`);

@@ -2,9 +2,12 @@ import type { ByteBuffer } from "../../common/byte-buffer.js";
 import { Char } from "../../common/chars.js";
 import { NoBytes, type RecordBatch } from "../../common/record-batch.js";
 import { type Counts, numbered } from "../counts.js";
+import { findings } from "../findings.js";
 import { type Allocator, BATCH_OUTPUT_BYTES, input, NEW_MEMORY, output, withMemory } from "../memory.js";
-import type { MessagePlan } from "../plan/plan.js";
-import { decodeRecord, decodeWithoutBytes, type RecordRules } from "./record.js";
+import { layoutOf, type MessagePlan } from "../plan/plan.js";
+import { decodeRecord, decodeWithoutBytes, printRoot, type RecordRules } from "./record.js";
+import { scanFields } from "./scan.js";
+import { spans } from "./spans.js";
 
 /** What sets the JSON values of a batch apart: nothing, a comma before each, or a line feed after each. */
 export type Separator = "none" | "comma" | "line";
@@ -60,5 +63,22 @@ export function decodeBatch(
       output.length = done;
       output.moveTo(target);
     }
+  });
+}
+
+/** Whether a message reads without a fault, whatever the mode, and how much of it the schema knows. It prints nothing. */
+export function fitOf(
+  plan: MessagePlan,
+  message: Uint8Array,
+): { unknownFields: number; hasKnownField: boolean } | undefined {
+  return withMemory(() => {
+    input.load(message);
+    findings.clear();
+    if (!printRoot(plan, 0, message.length) || findings.faults.length > 0) return undefined;
+    const { unknownFields } = findings;
+    findings.clear();
+    spans.top = 0;
+    if (unknownFields > 0) scanFields(plan, layoutOf(plan), 0, message.length, 1);
+    return { unknownFields, hasKnownField: findings.unknownFields === 0 || spans.top > 0 };
   });
 }

@@ -1,8 +1,7 @@
 import { BASE64_VALUES, decodeBase64Quickly } from "../../common/base64.js";
 import { Char, isSpace } from "../../common/chars.js";
-import { type Encoding, encodingOf, type TextReader } from "./encoding.js";
+import { encodingOf, type PlainEncoding, type TextReader } from "./encoding.js";
 
-/** Takes either alphabet, line breaks, and padding that is missing or stands in the middle. */
 class Base64Reader implements TextReader {
   badPosition = -1;
   private bits = 0;
@@ -42,4 +41,9 @@ class Base64Reader implements TextReader {
   }
 }
 
-export const BASE64: Encoding = encodingOf("base64", () => new Base64Reader(), 3);
+export const BASE64: PlainEncoding = encodingOf(
+  "base64",
+  "Either alphabet, with line breaks, and with padding that is missing or stands in the middle",
+  () => new Base64Reader(),
+  3,
+);

@@ -1,15 +1,25 @@
 import { ProtoshiftError } from "../../common/errors.js";
+import type { Limits } from "../../common/limits.js";
 import { chain, NO_BYTES, type Transcoder } from "../../common/transcoder.js";
 import { ToUtf8 } from "../../common/utf8.js";
+import type { Format } from "../format.js";
+
+/** The most characters that stand for one byte: `0x08, `. */
+export const MAX_CHARACTERS_PER_BYTE = 6;
 
 /** A way to write bytes as text. */
-export interface Encoding {
-  name: string;
+export interface Encoding extends Format {
   /** The bytes that a whole text in UTF-8 stands for, if it is valid. */
-  tryDecode(text: Buffer): Buffer | undefined;
+  tryDecode(text: Buffer, limits: Limits): Buffer | undefined;
   /** Reads text in UTF-8 or UTF-16 as it arrives, and throws INVALID_REQUEST where it is not valid. */
+  decoder(limits: Limits): Transcoder;
+  encoder?(): Transcoder;
+}
+
+/** One that holds nothing back and gives fewer bytes than it takes, and so needs no limits. */
+export interface PlainEncoding extends Encoding {
+  tryDecode(text: Buffer): Buffer | undefined;
   decoder(): Transcoder;
-  encoder(): Transcoder;
 }
 
 /** Reads encoded text. It does not throw, so that a bad line costs no more than a good one. */
@@ -25,11 +35,13 @@ export interface TextReader {
 /** An encoding that Node can write, in groups of `groupBytes` bytes. */
 export function encodingOf(
   name: "base64" | "hex",
+  about: string,
   createReader: () => TextReader,
   groupBytes: number,
-): Encoding {
+): PlainEncoding {
   return {
     name,
+    about,
     tryDecode(text) {
       const reader = createReader();
       const target = Buffer.allocUnsafe(text.length + 1);

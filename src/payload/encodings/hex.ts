@@ -1,5 +1,5 @@
 import { Char, HEX_VALUES, isSpace, lowerCase } from "../../common/chars.js";
-import { type Encoding, encodingOf, type TextReader } from "./encoding.js";
+import { encodingOf, type PlainEncoding, type TextReader } from "./encoding.js";
 
 /** What a hex reader holds between characters, if not the value of a first digit. */
 const enum Held {
@@ -9,7 +9,7 @@ const enum Held {
 
 const LOWER_X = "x".charCodeAt(0);
 
-/** Takes either case, and a separator or a `0x` or `\x` prefix before any byte. Only a line break may split one. */
+/** Only a line break may stand between the two digits of a byte. */
 class HexReader implements TextReader {
   badPosition = -1;
   private held: number = Held.Nothing;
@@ -27,7 +27,8 @@ class HexReader implements TextReader {
       } else if (held === Held.Nothing) {
         if (value >= 0) held = value;
         else if (byte === Char.Backslash) held = Held.Backslash;
-        else if (!isSpace(byte) && byte !== Char.Comma && byte !== Char.Colon) this.badPosition = pos;
+        else if (!isSpace(byte) && byte !== Char.Comma && byte !== Char.Colon && byte !== Char.Minus)
+          this.badPosition = pos;
       } else if (lowerCase(byte) === LOWER_X && (held === 0 || held === Held.Backslash)) {
         held = Held.Nothing;
       } else if (byte !== Char.LineFeed && byte !== Char.Return) {
@@ -45,4 +46,9 @@ class HexReader implements TextReader {
   }
 }
 
-export const HEX: Encoding = encodingOf("hex", () => new HexReader(), 1);
+export const HEX: PlainEncoding = encodingOf(
+  "hex",
+  "Either case, with a space, comma, colon, dash, `0x` or `\\x` before any byte",
+  () => new HexReader(),
+  1,
+);

@@ -1,6 +1,5 @@
-/** Each record follows its length as a varint, as Java's `writeDelimitedTo` writes it. */
 import type { RecordBatch } from "../../common/record-batch.js";
-import { putVarint32, Varint } from "../../common/varint.js";
+import { putVarint32, readVarint, Varint } from "../../common/varint.js";
 import type { Framing } from "./framing.js";
 import { LengthPrefixedSplitter } from "./length-prefixed.js";
 
@@ -21,7 +20,10 @@ class DelimitedSplitter extends LengthPrefixedSplitter {
 }
 
 export const DELIMITED: Framing = {
+  name: "records that follow their length as a varint",
+  about: "Each record after its length as a varint, as Java's `writeDelimitedTo` writes it",
   hasMany: true,
+  recognises: (bytes) => (readVarint(bytes, 0)?.value ?? Infinity) < bytes.length,
   splitter: (limits, maxRecordBytes) => new DelimitedSplitter(limits, maxRecordBytes),
   write(source, start, end, target) {
     target.reserve(Varint.MaxBytes);

@@ -1,15 +1,25 @@
 import type { ByteBuffer } from "../../common/byte-buffer.js";
 import type { Limits } from "../../common/limits.js";
+import type { Format } from "../format.js";
 import type { Splitter } from "./splitter.js";
 
+/** What a payload's framing says beside its records. */
+export interface PayloadNotes {
+  /** How the call ended, from a gRPC-web trailer or Connect's end frame. */
+  grpcStatus?: number | undefined;
+  grpcMessage?: string | undefined;
+}
+
 /** A way to set records apart in a payload. */
-export interface Framing {
+export interface Framing extends Format {
   /** Whether a payload can hold any number of records. If not, it holds one. */
   hasMany: boolean;
+  /** A quick look at the start of a payload, before it is tried in full. */
+  recognises(bytes: Buffer): boolean;
   /** `maxRecordBytes` allows for the layers that lie between the framing and the message. */
-  splitter(limits: Limits, maxRecordBytes: number): Splitter;
+  splitter(limits: Limits, maxRecordBytes: number, notes: PayloadNotes): Splitter;
   /** Adds the record between two positions of `source`, with its framing, to the target. */
-  write(source: DataView, start: number, end: number, target: ByteBuffer): void;
+  write?(source: DataView, start: number, end: number, target: ByteBuffer): void;
   /** What stands for a null record, if the framing has a place for one. */
   nullRecord?: Buffer;
 }

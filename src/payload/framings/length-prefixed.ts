@@ -5,20 +5,20 @@ import { Splitter } from "./splitter.js";
 export abstract class LengthPrefixedSplitter extends Splitter {
   constructor(
     limits: Limits,
-    private readonly maxRecordBytes: number,
+    protected readonly maxRecordBytes: number,
   ) {
     super(limits);
   }
 
   /** Whether the record has arrived. Its declared length is checked first, so nothing is ever held for it. */
-  protected hasBody(bodyStart: number, length: number): boolean {
+  protected hasBody(bodyStart: number, length: number, suffixBytes = 0): boolean {
     if (length > this.maxRecordBytes)
       throw this.tooLong("messageBytes", `A record declares ${length} bytes.`);
-    if (bodyStart + length <= this.end) return true;
+    if (bodyStart + length + suffixBytes <= this.end) return true;
     if (!this.hasEnded) return false;
     throw this.broken(
       "MALFORMED_PROTOBUF",
-      `The stream ends after ${this.end - bodyStart} of a record's ${length} bytes.`,
+      `The stream ends after ${this.end - bodyStart} of a record's ${length + suffixBytes} bytes.`,
     );
   }
 

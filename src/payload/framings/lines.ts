@@ -1,4 +1,3 @@
-/** One record a line, as text. An empty line is an empty message, and `null` is a null record. */
 import { Char, isSpace, Word } from "../../common/chars.js";
 import type { Limits } from "../../common/limits.js";
 import type { RecordBatch } from "../../common/record-batch.js";
@@ -27,7 +26,11 @@ class TextLineSplitter extends LineSplitter {
 }
 
 export const LINES: Framing = {
+  name: "one record a line",
+  about:
+    "One record a line, in base64 unless `encoding` says otherwise. An empty line is an empty message, and `null` is a null record",
   hasMany: true,
+  recognises: (bytes) => bytes.includes(Char.LineFeed),
   splitter: (limits, maxRecordBytes) => new TextLineSplitter(limits, maxRecordBytes),
   write(source, start, end, target) {
     target.writeRange(source, start, end);

@@ -1,4 +1,3 @@
-/** The whole payload is one record. */
 import { type LimitName, type Limits, limitExceeded } from "../../common/limits.js";
 import type { RecordBatch } from "../../common/record-batch.js";
 import type { Framing } from "./framing.js";
@@ -20,7 +19,10 @@ export class WholeSplitter extends Splitter {
 }
 
 export const NONE: Framing = {
+  name: "one message",
+  about: "One record",
   hasMany: false,
+  recognises: () => true,
   splitter: (limits, maxRecordBytes) => new WholeSplitter(limits, maxRecordBytes, "messageBytes"),
   write: (source, start, end, target) => target.writeRange(source, start, end),
 };

@@ -1,48 +1,62 @@
-/** Confluent's wire format: byte 0, a four-byte schema id, the message's indexes in its file, the message. */
-import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { BinaryWriter } from "@bufbuild/protobuf/wire";
 import { type BadRecord, malformed } from "../../common/record-batch.js";
-import type { HeadedRecord, HeaderFormat } from "./header.js";
+import { readVarint } from "../../common/varint.js";
+import type { HeadedRecord, HeaderFormat, RecordHeader } from "./header.js";
 
-const MAGIC_BYTE = 0;
-const INDEXES_START = 5;
+/** The first byte says what follows it. */
+const enum Version {
+  Id = 0,
+  Guid = 1,
+}
+
+const ID_BYTES = 4;
+const GUID_BYTES = 16;
 
 /** No schema nests its messages deeper. */
 const MAX_INDEXES = 100;
 
 function read(record: Buffer): HeadedRecord | BadRecord {
-  if (record.length > 0 && record[0] !== MAGIC_BYTE)
-    return malformed(`A Confluent frame starts with 0, not ${record[0]}.`, 0);
-  if (record.length <= INDEXES_START)
-    return malformed("The Confluent frame ends inside its header.", record.length);
-  const reader = new BinaryReader(record.subarray(INDEXES_START));
-  const indexes = readIndexes(reader);
-  if (indexes === undefined)
-    return malformed("The Confluent frame's message indexes are not valid.", INDEXES_START);
-  const id = record.readUInt32BE(1);
-  return {
-    header: { key: `${id} ${indexes}`, id, indexes },
-    message: record.subarray(INDEXES_START + reader.pos),
-  };
+  if (record[0] > Version.Guid)
+    return malformed(`A Confluent header starts with 0 or 1, not ${record[0]}.`, 0);
+  const hasGuid = record[0] === Version.Guid;
+  const indexesStart = 1 + (hasGuid ? GUID_BYTES : ID_BYTES);
+  if (record.length <= indexesStart)
+    return malformed("The record ends inside its Confluent header.", record.length);
+  const found = readIndexes(record, indexesStart);
+  if (found === undefined)
+    return malformed("The Confluent header's message indexes are not valid.", indexesStart);
+  const id = hasGuid ? undefined : record.readUInt32BE(1);
+  const guid = hasGuid
+    ? record.toString("hex", 1, indexesStart).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")
+    : undefined;
+  const { indexes, end } = found;
+  return { header: { key: `${id ?? guid} ${indexes}`, id, guid, indexes }, message: record.subarray(end) };
 }
 
-function readIndexes(reader: BinaryReader): number[] | undefined {
-  try {
-    const count = reader.sint32();
-    if (count < 0 || count > MAX_INDEXES) return undefined;
-    const indexes = count === 0 ? [0] : Array.from({ length: count }, () => reader.sint32());
-    return indexes.every((index) => index >= 0) ? indexes : undefined;
-  } catch {
-    return undefined;
-  }
+/** Their count and then each, as zigzag varints. A count of 0 stands for the first message. */
+function readIndexes(record: Buffer, start: number): { indexes: number[]; end: number } | undefined {
+  const numbers: number[] = [];
+  let end = start;
+  do {
+    const varint = readVarint(record, end);
+    if (varint === undefined || varint.value % 2 !== 0) return undefined;
+    numbers.push(varint.value / 2);
+    end = varint.end;
+  } while (numbers.length <= numbers[0] && numbers[0] <= MAX_INDEXES);
+  return numbers[0] > MAX_INDEXES ? undefined : { indexes: numbers[0] === 0 ? [0] : numbers.slice(1), end };
 }
 
-export function confluentHeader(id: number, indexes: number[]): Buffer {
-  const prefix = Buffer.alloc(INDEXES_START, MAGIC_BYTE);
-  prefix.writeUInt32BE(id, 1);
-  const writer = new BinaryWriter();
+function write({ id = 0, guid, indexes = [0] }: Omit<RecordHeader, "key">): Buffer {
+  const schema = guid ? `01${guid.replaceAll("-", "")}` : `00${id.toString(16).padStart(2 * ID_BYTES, "0")}`;
+  const writer = new BinaryWriter().raw(Buffer.from(schema, "hex"));
   const isFirstMessage = indexes.length === 1 && indexes[0] === 0;
   for (const value of isFirstMessage ? [0] : [indexes.length, ...indexes]) writer.sint32(value);
-  return Buffer.concat([prefix, writer.finish()]);
+  return Buffer.from(writer.finish());
 }
 
-export const CONFLUENT: HeaderFormat = { read };
+export const CONFLUENT: HeaderFormat = {
+  name: "a message after Confluent's header",
+  about: "Byte 0 and a four-byte schema id, or byte 1 and a GUID. Then the message's indexes in its file",
+  read,
+  write,
+};

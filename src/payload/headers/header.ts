@@ -1,13 +1,20 @@
+import type { Limits } from "../../common/limits.js";
 import type { BadRecord } from "../../common/record-batch.js";
+import type { Format } from "../format.js";
 
 /** What a record's header says of its message. */
 export interface RecordHeader {
   /** Equal for headers that say the same. */
   key: string;
-  /** The schema's id in its registry. */
+  /** The schema's id or its GUID in a Confluent registry. */
   id?: number;
+  guid?: string;
   /** Where the message stands in its file: its index among the top-level ones, then among those nested in it. */
   indexes?: number[];
+  /** Its place among all the messages of its file, sorted by full name. */
+  sortedIndex?: number;
+  /** Its name, the most exact form first. */
+  names?: string[];
 }
 
 export interface HeadedRecord {
@@ -16,6 +23,7 @@ export interface HeadedRecord {
 }
 
 /** A way to put a header before each record. */
-export interface HeaderFormat {
-  read(record: Buffer): HeadedRecord | BadRecord;
+export interface HeaderFormat extends Format {
+  read(record: Buffer, limits: Limits): HeadedRecord | BadRecord;
+  write?(header: Omit<RecordHeader, "key">): Buffer;
 }

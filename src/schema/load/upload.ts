@@ -1,10 +1,12 @@
 /** Recognises each part of an upload by its content, and finds the Protobuf files in it. */
+
 import { constants, gunzipSync } from "node:zlib";
 import type { JsonObject } from "@bufbuild/protobuf";
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, quote, reasonOf, systemCodeOf } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { toUtf8, wideEncodingOf } from "../../common/utf8.js";
+import { GZIP } from "../../payload/compressions/zlib.js";
 import { BASE64 } from "../../payload/encodings/base64.js";
 import { normalizePath } from "../tree/paths.js";
 import { SourceFile } from "../tree/source-file.js";
@@ -29,10 +31,6 @@ export const MAX_LAYERS = 4;
 const PROTO_START =
   /^\s*(\/\/|\/\*|(syntax|edition|package|import|option|message|enum|service|extend)[\s="])/;
 
-export function isGzip(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b;
-}
-
 export class UploadReader {
   readonly budget: ArchiveBudget;
   /** What was passed over, for the reply. */
@@ -51,7 +49,7 @@ export class UploadReader {
   async read(bytes: Buffer, name: string, layers = 0): Promise<SourceFile[]> {
     if (layers > MAX_LAYERS)
       throw new ProtoshiftError("INVALID_SCHEMA", "The upload is packed in too many layers.");
-    if (isGzip(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
+    if (GZIP.recognises(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
     const archive = ARCHIVE_FORMATS.find((format) => format.recognises(bytes));
     if (archive) return readArchive(archive, bytes, this, layers + 1);
     if (isClassFile(bytes)) return this.readClass(bytes, name);

@@ -1,6 +1,8 @@
 import { ERRORS } from "../statuses.js";
 import { arrayOf, COUNT, component, objectSchema, TEXT } from "./schema-parts.js";
 
+const FIX = { type: "object", additionalProperties: TEXT };
+
 const PLACE = {
   path: TEXT,
   offset: COUNT,
@@ -8,6 +10,7 @@ const PLACE = {
   file: TEXT,
   line: COUNT,
   hint: TEXT,
+  fix: FIX,
   candidates: arrayOf(TEXT),
   missing: arrayOf(TEXT),
   roots: arrayOf(TEXT),
@@ -35,7 +38,7 @@ export const COMPONENT_SCHEMAS = {
       length: COUNT,
       fields: arrayOf(component("InspectedField")),
       truncated: TRUNCATED,
-      error: objectSchema({ code: CODE, detail: TEXT, offset: COUNT, hint: TEXT }, ["hint"]),
+      error: objectSchema({ code: CODE, detail: TEXT, offset: COUNT, hint: TEXT, fix: FIX }, ["hint", "fix"]),
     },
     ["truncated", "error"],
   ),

@@ -1,22 +1,27 @@
 /** A request's body, after its Content-Encoding and within a limit. */
 
 import type { IncomingMessage } from "node:http";
-import type { Transform } from "node:stream";
-import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
 import type { FastifyRequest } from "fastify";
-import { ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
+import { ProtoshiftError, quote } from "../../common/errors.js";
 import { type ByteLimit, checkByteLimit, KiB } from "../../common/limits.js";
+import { decompressChunks } from "../../payload/compressions/compression.js";
+import { BROTLI } from "../../payload/compressions/zlib.js";
+import { COMPRESSIONS } from "../../payload/formats.js";
 import { BufferPool } from "../resources/buffer-pool.js";
 import { BodyCollector, collect } from "./body-collector.js";
 import { clientGone } from "./client-gone.js";
 
-const CHUNKS = { chunkSize: 64 * KiB };
+/** A smaller body mostly comes in one chunk, which needs no other memory. */
+const POOLED_BYTES = 64 * KiB;
 
-const DECOMPRESSORS = new Map<string, () => Transform & Zlib>([
-  ["gzip", () => createGunzip(CHUNKS)],
-  ["x-gzip", () => createGunzip(CHUNKS)],
-  ["deflate", () => createInflate(CHUNKS)],
-  ["br", () => createBrotliDecompress(CHUNKS)],
+const CONTENT_ENCODINGS = new Map<string, Parameters<typeof decompressChunks>[0]>([
+  ["gzip", COMPRESSIONS.gzip],
+  ["x-gzip", COMPRESSIONS.gzip],
+  ["deflate", COMPRESSIONS.zlib],
+  ["br", BROTLI],
+  ["zstd", COMPRESSIONS.zstd],
+  ["snappy", COMPRESSIONS.snappy],
+  ["x-snappy-framed", COMPRESSIONS.snappy],
 ]);
 
 function compressionOf({ headers }: IncomingMessage): string | undefined {
@@ -31,56 +36,37 @@ function checkDeclaredLength({ headers }: IncomingMessage, limit: ByteLimit): nu
   return declared;
 }
 
-/** The body as it arrives. */
+/** The body as it arrives, in chunks that are the caller's to keep. */
 export async function* streamBody({ raw }: FastifyRequest, limit: ByteLimit): AsyncGenerator<Buffer> {
-  const compression = compressionOf(raw);
-  if (compression === undefined) checkDeclaredLength(raw, limit);
+  const name = compressionOf(raw);
+  if (name === undefined) {
+    checkDeclaredLength(raw, limit);
+    return yield* arriving(raw, limit);
+  }
+  const compression = CONTENT_ENCODINGS.get(name);
+  if (compression === undefined) {
+    const known = [...CONTENT_ENCODINGS.keys()].filter((key) => !key.startsWith("x-"));
+    throw new ProtoshiftError(
+      "INVALID_REQUEST",
+      `The Content-Encoding ${quote(name)} is not one of ${known.join(", ")}.`,
+    );
+  }
+  // Padding and empty blocks unpack to nothing, so what is sent has a limit too.
+  const sent = arriving(raw, { ...limit, bytes: 2 * limit.bytes + KiB });
+  for await (const chunk of decompressChunks(compression, sent, limit)) yield Buffer.from(chunk);
+}
+
+async function* arriving(raw: IncomingMessage, limit: ByteLimit): AsyncGenerator<Buffer> {
   let length = 0;
   try {
     // The request must outlive a refusal, or the client could not be told of it.
-    for await (const chunk of compression
-      ? decompress(raw, compression)
-      : raw.iterator({ destroyOnReturn: false })) {
+    for await (const chunk of raw.iterator({ destroyOnReturn: false })) {
       length += chunk.length;
       checkByteLimit(length, limit);
       yield chunk;
     }
   } catch (error) {
     throw error instanceof ProtoshiftError ? error : clientGone();
-  }
-}
-
-async function* decompress(raw: IncomingMessage, compression: string): AsyncGenerator<Buffer> {
-  const decompressor = DECOMPRESSORS.get(compression)?.();
-  if (decompressor === undefined) {
-    throw new ProtoshiftError(
-      "INVALID_REQUEST",
-      `The Content-Encoding ${quote(compression)} is not gzip, deflate or br.`,
-    );
-  }
-  let received = 0;
-  const arrival = new Promise<void>((resolve) => {
-    const settle = (): void => {
-      if (!raw.complete) decompressor.destroy(clientGone());
-      resolve();
-    };
-    if (raw.destroyed) settle();
-    raw.on("data", (chunk) => {
-      received += chunk.length;
-    });
-    raw.once("end", settle).once("close", settle).pipe(decompressor);
-  });
-  try {
-    yield* decompressor;
-    raw.unpipe().resume();
-    await arrival;
-    // zlib stops at the end of its stream, and says nothing of what follows.
-    if (received > decompressor.bytesWritten) throw new Error("more bytes follow the compressed data");
-  } catch (error) {
-    if (error instanceof ProtoshiftError) throw error;
-    throw new ProtoshiftError("INVALID_REQUEST", `The body is not valid ${compression}: ${reasonOf(error)}.`);
-  } finally {
-    raw.unpipe();
   }
 }
 
@@ -95,7 +81,7 @@ export function readBody(request: FastifyRequest, limit: ByteLimit, isPassing = 
     if (raw.destroyed) throw clientGone();
     const declared = checkDeclaredLength(raw, limit);
     scope.memory.checkRoom(declared);
-    const isPooled = isPassing && declared > CHUNKS.chunkSize && BufferPool.serves(declared);
+    const isPooled = isPassing && declared > POOLED_BYTES && BufferPool.serves(declared);
     const collector = new BodyCollector(limit, scope.memory, isPooled ? scope.allocate(declared) : undefined);
     const onEnd = (): void => resolve(collector.finish());
     const onData = (chunk: Buffer): void => {

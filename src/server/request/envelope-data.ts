@@ -1,12 +1,19 @@
-import { BinaryReader } from "@bufbuild/protobuf/wire";
-import { transcodeLast } from "../../common/transcoder.js";
+import type { ProtoshiftError } from "../../common/errors.js";
 import type { Options } from "../../convert/option-table.js";
+import type { Parameters } from "../../convert/parameters.js";
+import { converterRequest } from "../../convert/schema-converters.js";
 import { BASE64 } from "../../payload/encodings/base64.js";
+import { delimitedFieldsOf } from "../../payload/wire-fields.js";
 
-/** The payload that an envelope's `data` stands for. One that is text already is not put in base64 again. */
+/** `data` is text, so a payload that would be binary is in base64. */
+export function withTextEncoding(parameters: Parameters): Parameters {
+  const { message, options } = parameters;
+  if (options.encoding !== "binary" || options.framing === "lines") return parameters;
+  return { ...parameters, ...converterRequest(message, { ...options, encoding: "base64" }) };
+}
+
 export function payloadInEnvelope(data: Buffer, { encoding, framing }: Options): Buffer {
-  if (encoding !== "binary") return data;
-  return framing === "lines" ? (linesInBase64(data) ?? data) : transcodeLast(BASE64.decoder(), data);
+  return (encoding === "binary" && framing === "lines" && linesInBase64(data)) || data;
 }
 
 /** Released clients put base64 lines in base64 once more. That shows in `data` being such lines, and no message. */
@@ -18,12 +25,16 @@ function linesInBase64(data: Buffer): Buffer | undefined {
 
 function isWellFormed(message: Buffer): boolean {
   try {
-    for (const reader = new BinaryReader(message); reader.pos < reader.len; ) {
-      const [number, wireType] = reader.tag();
-      reader.skip(wireType, number);
-    }
+    Array.from(delimitedFieldsOf(message));
     return true;
   } catch {
     return false;
   }
+}
+
+/** No option makes an envelope take raw bytes. */
+export function hintAtBase64({ facts }: ProtoshiftError): void {
+  if (facts.fix?.encoding !== "binary") return;
+  facts.fix = undefined;
+  facts.hint = "In an envelope, data holds the payload in base64, and not its bytes as characters.";
 }

@@ -11,7 +11,7 @@ import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";
 import { readBody } from "./body.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
-import { payloadInEnvelope } from "./envelope-data.js";
+import { payloadInEnvelope, withTextEncoding } from "./envelope-data.js";
 import { isMultipart, readMultipart } from "./multipart.js";
 import { BodyPayload, type Payload, payloadInMemory, payloadInSpool } from "./payload.js";
 import { queryPairsOf, targetInQuery } from "./query.js";
@@ -22,6 +22,7 @@ export interface ConversionRequest {
   target: Target;
   /** Null for an envelope's `"data": null`. */
   payload: Payload | null;
+  isEnvelope?: boolean;
 }
 
 /** What a multipart body or an envelope holds, with the query's pairs first. */
@@ -67,11 +68,13 @@ async function readEnvelopeConversion(
 ): Promise<ConversionRequest> {
   const body = await readBody(request, byteLimitOf("jsonBytes", limits));
   const { pairs, descriptors, data } = envelopeFields(request, body, limits);
-  const target = targetOf(parseParameters(pairs, descriptors));
+  const parameters = parseParameters(pairs, descriptors);
+  const target = targetOf(side === "json" ? parameters : withTextEncoding(parameters));
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The envelope has no member data.");
   if (isJsonNull(data)) return { target, payload: null };
   return {
     target,
+    isEnvelope: true,
     payload: payloadInMemory(
       side === "json" ? data : payloadInEnvelope(stringIn(data, "data"), target.options),
     ),

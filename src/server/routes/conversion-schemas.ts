@@ -1,5 +1,5 @@
 import type { FastifySchema } from "fastify";
-import { PAYLOAD_OPTIONS } from "../../payload/options.js";
+import { LAYER_OPTIONS } from "../../payload/options.js";
 import { JSON_TYPE, NDJSON_TYPE, PROTOBUF_TYPE } from "../media-types.js";
 import {
   arrayOf,
@@ -90,9 +90,7 @@ export const INSPECT_SCHEMA: FastifySchema = {
   summary: "Show a payload that has no schema",
   description:
     "Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives what can be read, and `error`.",
-  querystring: queryOf(
-    optionParameters(Object.values(PAYLOAD_OPTIONS).filter(({ key }) => !key.includes("."))),
-  ),
+  querystring: queryOf(optionParameters(Object.values(LAYER_OPTIONS))),
   "x-request-body": {
     required: false,
     content: {

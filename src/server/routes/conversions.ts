@@ -15,8 +15,9 @@ import { OWN_VALIDATION } from "../openapi/schema-parts.js";
 import { sendConverted } from "../reply.js";
 import { prefersNdjson } from "../request/accept.js";
 import { hintAtEnvelope } from "../request/envelope.js";
+import { hintAtBase64 } from "../request/envelope-data.js";
 import { BodyPayload, type Payload } from "../request/payload.js";
-import { readConversion, readInspection } from "../request/styles.js";
+import { type ConversionRequest, readConversion, readInspection } from "../request/styles.js";
 import { converterOf } from "../request/target.js";
 import type { Spool } from "../resources/spool.js";
 import { DECODE_SCHEMA, ENCODE_SCHEMA, INSPECT_SCHEMA } from "./conversion-schemas.js";
@@ -49,15 +50,15 @@ async function convert(
   { config: { limits }, catalog }: Services,
 ): Promise<void> {
   const { scope, headers } = request;
-  let payload: Payload | null | undefined;
+  let given: ConversionRequest | undefined;
   let conversion: Conversion | undefined;
   try {
     const reading =
       direction === INSPECT
         ? readInspection(request, limits)
         : readConversion(request, direction.reads, limits);
-    const { target, payload: given } = reading instanceof Promise ? await reading : reading;
-    payload = given;
+    given = reading instanceof Promise ? await reading : reading;
+    const { target, payload } = given;
     const finding =
       direction === INSPECT ? schemalessConverter(target.options, limits) : converterOf(target, catalog);
     const converter = finding instanceof Promise ? await finding : finding;
@@ -69,10 +70,18 @@ async function convert(
     if (payload === null) result = direction.ofNull(conversion);
     else if (hasMany) result = await spoolConverted(direction, conversion, payload, request);
     else result = direction.whole(conversion, await payload.whole(direction.singleLimit(converter)), scope);
-    sendConverted(reply, conversion.summary, typeOf(direction, converter, conversion.isNdjson), result);
+    sendConverted(
+      reply,
+      direction,
+      conversion.summary,
+      typeOf(direction, converter, conversion.isNdjson),
+      result,
+    );
   } catch (error) {
-    if (error instanceof ProtoshiftError && payload instanceof BodyPayload && direction !== INSPECT) {
-      hintAtEnvelope(error, conversion?.sample?.bytes, headers["content-type"]);
+    if (error instanceof ProtoshiftError && direction !== INSPECT) {
+      if (given?.isEnvelope) hintAtBase64(error);
+      else if (given?.payload instanceof BodyPayload)
+        hintAtEnvelope(error, conversion?.sample?.bytes, headers["content-type"]);
     }
     reply.send(error);
   }

@@ -37,6 +37,8 @@ test.each([
     "2023",
     "--failure_list",
     NOT_APPLICABLE,
+    "--text_format_failure_list",
+    join(import.meta.dirname, "not-applicable-text.txt"),
     "--output_dir",
     folder,
   ];
@@ -50,7 +52,8 @@ test.each([
     },
   });
   expect(await run.exited, run.output().slice(0, 20_000)).toBe(0);
-  const [summary] = /CONFORMANCE SUITE .*/.exec(run.output()) ?? [];
-  console.log(summary);
-  expect(summary).toMatch(/PASSED: 5640 successes, 0 skipped, 9 expected failures, 0 unexpected failures/);
+  expect(run.output().match(/CONFORMANCE SUITE .*/g)).toEqual([
+    "CONFORMANCE SUITE PASSED: 5640 successes, 0 skipped, 9 expected failures, 0 unexpected failures.",
+    "CONFORMANCE SUITE PASSED: 901 successes, 0 skipped, 8 expected failures, 0 unexpected failures.",
+  ]);
 });

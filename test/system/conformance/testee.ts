@@ -8,8 +8,8 @@ const protocol = registryOf(readFileSync(PROTOCOL_FILE));
 const RequestSchema = protocol.getMessage("conformance.ConformanceRequest") as DescMessage;
 const ResponseSchema = protocol.getMessage("conformance.ConformanceResponse") as DescMessage;
 
-const PROTOBUF = 1;
 const JSON_FORMAT = 2;
+const TEXT_FORMAT = 4;
 const IGNORE_UNKNOWN = 3;
 
 interface Request {
@@ -21,12 +21,6 @@ interface Request {
 
 async function answer({ messageType, payload, requestedOutputFormat, testCategory }: Request) {
   if (messageType === "conformance.FailureSet") return { case: "protobufPayload", value: new Uint8Array() };
-  if (
-    !["protobufPayload", "jsonPayload"].includes(payload.case) ||
-    ![PROTOBUF, JSON_FORMAT].includes(requestedOutputFormat)
-  ) {
-    return { case: "skipped", value: "text format" };
-  }
   // Protobuf to Protobuf goes through JSON, and JSON to JSON through Protobuf.
   const isJsonIn = payload.case === "jsonPayload";
   const isJsonOut = requestedOutputFormat === JSON_FORMAT;
@@ -36,7 +30,9 @@ async function answer({ messageType, payload, requestedOutputFormat, testCategor
   ];
   let body = Buffer.from(payload.value);
   for (const [step, route] of routes.entries()) {
-    const query = `schema=${SCHEMA_ID}&message=${messageType}&ignore.unknown.fields=${testCategory === IGNORE_UNKNOWN}`;
+    const isText =
+      route === "decode" ? payload.case === "textPayload" : requestedOutputFormat === TEXT_FORMAT;
+    const query = `schema=${SCHEMA_ID}&message=${messageType}&encoding=${isText ? "text" : "binary"}&ignore.unknown.fields=${testCategory === IGNORE_UNKNOWN}`;
     const response = await fetch(`${SERVICE_URL}/${route}?${query}`, { method: "POST", body });
     body = Buffer.from(await response.arrayBuffer());
     if (response.status === 200) continue;
@@ -49,6 +45,7 @@ async function answer({ messageType, payload, requestedOutputFormat, testCategor
       /^(A Timestamp|A Duration|A Value|The FieldMask)/.test(JSON.parse(`${body}`).detail);
     return { case: step > 0 || isUnprintable ? "serializeError" : "parseError", value: `${body}` };
   }
+  if (requestedOutputFormat === TEXT_FORMAT) return { case: "textPayload", value: `${body}` };
   return isJsonOut ? { case: "jsonPayload", value: `${body}` } : { case: "protobufPayload", value: body };
 }
 

@@ -1,0 +1,138 @@
+import { ProtoshiftError, reasonOf } from "../../common/errors.js";
+import {
+  type ByteLimit,
+  byteLimitOf,
+  checkByteLimit,
+  KiB,
+  type Limits,
+  limitExceeded,
+} from "../../common/limits.js";
+import { type BadRecord, malformed } from "../../common/record-batch.js";
+import type { Chunks } from "../../common/transcoder.js";
+import type { Format } from "../format.js";
+import type { Stage } from "../stage.js";
+
+/** Its methods throw LIMIT_EXCEEDED, or a plain Error that says why the data is not valid or is cut short. */
+export interface Compression extends Format {
+  /** Whether data that starts so may be in this format. */
+  recognises(bytes: Buffer): boolean;
+  decompress(bytes: Buffer, limit: ByteLimit): Buffer;
+  /** The start of the result, of about `maxBytes` at most, from data that may be cut short. */
+  decompressStart(bytes: Buffer, maxBytes: number, limits: Limits): Buffer;
+  /** Each chunk, given or taken, is good until the next is asked for. The caller bounds their total. */
+  decompressStream(chunks: Chunks, limits: Limits): AsyncIterable<Buffer>;
+  compress(bytes: Buffer): Buffer;
+  compressStream(chunks: Chunks, limits: Limits): AsyncIterable<Buffer>;
+}
+
+/** A decompressor that works on the calling thread. Each piece is good until the next is asked for. */
+export interface Decompressor {
+  push(chunk: Buffer): Iterable<Buffer>;
+  end(): Iterable<Buffer>;
+}
+
+/** The three ways to decompress, from one decompressor. `isBrief` says that it is done with before another is made. */
+export function decompressionBy(
+  create: (limits: Limits, isBrief: boolean) => Decompressor,
+): Pick<Compression, "decompress" | "decompressStart" | "decompressStream"> {
+  return {
+    decompress(bytes, limit) {
+      const decompressor = create(limit.limits, true);
+      const pieces: Buffer[] = [];
+      let length = 0;
+      const keep = (piece: Buffer): void => {
+        length += piece.length;
+        checkByteLimit(length, limit);
+        pieces.push(Buffer.from(piece));
+      };
+      for (const piece of decompressor.push(bytes)) keep(piece);
+      for (const piece of decompressor.end()) keep(piece);
+      return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+    },
+    decompressStart(bytes, maxBytes, limits) {
+      const pieces: Buffer[] = [];
+      let length = 0;
+      for (const piece of create(limits, true).push(bytes)) {
+        pieces.push(Buffer.from(piece));
+        length += piece.length;
+        if (length >= maxBytes) break;
+      }
+      return Buffer.concat(pieces);
+    },
+    async *decompressStream(chunks, limits) {
+      const decompressor = create(limits, false);
+      for await (const chunk of chunks) yield* decompressor.push(chunk);
+      yield* decompressor.end();
+    },
+  };
+}
+
+export function decompressing(compression: Compression, limit: ByteLimit): Stage {
+  return {
+    whole(bytes) {
+      try {
+        return compression.decompress(bytes, limit);
+      } catch (error) {
+        throw notValid(compression, error);
+      }
+    },
+    stream: (chunks) => decompressChunks(compression, chunks, limit),
+  };
+}
+
+export async function* decompressChunks(
+  format: Pick<Compression, "name" | "decompressStream">,
+  chunks: Chunks,
+  limit: ByteLimit,
+): AsyncGenerator<Buffer> {
+  let sourceError: unknown;
+  async function* source(): AsyncGenerator<Buffer> {
+    try {
+      yield* chunks;
+    } catch (error) {
+      sourceError = error;
+      throw error;
+    }
+  }
+  let length = 0;
+  try {
+    for await (const chunk of format.decompressStream(source(), limit.limits)) {
+      length += chunk.length;
+      checkByteLimit(length, limit);
+      yield chunk;
+    }
+  } catch (error) {
+    throw error === sourceError ? error : notValid(format, error);
+  }
+}
+
+export function compressing(compression: Compression, limits: Limits): Stage {
+  return { whole: compression.compress, stream: (chunks) => compression.compressStream(chunks, limits) };
+}
+
+/** Data that is not valid is one bad record, but a result that is too long fails the whole payload. */
+export function decompressRecord(
+  compression: Compression,
+  bytes: Buffer,
+  limits: Limits,
+): Buffer | BadRecord {
+  try {
+    // It may hold a header as well.
+    return compression.decompress(bytes, {
+      ...byteLimitOf("messageBytes", limits),
+      bytes: limits.messageBytes + KiB,
+    });
+  } catch (error) {
+    if (error instanceof ProtoshiftError) throw error;
+    return malformed(`The record is not valid ${compression.name}: ${reasonOf(error)}.`);
+  }
+}
+
+export function tooLong({ name, limits }: ByteLimit): ProtoshiftError {
+  return limitExceeded(name, limits);
+}
+
+function notValid({ name }: Pick<Compression, "name">, error: unknown): ProtoshiftError {
+  if (error instanceof ProtoshiftError) return error;
+  return new ProtoshiftError("INVALID_REQUEST", `The payload is not valid ${name}: ${reasonOf(error)}.`);
+}

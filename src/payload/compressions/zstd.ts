@@ -1,0 +1,157 @@
+/** Zstandard (RFC 8878). Node 20 has none, so this is the reference library, compiled to WebAssembly. */
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import type * as Encoder from "@dweb-browser/zstd-wasm";
+import { asBuffer, ByteBuffer } from "../../common/byte-buffer.js";
+import { KiB, MiB } from "../../common/limits.js";
+import { PACKAGE_ROOT } from "../../common/package-info.js";
+import { type Compression, type Decompressor, decompressionBy } from "./compression.js";
+
+const FRAME_MAGIC = 0xfd2fb528;
+const SKIPPABLE_MAGIC = 0x184d2a50;
+
+/** zstd's own default. */
+const LEVEL = 3;
+
+/** A result is written as frames of this much, which every reader joins. */
+const FRAME_BYTES = MiB;
+
+const BUFFER_BYTES = 128 * KiB;
+
+/** A decoder whose memory has grown past this is not kept. */
+const KEPT_BYTES = 32 * MiB;
+
+/** By `ZSTD_ErrorCode`. */
+const REASONS = new Map([
+  [10, "it does not start like a frame"],
+  [16, "its window is larger than 128 MiB"],
+  [22, "its checksum does not match"],
+  [32, "it needs a dictionary"],
+]);
+
+interface Library {
+  memory: WebAssembly.Memory;
+  malloc(bytes: number): number;
+  ZSTD_createDCtx(): number;
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
+}
+
+/** The members of a `ZSTD_inBuffer` or a `ZSTD_outBuffer`, in words. */
+const enum Cursor {
+  Data,
+  Size,
+  Position,
+  Words,
+}
+
+let decoderModule: WebAssembly.Module | undefined;
+
+/** A decoder between frames, for the next brief use. Making one costs more than a small record does. */
+let idle: Decoder | undefined;
+
+/** Each has its own instance, so an abandoned stream leaves nothing that must be freed. */
+class Decoder {
+  isBetweenFrames = false;
+  private readonly library: Library;
+  private readonly context: number;
+  private readonly input: number;
+  private readonly output: number;
+
+  constructor() {
+    decoderModule ??= new WebAssembly.Module(readFileSync(new URL("dist/zstd-decoder.wasm", PACKAGE_ROOT)));
+    const imports = { env: { emscripten_notify_memory_growth: () => undefined } };
+    this.library = new WebAssembly.Instance(decoderModule, imports).exports as Library;
+    this.context = this.library.ZSTD_createDCtx();
+    [this.input, this.output] = [this.createCursor(), this.createCursor()];
+  }
+
+  get memoryBytes(): number {
+    return this.library.memory.buffer.byteLength;
+  }
+
+  *push(chunk: Buffer): Generator<Buffer> {
+    for (let start = 0; start < chunk.length; start += BUFFER_BYTES) {
+      const piece = chunk.subarray(start, start + BUFFER_BYTES);
+      this.bufferOf(this.input).set(piece);
+      this.wordsOf(this.input).set([piece.length, 0], Cursor.Size);
+      for (let hasMore = true; hasMore; ) {
+        const length = this.step();
+        if (length > 0) yield this.bufferOf(this.output).subarray(0, length);
+        const isRead = this.wordsOf(this.input)[Cursor.Position] === piece.length;
+        hasMore = !isRead || (length === BUFFER_BYTES && !this.isBetweenFrames);
+      }
+    }
+  }
+
+  /** Returns how many bytes it has put out. */
+  private step(): number {
+    this.wordsOf(this.output).set([BUFFER_BYTES, 0], Cursor.Size);
+    const result = this.library.ZSTD_decompressStream(this.context, this.output, this.input);
+    if (result < 0) throw new Error(REASONS.get(-result) ?? "the data is corrupt");
+    this.isBetweenFrames = result === 0;
+    return this.wordsOf(this.output)[Cursor.Position];
+  }
+
+  private createCursor(): number {
+    const [cursor, data] = [4 * Cursor.Words, BUFFER_BYTES].map(this.library.malloc);
+    this.wordsOf(cursor)[Cursor.Data] = data;
+    return cursor;
+  }
+
+  /** Views are made at each use, since growing the memory detaches them. */
+  private wordsOf(cursor: number): Uint32Array {
+    return new Uint32Array(this.library.memory.buffer, cursor, Cursor.Words);
+  }
+
+  private bufferOf(cursor: number): Buffer {
+    return Buffer.from(this.library.memory.buffer, this.wordsOf(cursor)[Cursor.Data], BUFFER_BYTES);
+  }
+}
+
+function createDecompressor(_: unknown, isBrief: boolean): Decompressor {
+  const decoder = (isBrief && idle) || new Decoder();
+  if (decoder === idle) idle = undefined;
+  decoder.isBetweenFrames = false;
+  return {
+    push: (chunk) => decoder.push(chunk),
+    end() {
+      if (!decoder.isBetweenFrames) throw new Error("it is cut short");
+      if (decoder.memoryBytes <= KEPT_BYTES) idle = decoder;
+      return [];
+    },
+  };
+}
+
+let encoder: typeof Encoder | undefined;
+
+function compress(bytes: Buffer): Buffer {
+  const require = createRequire(import.meta.url);
+  encoder ??= require("@dweb-browser/zstd-wasm") as typeof Encoder;
+  const frames: Uint8Array[] = [];
+  for (let start = 0; start < bytes.length || frames.length === 0; start += FRAME_BYTES) {
+    frames.push(encoder.compress(bytes.subarray(start, start + FRAME_BYTES), LEVEL));
+  }
+  return frames.length === 1 ? asBuffer(frames[0]) : Buffer.concat(frames);
+}
+
+export const ZSTD: Compression = {
+  name: "zstd",
+  about: "RFC 8878, with any number of frames, and without a dictionary",
+  recognises: (bytes) =>
+    bytes.length >= 4 &&
+    (bytes.readUInt32LE() === FRAME_MAGIC || bytes.readUInt32LE() >>> 4 === SKIPPABLE_MAGIC >>> 4),
+  ...decompressionBy(createDecompressor),
+  compress,
+  async *compressStream(chunks) {
+    const held = new ByteBuffer();
+    let hasFrame = false;
+    for await (const chunk of chunks) {
+      held.writeBytes(chunk);
+      if (held.length < FRAME_BYTES / 2) continue;
+      yield compress(held.written());
+      held.clear();
+      hasFrame = true;
+    }
+    if (held.length > 0 || !hasFrame) yield compress(held.written());
+  },
+};

@@ -1,0 +1,39 @@
+/** From the layers that read a payload to the options that ask for them, and to words. */
+import type { Fix } from "../../common/errors.js";
+import { namesOf } from "../../common/option.js";
+import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "../formats.js";
+import { LAYER_OPTIONS, type Layers, type PayloadOptions } from "../options.js";
+import { TEXT_FORMAT } from "../text-format.js";
+
+/** The options that must change. Empty if the given ones ask for these layers already. */
+export function fixFor(layers: Layers, given: PayloadOptions): Fix {
+  const wanted = { ...layers };
+  // These say the same in other words.
+  if (!given.hasEncoding && layers.framing === "lines" && layers.encoding === "base64")
+    wanted.encoding = given.encoding;
+  if (given.framing === "confluent" && layers.framing === "none" && layers.header === "confluent")
+    Object.assign(wanted, { framing: given.framing, header: given.header });
+  return Object.fromEntries(
+    namesOf(LAYER_OPTIONS).flatMap((key) => (wanted[key] === given[key] ? [] : [[key, wanted[key]]])),
+  );
+}
+
+/** Other ways to ask for the same. */
+const ALTERNATIVES = new Map([
+  ["gzip", "Over HTTP, the header Content-Encoding: gzip does the same."],
+  ["confluent", "For one record, framing=confluent does the same."],
+]);
+
+export function hintFor({ encoding, compression, framing, header }: Layers, fix: Fix): string {
+  const wrapping = [ENCODINGS[encoding], COMPRESSIONS[compression]];
+  const outer =
+    framing === "lines"
+      ? [FRAMINGS.lines, ...wrapping]
+      : [...wrapping, framing === "none" ? undefined : FRAMINGS[framing]];
+  const names = [...outer, HEADERS[header], encoding === "text" ? TEXT_FORMAT : undefined].flatMap(
+    (format) => format?.name ?? [],
+  );
+  const options = Object.entries(fix).map(([key, value]) => `${key}=${value}`);
+  const alternative = names.length === 1 && ALTERNATIVES.get(fix.compression ?? fix.header);
+  return `The payload reads as ${names.join(", holding ") || "one bare message"}. Set ${options.join(" and ")}. ${alternative || ""}`.trim();
+}

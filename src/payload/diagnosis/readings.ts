@@ -1,0 +1,213 @@
+/** Every stack of layers that a payload can be taken apart by. Whether what is inside fits a message is not asked here. */
+import { ProtoshiftError } from "../../common/errors.js";
+import { byteLimitOf, type Limits, MiB } from "../../common/limits.js";
+import { namesOf } from "../../common/option.js";
+import { type BadRecord, RecordBatch } from "../../common/record-batch.js";
+import { toUtf8 } from "../../common/utf8.js";
+import type { Compression } from "../compressions/compression.js";
+import type { Encoding } from "../encodings/encoding.js";
+import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "../formats.js";
+import type { Framing, PayloadNotes } from "../framings/framing.js";
+import type { Layers } from "../options.js";
+import { unwrapRecord } from "../record-reader.js";
+import { type Sample, startOfText } from "./sample.js";
+
+export interface Reading {
+  layers: Layers;
+  /** The first messages, without null records. */
+  messages: Buffer[];
+  /** Line breaks fit another reading better, if that one also reads. */
+  isUnlikely: boolean;
+  /** It has a mark that says more than its messages do: a call's status. */
+  hasStatus?: boolean;
+}
+
+/** A framing is followed this far, and the messages of this many records are given. */
+const MAX_SPLIT_BYTES = MiB;
+const MAX_RECORDS = 64;
+
+/** A sample is unpacked to a megabyte, or to this many times its size. */
+const MAX_RATIO = 32;
+
+/** How many bytes a line holds when od, xxd -p, PEM or MIME wrap it. */
+const WRAPPED_BYTES = [16, 30, 32, 48, 57];
+
+const BARE: Layers = { encoding: "binary", compression: "none", framing: "none", header: "none" };
+
+/** Simpler stacks come first. */
+export function* readingsOf(sample: Sample, limits: Limits): Generator<Reading> {
+  yield* readingsOfBytes(sample, { layers: BARE, messages: [], isUnlikely: false }, limits);
+  if (startOfText(sample.bytes) === undefined) return;
+  const text = attempt(() => ({
+    ...sample,
+    bytes: toUtf8(
+      sample.bytes.subarray(0, sample.isWhole ? undefined : sample.bytes.length & ~1),
+      "INVALID_REQUEST",
+    ),
+  }));
+  if (text === undefined) return;
+  const lines = split(FRAMINGS.lines, text, limits, {}) ?? [];
+  for (const name of namesOf(ENCODINGS)) {
+    const encoding = ENCODINGS[name];
+    if (encoding === undefined) continue;
+    yield* readingsOfEncoded(text, lines, name, encoding, limits);
+    if (lines.length > 1 || text.bytes.subarray(0, MAX_SPLIT_BYTES).includes("null"))
+      yield* readingsOfLines(lines, name, encoding, limits);
+  }
+  // A message in the text format has a field on each line, and each of those reads as a message too.
+  yield { layers: { ...BARE, encoding: "text", framing: "lines" }, messages: lines, isUnlikely: true };
+}
+
+/** Messages that are joined read as one. So lines are joined only if they look wrapped, or hold frames. */
+function* readingsOfEncoded(
+  text: Sample,
+  lines: Buffer[],
+  name: Layers["encoding"],
+  encoding: Encoding,
+  limits: Limits,
+): Generator<Reading> {
+  const bytes = text.isWhole
+    ? encoding.tryDecode(text.bytes, limits)
+    : attempt(() => encoding.decoder(limits).push(text.bytes));
+  if (!bytes?.length) return;
+  const isJoined = lines.length > 1 && name !== "literal";
+  const isEven = lines.every(
+    ({ length }, index) =>
+      length === lines[0].length || (index === lines.length - 1 && length < lines[0].length),
+  );
+  const isWrapped =
+    isJoined && isEven && WRAPPED_BYTES.includes(encoding.tryDecode(lines[0], limits)?.length ?? 0);
+  const outer = { layers: { ...BARE, encoding: name }, messages: [], isUnlikely: isJoined && !isWrapped };
+  for (const reading of readingsOfBytes({ bytes, isWhole: text.isWhole }, outer, limits)) {
+    if (!isJoined || isEven || reading.layers.framing !== "none") yield reading;
+  }
+}
+
+function* readingsOfLines(
+  lines: Buffer[],
+  name: Layers["encoding"],
+  encoding: Encoding,
+  limits: Limits,
+): Generator<Reading> {
+  const decoded = unwrapAll(lines, (line) => unwrapRecord(line, { encoding }, limits));
+  const first = decoded?.find(({ length }) => length > 0);
+  if (decoded === undefined || first === undefined) return;
+  for (const [compressionName, compression] of compressionsOf(first)) {
+    // The lines share what one payload may be unpacked to.
+    const lineLimits = {
+      ...limits,
+      messageBytes: Math.min(limits.messageBytes, Math.ceil(MiB / lines.length) + MAX_RATIO * first.length),
+    };
+    const messages = compression
+      ? attempt(() => unwrapAll(lines, (line) => unwrapRecord(line, { encoding, compression }, lineLimits)))
+      : decoded;
+    const layers = { ...BARE, encoding: name, compression: compressionName, framing: "lines" } as const;
+    if (messages) yield* readingsOfRecords({ layers, messages, isUnlikely: false }, limits);
+  }
+}
+
+function* readingsOfBytes(sample: Sample, outer: Reading, limits: Limits): Generator<Reading> {
+  for (const [compressionName, compression] of compressionsOf(sample.bytes)) {
+    const inner = compression ? decompress(compression, sample, limits) : sample;
+    if (inner === undefined) continue;
+    for (const name of namesOf(FRAMINGS)) {
+      if (name === "lines" || name === "confluent" || !FRAMINGS[name].recognises(inner.bytes)) continue;
+      const notes: PayloadNotes = {};
+      const messages =
+        name === "none" ? inner.isWhole && [inner.bytes] : split(FRAMINGS[name], inner, limits, notes);
+      const layers = { ...outer.layers, compression: compressionName, framing: name };
+      if (messages)
+        yield* readingsOfRecords(
+          { ...outer, layers, messages, hasStatus: notes.grpcStatus !== undefined },
+          limits,
+        );
+    }
+  }
+}
+
+function* readingsOfRecords(outer: Reading, limits: Limits): Generator<Reading> {
+  const recordLimits = { ...limits, messageBytes: Math.min(limits.messageBytes, MiB) };
+  for (const name of namesOf(HEADERS)) {
+    const header = HEADERS[name];
+    const open = (record: Buffer): Buffer | BadRecord => {
+      const opened = header?.read(record, recordLimits) ?? { message: record };
+      return "message" in opened ? opened.message : opened;
+    };
+    const messages = attempt(() => unwrapAll(outer.messages, open));
+    if (messages === undefined) continue;
+    const layers = { ...outer.layers, header: name };
+    yield { ...outer, layers, messages };
+    const first = messages.find(({ length }) => length > 0);
+    if (layers.encoding === "binary" && first && startOfText(first))
+      yield { ...outer, layers: { ...layers, encoding: "text" }, messages };
+  }
+}
+
+function compressionsOf(bytes: Buffer): [Layers["compression"], Compression | undefined][] {
+  return namesOf(COMPRESSIONS).flatMap((name) =>
+    (COMPRESSIONS[name]?.recognises(bytes) ?? true) ? [[name, COMPRESSIONS[name]]] : [],
+  );
+}
+
+function decompress(
+  compression: Compression,
+  { bytes, isWhole }: Sample,
+  limits: Limits,
+): Sample | undefined {
+  const limit = {
+    ...byteLimitOf("messageBytes", limits),
+    bytes: Math.min(limits.messageBytes, MiB + MAX_RATIO * bytes.length),
+  };
+  try {
+    if (isWhole) return { bytes: compression.decompress(bytes, limit), isWhole };
+  } catch (error) {
+    if (!(error instanceof ProtoshiftError)) return undefined;
+  }
+  return attempt(() => ({ bytes: compression.decompressStart(bytes, MiB, limits), isWhole: false }));
+}
+
+/** The first records, if the framing holds as far as it is followed. */
+function split(
+  framing: Framing,
+  { bytes, isWhole }: Sample,
+  limits: Limits,
+  notes: PayloadNotes,
+): Buffer[] | undefined {
+  const splitter = framing.splitter(limits, limits.messageBytes, notes);
+  if (isWhole) splitter.pushWhole(bytes);
+  else splitter.push(bytes);
+  return attempt(() => {
+    const [first, later] = [new RecordBatch(), new RecordBatch()];
+    let hasMore = splitter.fill(first);
+    for (
+      let done = first.data.length;
+      hasMore && done < MAX_SPLIT_BYTES;
+      done += later.data.length + later.count
+    ) {
+      later.clear();
+      hasMore = splitter.fill(later);
+    }
+    const frames = Array.from({ length: Math.min(first.count, MAX_RECORDS) }, (_, index) =>
+      first.frameAt(index),
+    );
+    return first.badRecords.length === 0 ? frames.filter(Buffer.isBuffer) : undefined;
+  });
+}
+
+function unwrapAll(records: Buffer[], unwrap: (record: Buffer) => Buffer | BadRecord): Buffer[] | undefined {
+  const unwrapped: Buffer[] = [];
+  for (const record of records) {
+    const inner = unwrap(record);
+    if (!Buffer.isBuffer(inner)) return undefined;
+    unwrapped.push(inner);
+  }
+  return unwrapped;
+}
+
+function attempt<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

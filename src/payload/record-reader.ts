@@ -1,0 +1,42 @@
+/** Takes off the layers between a record's framing and its message. */
+import { byteLimitOf, checkByteLimit, type Limits } from "../common/limits.js";
+import { type BadRecord, malformed } from "../common/record-batch.js";
+import { decompressRecord } from "./compressions/compression.js";
+import type { RecordHeader } from "./headers/header.js";
+import type { LayerStack, Wrapping } from "./stack.js";
+
+export interface OpenRecord {
+  header?: RecordHeader;
+  message: Buffer | null | BadRecord;
+}
+
+/** It serves one payload. */
+export class RecordReader {
+  private unpackedBytes = 0;
+
+  constructor(private readonly stack: LayerStack) {}
+
+  open(frame: Buffer | null | BadRecord): OpenRecord {
+    const { ofRecords, header, limits } = this.stack;
+    const record = Buffer.isBuffer(frame) ? unwrapRecord(frame, ofRecords, limits) : frame;
+    if (!Buffer.isBuffer(record)) return { message: record };
+    const opened = header?.read(record, limits) ?? { message: record };
+    if (!("message" in opened)) return { message: opened };
+    this.unpackedBytes += opened.message.length;
+    if (this.unpackedBytes > limits.bodyBytes && this.stack.framing.hasMany)
+      checkByteLimit(this.unpackedBytes, byteLimitOf("bodyBytes", limits));
+    return opened;
+  }
+}
+
+/** An empty line is an empty record, whatever the layers. */
+export function unwrapRecord(
+  record: Buffer,
+  { encoding, compression }: Wrapping,
+  limits: Limits,
+): Buffer | BadRecord {
+  if (encoding === undefined || record.length === 0) return record;
+  const bytes = encoding.tryDecode(record, limits);
+  if (bytes === undefined) return malformed(`The line cannot be read as ${encoding.name}.`);
+  return compression ? decompressRecord(compression, bytes, limits) : bytes;
+}

@@ -61,6 +61,8 @@ components:
             - SCHEMA_NOT_FOUND
             - MESSAGE_NOT_FOUND
             - NOT_FOUND
+            - INCOMPATIBLE_SCHEMA
+            - SCHEMA_IN_USE
             - LIMIT_EXCEEDED
             - INVALID_SCHEMA
             - MISSING_IMPORT
@@ -73,6 +75,7 @@ components:
             - INTERNAL
             - OVERLOADED
             - STORE_UNAVAILABLE
+            - REGISTRY_UNAVAILABLE
         path:
           type: string
         offset:
@@ -104,6 +107,19 @@ components:
           type: array
           items:
             type: string
+        changes:
+          type: array
+          items:
+            type: object
+            properties:
+              field:
+                type: string
+              reason:
+                type: string
+            required:
+              - field
+              - reason
+            additionalProperties: false
       required:
         - status
         - title
@@ -137,6 +153,8 @@ components:
                 - SCHEMA_NOT_FOUND
                 - MESSAGE_NOT_FOUND
                 - NOT_FOUND
+                - INCOMPATIBLE_SCHEMA
+                - SCHEMA_IN_USE
                 - LIMIT_EXCEEDED
                 - INVALID_SCHEMA
                 - MISSING_IMPORT
@@ -149,6 +167,7 @@ components:
                 - INTERNAL
                 - OVERLOADED
                 - STORE_UNAVAILABLE
+                - REGISTRY_UNAVAILABLE
             detail:
               type: string
             offset:
@@ -214,8 +233,9 @@ paths:
       operationId: decode
       summary: Convert Protobuf to JSON
       description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
-        `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
-        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
+        `message`, `schema`, `header` or a subject, the body is the payload, whatever its Content-Type.
+        Otherwise the body is a JSON envelope. So to send an envelope, put `message` and `schema` in it, and
+        not in the query.
       parameters:
         - schema:
             type: string
@@ -223,15 +243,16 @@ paths:
           name: message
           required: false
           description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
-            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
-            body the payload itself and not an envelope.
+            `protobuf.message-class-name`, `pb.message-class-name`, `schema.registry.protobuf.name`. In the
+            query of a conversion, it makes the body the payload itself and not an envelope.
         - schema:
             type: string
           in: query
           name: schema
           required: false
-          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
-            a conversion, it makes the body the payload itself and not an envelope.
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
         - schema:
             type: array
             items:
@@ -240,6 +261,24 @@ paths:
           name: root
           required: false
           description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.subject
+          required: false
+          description: "In place of `schema`: a subject of the schema registry. It implies `header=confluent`."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.version
+          required: false
+          description: "The subject's version: a number, or `latest`, which is the default."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.address
+          required: false
+          description: Accepted only if it is the registry that the service is set up with.
         - schema:
             type: string
             enum:
@@ -489,6 +528,14 @@ paths:
           name: confluent.guid
           required: false
           description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: confluent.header
+          required: false
+          description: "Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header
+            before them."
         - schema:
             type: string
             enum:
@@ -626,6 +673,14 @@ paths:
               schema:
                 type: string
               description: The start of that status's message, percent-encoded.
+            Protoshift-Schema-Id:
+              schema:
+                type: string
+              description: "If `schema` is a name: the id of its schema."
+            Protoshift-Schema-Version:
+              schema:
+                type: integer
+              description: And the number of its version.
           content:
             application/json:
               schema:
@@ -679,6 +734,14 @@ paths:
               schema:
                 type: string
               description: The start of that status's message, percent-encoded.
+            Protoshift-Schema-Id:
+              schema:
+                type: string
+              description: "If `schema` is a name: the id of its schema."
+            Protoshift-Schema-Version:
+              schema:
+                type: integer
+              description: And the number of its version.
         "400":
           description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
           content:
@@ -711,7 +774,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`, `REGISTRY_UNAVAILABLE`"
           content:
             application/problem+json:
               schema:
@@ -721,8 +784,9 @@ paths:
       operationId: encode
       summary: Convert JSON to Protobuf
       description: A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has
-        `message` or `schema`, the body is the payload, whatever its Content-Type. Otherwise the body is a
-        JSON envelope. So to send an envelope, put `message` and `schema` in it, and not in the query.
+        `message`, `schema`, `header` or a subject, the body is the payload, whatever its Content-Type.
+        Otherwise the body is a JSON envelope. So to send an envelope, put `message` and `schema` in it, and
+        not in the query.
       parameters:
         - schema:
             type: string
@@ -730,15 +794,16 @@ paths:
           name: message
           required: false
           description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
-            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
-            body the payload itself and not an envelope.
+            `protobuf.message-class-name`, `pb.message-class-name`, `schema.registry.protobuf.name`. In the
+            query of a conversion, it makes the body the payload itself and not an envelope.
         - schema:
             type: string
           in: query
           name: schema
           required: false
-          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
-            a conversion, it makes the body the payload itself and not an envelope.
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
         - schema:
             type: array
             items:
@@ -747,6 +812,24 @@ paths:
           name: root
           required: false
           description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.subject
+          required: false
+          description: "In place of `schema`: a subject of the schema registry. It implies `header=confluent`."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.version
+          required: false
+          description: "The subject's version: a number, or `latest`, which is the default."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.address
+          required: false
+          description: Accepted only if it is the registry that the service is set up with.
         - schema:
             type: string
             enum:
@@ -996,6 +1079,14 @@ paths:
           name: confluent.guid
           required: false
           description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: confluent.header
+          required: false
+          description: "Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header
+            before them."
         - schema:
             type: string
             enum:
@@ -1138,6 +1229,14 @@ paths:
               schema:
                 type: string
               description: The start of that status's message, percent-encoded.
+            Protoshift-Schema-Id:
+              schema:
+                type: string
+              description: "If `schema` is a name: the id of its schema."
+            Protoshift-Schema-Version:
+              schema:
+                type: integer
+              description: And the number of its version.
           content:
             application/protobuf:
               schema:
@@ -1188,6 +1287,14 @@ paths:
               schema:
                 type: string
               description: The start of that status's message, percent-encoded.
+            Protoshift-Schema-Id:
+              schema:
+                type: string
+              description: "If `schema` is a name: the id of its schema."
+            Protoshift-Schema-Version:
+              schema:
+                type: integer
+              description: And the number of its version.
         "400":
           description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
           content:
@@ -1220,7 +1327,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`, `REGISTRY_UNAVAILABLE`"
           content:
             application/problem+json:
               schema:
@@ -1345,6 +1452,14 @@ paths:
               schema:
                 type: string
               description: The start of that status's message, percent-encoded.
+            Protoshift-Schema-Id:
+              schema:
+                type: string
+              description: "If `schema` is a name: the id of its schema."
+            Protoshift-Schema-Version:
+              schema:
+                type: integer
+              description: And the number of its version.
           content:
             application/json:
               schema:
@@ -1410,15 +1525,16 @@ paths:
           name: message
           required: false
           description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
-            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
-            body the payload itself and not an envelope.
+            `protobuf.message-class-name`, `pb.message-class-name`, `schema.registry.protobuf.name`. In the
+            query of a conversion, it makes the body the payload itself and not an envelope.
         - schema:
             type: string
           in: query
           name: schema
           required: false
-          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
-            a conversion, it makes the body the payload itself and not an envelope.
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
         - schema:
             type: array
             items:
@@ -1427,6 +1543,24 @@ paths:
           name: root
           required: false
           description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.subject
+          required: false
+          description: "In place of `schema`: a subject of the schema registry. It implies `header=confluent`."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.version
+          required: false
+          description: "The subject's version: a number, or `latest`, which is the default."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.address
+          required: false
+          description: Accepted only if it is the registry that the service is set up with.
         - schema:
             type: string
             enum:
@@ -1676,6 +1810,14 @@ paths:
           name: confluent.guid
           required: false
           description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: confluent.header
+          required: false
+          description: "Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header
+            before them."
         - schema:
             type: string
             enum:
@@ -1753,7 +1895,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`, `REGISTRY_UNAVAILABLE`"
           content:
             application/problem+json:
               schema:
@@ -1779,15 +1921,16 @@ paths:
           name: message
           required: false
           description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
-            `protobuf.message-class-name`, `pb.message-class-name`. In the query of a conversion, it makes the
-            body the payload itself and not an envelope.
+            `protobuf.message-class-name`, `pb.message-class-name`, `schema.registry.protobuf.name`. In the
+            query of a conversion, it makes the body the payload itself and not an envelope.
         - schema:
             type: string
           in: query
           name: schema
           required: false
-          description: An id, or a path in the schema folder. Also `descFilePath`, `protobuf.jar_path`. In the query of
-            a conversion, it makes the body the payload itself and not an envelope.
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
         - schema:
             type: array
             items:
@@ -1796,6 +1939,24 @@ paths:
           name: root
           required: false
           description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.subject
+          required: false
+          description: "In place of `schema`: a subject of the schema registry. It implies `header=confluent`."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.version
+          required: false
+          description: "The subject's version: a number, or `latest`, which is the default."
+        - schema:
+            type: string
+          in: query
+          name: schema.registry.address
+          required: false
+          description: Accepted only if it is the registry that the service is set up with.
         - schema:
             type: string
             enum:
@@ -2045,6 +2206,14 @@ paths:
           name: confluent.guid
           required: false
           description: "Encode: the schema's GUID, to write in place of its id."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: confluent.header
+          required: false
+          description: "Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header
+            before them."
         - schema:
             type: string
             enum:
@@ -2169,7 +2338,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "503":
-          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`, `REGISTRY_UNAVAILABLE`"
           content:
             application/problem+json:
               schema:
@@ -2295,7 +2464,7 @@ paths:
           in: query
           name: limit
           required: false
-          description: The most schemas on a page.
+          description: The most on a page.
         - schema:
             type: string
             pattern: ^[0-9a-f]{1,64}$
@@ -2382,11 +2551,34 @@ paths:
           name: message
           required: false
           description: Compile only the file that has this message, and its imports.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: A stored schema, in place of an upload.
+        - schema:
+            type: string
+            enum:
+              - wire
+              - json
+              - none
+            default: wire
+          in: query
+          name: compatibility
+          required: false
+          description: "What must keep working: binary data, that and JSON, or nothing."
+        - schema:
+            type: string
+          in: query
+          name: against
+          required: false
+          description: An id or a version, such as `orders@latest`, that it must not break.
       security:
         - key: []
         - {}
       requestBody:
-        required: true
+        required: false
         content:
           text/plain:
             schema:
@@ -2433,6 +2625,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`INCOMPATIBLE_SCHEMA`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "413":
           description: "`LIMIT_EXCEEDED`"
           content:
@@ -2446,7 +2644,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Problem"
         "503":
-          description: "`OVERLOADED`"
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
           content:
             application/problem+json:
               schema:
@@ -2461,7 +2659,7 @@ paths:
           in: path
           name: id
           required: true
-          description: The schema's id.
+          description: The schema's id, or a name with its version.
       security:
         - key: []
         - {}
@@ -2506,7 +2704,7 @@ paths:
           in: path
           name: id
           required: true
-          description: The schema's id.
+          description: The schema's id, or a name with its version.
       security:
         - key: []
         - {}
@@ -2531,6 +2729,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`SCHEMA_IN_USE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "503":
           description: "`STORE_UNAVAILABLE`"
           content:
@@ -2547,7 +2751,7 @@ paths:
           in: path
           name: id
           required: true
-          description: The schema's id.
+          description: The schema's id, or a name with its version.
       security:
         - key: []
         - {}
@@ -2567,6 +2771,378 @@ paths:
                 $ref: "#/components/schemas/Problem"
         "404":
           description: "`SCHEMA_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /names/{name}:
+    put:
+      operationId: publishVersion
+      summary: Make a schema the latest version of a name
+      parameters:
+        - schema:
+            type: array
+            items:
+              type: string
+          in: query
+          name: root
+          required: false
+          description: A file or a folder of an uploaded or inline schema. Only these and their imports are compiled.
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: Compile only the file that has this message, and its imports.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: A stored schema, in place of an upload.
+        - schema:
+            type: string
+            enum:
+              - wire
+              - json
+              - none
+            default: wire
+          in: query
+          name: compatibility
+          required: false
+          description: "What must keep working: binary data, that and JSON, or nothing."
+        - schema:
+            type: string
+          in: path
+          name: name
+          required: true
+          description: Up to 255 letters, digits and the characters `_`, `.` and `-`.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: false
+        content:
+          text/plain:
+            schema:
+              type: string
+            example: syntax = "proto3"; message Person { string name = 1; }
+          application/octet-stream:
+            schema:
+              format: binary
+              contentMediaType: application/octet-stream
+          multipart/form-data:
+            schema:
+              type: object
+              additionalProperties:
+                format: binary
+                contentMediaType: application/octet-stream
+      responses:
+        "200":
+          description: It was the latest version already.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  name:
+                    type: string
+                  version:
+                    type: integer
+                    minimum: 0
+                  id:
+                    type: string
+                required:
+                  - name
+                  - version
+                  - id
+                additionalProperties: false
+              example:
+                name: orders
+                version: 1
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+        "201":
+          description: The version is new.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  name:
+                    type: string
+                  version:
+                    type: integer
+                    minimum: 0
+                  id:
+                    type: string
+                required:
+                  - name
+                  - version
+                  - id
+                additionalProperties: false
+              example:
+                name: orders
+                version: 1
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+        "400":
+          description: "`AMBIGUOUS_MESSAGE`, `INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`FORBIDDEN`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: "`INCOMPATIBLE_SCHEMA`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    get:
+      operationId: getName
+      summary: List a name's versions
+      parameters:
+        - schema:
+            type: string
+          in: path
+          name: name
+          required: true
+          description: "A name, or one of its versions: `orders@3`."
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: The latest version, or the one asked for, and all of them, the oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  name:
+                    type: string
+                  version:
+                    type: integer
+                    minimum: 0
+                  id:
+                    type: string
+                  versions:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        version:
+                          type: integer
+                          minimum: 0
+                        id:
+                          type: string
+                        createdAt:
+                          type: string
+                      required:
+                        - version
+                        - id
+                        - createdAt
+                      additionalProperties: false
+                required:
+                  - name
+                  - version
+                  - id
+                  - versions
+                additionalProperties: false
+              example:
+                name: orders
+                version: 1
+                id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                versions:
+                  - version: 1
+                    id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                    createdAt: 2024-01-02T03:04:05.678Z
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: deleteName
+      summary: Delete a name, or one of its versions
+      description: The schemas stay stored, and the numbers are never given again.
+      parameters:
+        - schema:
+            type: string
+          in: path
+          name: name
+          required: true
+          description: "A name, or one of its versions: `orders@3`."
+      security:
+        - key: []
+        - {}
+      responses:
+        "204":
+          description: It is deleted.
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "403":
+          description: "`FORBIDDEN`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`STORE_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /names:
+    get:
+      operationId: listNames
+      summary: List the names, each with its latest version
+      parameters:
+        - schema:
+            type: integer
+            minimum: 1
+            maximum: 1000
+            default: 100
+          in: query
+          name: limit
+          required: false
+          description: The most on a page.
+        - schema:
+            type: string
+            pattern: ^[A-Za-z0-9_][A-Za-z0-9_.-]{0,254}$
+          in: query
+          name: after
+          required: false
+          description: The `next` of the page before.
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: A page, in the order of the names. `next` is null on the last.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  names:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                        version:
+                          type: integer
+                          minimum: 0
+                        id:
+                          type: string
+                        createdAt:
+                          type: string
+                      required:
+                        - name
+                        - version
+                        - id
+                        - createdAt
+                      additionalProperties: false
+                  next:
+                    type:
+                      - string
+                      - "null"
+                required:
+                  - names
+                  - next
+                additionalProperties: false
+              example:
+                names:
+                  - name: orders
+                    version: 1
+                    id: 9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c9f2c
+                    createdAt: 2024-01-02T03:04:05.678Z
+                next: null
+        "400":
+          description: "`INVALID_REQUEST`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
           content:
             application/problem+json:
               schema:

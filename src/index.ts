@@ -1,9 +1,10 @@
 /** protoshift as a library. Importing it starts nothing, and changes nothing outside itself. */
-export { type ErrorCode, type ErrorFacts, ProtoshiftError } from "./common/errors.js";
+export { type ErrorCode, type ErrorFacts, type Fix, ProtoshiftError } from "./common/errors.js";
 export type { Limits } from "./common/limits.js";
 export { inspect } from "./library/inspect.js";
 export { loadSchema } from "./library/load-schema.js";
 export type { ConverterOptions } from "./library/options.js";
+export { connectRegistry } from "./library/registry.js";
 export type {
   CallOptions,
   Converter,
@@ -12,7 +13,11 @@ export type {
   InputStream,
   LoadOptions,
   NamedFile,
+  Registry,
+  RegistryConverter,
+  RegistryOptions,
   Schema,
   SchemaSource,
+  SubjectOptions,
   Summary,
 } from "./library/types.js";

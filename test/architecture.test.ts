@@ -10,7 +10,7 @@ const LAYERS: Record<string, string[]> = {
   "index.ts": ["library"],
   cli: ["server", "catalog", "convert", "schema"],
   server: ["catalog", ...CORE],
-  library: ["convert", "schema"],
+  library: ["catalog", "convert", "schema"],
   catalog: ["convert", "schema"],
   convert: CORE,
   schema: ["payload", "codec"],
@@ -29,13 +29,13 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
   [/^lru-cache$/, ["catalog/", "server/"]],
   [/^(protobufjs|yauzl|tar|tar\/parse)$/, ["schema/load/"]],
   [/^@bufbuild\/protobuf/, [...CORE, "catalog/"]],
-  [/^(snappyjs|crc-32\/.*|@dweb-browser\/zstd-wasm|node:(module|querystring))$/, ["payload/"]],
+  [/^(snappyjs|crc-32\/.*|@dweb-browser\/zstd-wasm|node:module)$/, ["payload/"]],
   [/^node:(stream|fs)$/, ["payload/compressions/"]],
   [/^fastest-levenshtein$/, ["common/suggest"]],
   [/^node:fs/, ["cli/", "catalog/", "server/resources/spool", "common/package-info", "schema/common-types"]],
   [/^node:v8$/, ["common/limits"]],
   [/^node:zlib$/, ["payload/", "schema/load/"]],
-  [/^node:(buffer|crypto|path|url|util|timers\/promises)$/, [""]],
+  [/^node:(buffer|crypto|path|querystring|url|util|timers\/promises)$/, [""]],
 ];
 
 const imports = readdirSync(join(ROOT, "src"), { recursive: true, encoding: "utf8" })

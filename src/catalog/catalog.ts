@@ -1,46 +1,61 @@
 import { createHash } from "node:crypto";
-import { ProtoshiftError, quote } from "../common/errors.js";
+import { ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
+import { andThen, type MaybePromise } from "../common/maybe-promise.js";
 import type { Converter } from "../convert/conversion.js";
 import type { ConverterRequest, SchemaConverters } from "../convert/schema-converters.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
+import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
 import { loadUpload, type Selection } from "../schema/load/load.js";
 import type { Part } from "../schema/load/upload.js";
 import { Schema } from "../schema/schema.js";
 import { SchemaCache } from "./cache.js";
-import type { SchemaReference } from "./reference.js";
+import { notStored, referenceTo, type SchemaReference } from "./reference.js";
+import { noRegistry, type RegistryAccess } from "./sources/confluent/address.js";
+import { ConfluentRegistry } from "./sources/confluent/registry.js";
 import type { SchemaFolder } from "./sources/folder.js";
 import { FolderReader } from "./sources/folder-reader.js";
-import type { SchemaStore, StoredSchema } from "./stores/store.js";
+import { incompatible, SchemaNames } from "./sources/names.js";
+import type { NamedVersion, SchemaStore, StoredSchema } from "./stores/store.js";
+import { type StoreEvents, WatchedStore } from "./stores/watched.js";
 
-/** How often the store is asked whether the cached schemas are still in it. No request waits for that. */
+/** How often the store is asked what other processes have changed. No request waits for that. */
 const SWEEP_MILLISECONDS = 2000;
 
 /** What an operator would want to know. */
-export interface CatalogEvents {
-  onStoreFailure(error: unknown): void;
-  onStoreBack(): void;
+export interface CatalogEvents extends StoreEvents {
   onFolderWarning(warning: string): void;
   /** A schema has turned out heavier than the whole cache. */
   onOversized(id: string, bytes: number): void;
 }
 
-/** Every schema that the service can use: stored by id, sent inline, or in the schema folder. */
+export interface CatalogSources {
+  store: SchemaStore;
+  folder: SchemaFolder | undefined;
+  registry: RegistryAccess | undefined;
+}
+
+/** Every schema that the service can use: stored, by id or by name, sent inline, in the schema folder or in a registry. */
 export class SchemaCatalog {
   readonly cache: SchemaCache;
-  /** Whether the store answered when it was last asked. */
-  isStoreUp = true;
+  readonly store: WatchedStore;
+  readonly names: SchemaNames;
+  readonly registry: ConfluentRegistry | undefined;
+  private readonly folder: SchemaFolder | undefined;
   private sweepTimer: NodeJS.Timeout | undefined;
   private isClosed = false;
   private readonly folderReader: FolderReader;
 
   constructor(
-    private readonly store: SchemaStore,
-    private readonly folder: SchemaFolder | undefined,
+    { store, folder, registry }: CatalogSources,
     private readonly limits: Limits,
     private readonly events: CatalogEvents,
   ) {
     this.cache = new SchemaCache(limits, ({ schema, weight }) => events.onOversized(schema.id, weight));
+    this.store = new WatchedStore(store, events);
+    this.names = new SchemaNames(this.store);
+    this.registry = registry && new ConfluentRegistry(registry, limits, this.cache);
+    this.folder = folder;
     this.folderReader = new FolderReader(limits);
     this.scheduleSweep();
   }
@@ -52,26 +67,66 @@ export class SchemaCatalog {
 
   /** True if the schema is new. */
   async put(schema: Schema): Promise<boolean> {
-    const isNew = await this.ask((store) => store.put(schema.id, schema.descriptorSet));
+    const isNew = await this.store.ask((store) => store.put(schema.id, schema.descriptorSet));
     this.cache.add(schema.id, schema);
     return isNew;
   }
 
+  async publish(
+    name: string,
+    schema: Schema,
+    compatibility: Compatibility,
+  ): Promise<{ version: number; isNew: boolean }> {
+    const published = await this.names.publish(name, schema, ({ id, version }) =>
+      this.checkCompatible(id, `${name}@${version}`, schema, compatibility),
+    );
+    this.cache.add(schema.id, schema);
+    return published;
+  }
+
+  /** Throws INCOMPATIBLE_SCHEMA, which calls the stored schema by its `label`. */
+  async checkCompatible(
+    lastId: string,
+    label: string,
+    next: Schema,
+    compatibility: Compatibility,
+  ): Promise<void> {
+    if (compatibility === "none") return;
+    const changes = breakingChanges((await this.stored(lastId)).schema, next, compatibility);
+    if (changes.length > 0) throw incompatible(label, changes);
+  }
+
+  /** The id that an id or a name with its version stands for, as the store has it now. */
+  async idOf(text: string): Promise<string> {
+    const reference = referenceTo(text);
+    if (reference.kind === "path") throw notStored(text);
+    if (reference.kind === "id") return reference.id;
+    return (
+      await this.names
+        .lookUp(reference)
+        .catch((error) => (this.store.isUp ? Promise.reject(error) : this.names.resolve(reference)))
+    ).id;
+  }
+
   async delete(id: string): Promise<void> {
-    if (!isSchemaId(id)) throw notStored(id);
-    const wasStored = await this.ask((store) => store.delete(id));
+    const outcome = await this.store.ask((store) => store.delete(id));
+    if (typeof outcome === "object") {
+      const user = `${outcome.name}@${outcome.version}`;
+      throw new ProtoshiftError("SCHEMA_IN_USE", `The schema is the version ${user}.`, {
+        hint: `Delete /names/${user} first.`,
+      });
+    }
     this.cache.delete(id);
-    if (!wasStored) throw notStored(id);
+    if (!outcome) throw notStored(id);
   }
 
   list(after: string, limit: number): Promise<StoredSchema[]> {
-    return this.ask((store) => store.list(after, limit));
+    return this.store.ask((store) => store.list(after, limit));
   }
 
-  stored(id: string): SchemaConverters | Promise<SchemaConverters> {
-    if (!isSchemaId(id)) throw notStored(id);
+  stored(id: string): MaybePromise<SchemaConverters> {
     return this.cache.load(id, async () => {
-      const descriptorSet = await this.ask((store) => store.get(id));
+      const descriptorSet = await this.store.ask((store) => store.get(id));
       if (descriptorSet === undefined) throw notStored(id);
       if (idOf(descriptorSet) === id) return Schema.fromStored(descriptorSet);
       throw new ProtoshiftError(
@@ -84,16 +139,22 @@ export class SchemaCatalog {
     });
   }
 
-  /** At once if the schema is cached. */
-  converterFor(reference: SchemaReference, request: ConverterRequest): Converter | Promise<Converter> {
-    const entry = this.find(reference, request.message);
-    return entry instanceof Promise
-      ? entry.then((loaded) => loaded.converterFor(request))
-      : entry.converterFor(request);
+  /** At once if the schema is cached. `onVersion` is told which version a name stood for. */
+  converterFor(
+    reference: SchemaReference,
+    request: ConverterRequest,
+    onVersion: (version: NamedVersion) => void,
+  ): MaybePromise<Converter> {
+    if (reference.kind !== "registry")
+      return andThen(this.find(reference, request.message, onVersion), (entry) =>
+        entry.converterFor(request),
+      );
+    if (this.registry) return this.registry.converterFor(reference.subject, request);
+    throw noRegistry(reference.subject);
   }
 
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */
-  inline(parts: Part[], selection: Selection): SchemaConverters | Promise<SchemaConverters> {
+  inline(parts: Part[], selection: Selection): MaybePromise<SchemaConverters> {
     const { cache } = this;
     const hash = createHash("sha256").update(JSON.stringify([selection.roots, selection.message]));
     for (const { name, bytes } of parts) hash.update(JSON.stringify([name, bytes.length])).update(bytes);
@@ -112,7 +173,7 @@ export class SchemaCatalog {
 
   /** Throws STORE_UNAVAILABLE unless the store answers. */
   async checkStore(): Promise<void> {
-    await this.ask((store) => store.existing([]));
+    await this.store.ask((store) => store.existing([]));
   }
 
   close(): Promise<void> {
@@ -123,13 +184,24 @@ export class SchemaCatalog {
   }
 
   private find(
-    reference: SchemaReference,
+    reference: Exclude<SchemaReference, { kind: "registry" }>,
     message: string | undefined,
-  ): SchemaConverters | Promise<SchemaConverters> {
+    onVersion: (version: NamedVersion) => void,
+  ): MaybePromise<SchemaConverters> {
     const { cache, folder, folderReader } = this;
     switch (reference.kind) {
       case "id":
         return cache.get(reference.id) ?? this.stored(reference.id);
+      case "name":
+        // A file in the folder may be called as a version is.
+        return andThen(folder?.has(reference.text) ?? false, (isFile) =>
+          isFile
+            ? this.find({ kind: "path", path: reference.text }, message, onVersion)
+            : andThen(this.names.resolve(reference), (version) => {
+                onVersion(version);
+                return cache.get(version.id) ?? this.stored(version.id);
+              }),
+        );
       case "inline":
         return this.inline(reference.parts, { roots: reference.roots, fallback: message });
       case "path":
@@ -152,24 +224,6 @@ export class SchemaCatalog {
     }
   }
 
-  private async ask<Answer>(question: (store: SchemaStore) => Promise<Answer>): Promise<Answer> {
-    try {
-      const answer = await question(this.store);
-      if (!this.isStoreUp) this.events.onStoreBack();
-      this.isStoreUp = true;
-      return answer;
-    } catch (error) {
-      if (this.isStoreUp) this.events.onStoreFailure(error);
-      this.isStoreUp = false;
-      throw new ProtoshiftError(
-        "STORE_UNAVAILABLE",
-        "The schema store cannot be read or written.",
-        {},
-        error,
-      );
-    }
-  }
-
   private scheduleSweep(): void {
     if (this.isClosed) return;
     this.sweepTimer = setTimeout(
@@ -178,18 +232,12 @@ export class SchemaCatalog {
     ).unref();
   }
 
-  /** Forgets what another process has deleted. */
+  /** Learns what other processes have deleted, and their new versions. */
   private async sweep(): Promise<void> {
     const ids = this.cache.keys().filter(isSchemaId);
     // While the store is down, which `ask` reports, what is cached keeps working.
-    const existing = await this.ask((store) => store.existing(ids)).catch(() => new Set(ids));
+    const existing = await this.store.ask((store) => store.existing(ids)).catch(() => new Set(ids));
     for (const id of ids) if (!existing.has(id)) this.cache.delete(id);
+    await this.names.refresh((id) => this.stored(id)).catch(() => undefined);
   }
-}
-
-function notStored(reference: string): ProtoshiftError {
-  const hint = isSchemaId(reference)
-    ? "Upload the schema first."
-    : "An id is the 64 hex digits that an upload gives. A path needs a schema folder. To send a schema inline, use descriptor.";
-  return new ProtoshiftError("SCHEMA_NOT_FOUND", `There is no schema ${quote(reference)}.`, { hint });
 }

@@ -11,6 +11,8 @@ export type ErrorCode =
   | "SCHEMA_NOT_FOUND"
   | "MESSAGE_NOT_FOUND"
   | "NOT_FOUND"
+  | "INCOMPATIBLE_SCHEMA"
+  | "SCHEMA_IN_USE"
   | "LIMIT_EXCEEDED"
   | "INVALID_SCHEMA"
   | "MISSING_IMPORT"
@@ -22,10 +24,17 @@ export type ErrorCode =
   | "COLUMN_MISMATCH"
   | "INTERNAL"
   | "OVERLOADED"
-  | "STORE_UNAVAILABLE";
+  | "STORE_UNAVAILABLE"
+  | "REGISTRY_UNAVAILABLE";
 
 /** Options, by their keys, with their values as a query would give them. */
 export type Fix = Readonly<Record<string, string>>;
+
+export interface BreakingChange {
+  /** The full name of the field or, for a change to something else, of the enum value or the type. */
+  field: string;
+  reason: string;
+}
 
 /** Where an error lies and what would mend it. */
 export interface ErrorFacts {
@@ -47,6 +56,8 @@ export interface ErrorFacts {
   missing?: string[];
   /** The files of a tree that did not load as a whole, any of which can be given as its `root`. */
   roots?: string[];
+  /** How a new version of a schema breaks the last. */
+  changes?: BreakingChange[];
   /** The limit that was exceeded. */
   limit?: LimitName;
 }

@@ -39,6 +39,10 @@ export const LIMITS = {
     default: 20_000,
     about: "entries in an archive, a form or the schema folder",
   },
+  registryLookups: {
+    default: 100,
+    about: "schemas that one payload may have looked up in the registry",
+  },
   unrolledBytes: {
     default: 4 * MiB,
     maximum: 256 * MiB,

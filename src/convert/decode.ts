@@ -4,7 +4,9 @@ import { type Allocator, decodeBatch, decodeMessage } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { checkDecodable } from "../codec/plan/recursion.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
-import { type ErrorCode, ProtoshiftError } from "../common/errors.js";
+import { ProtoshiftError } from "../common/errors.js";
+import { limitExceeded } from "../common/limits.js";
+import type { MaybePromise } from "../common/maybe-promise.js";
 import { type BadRecord, RecordBatch } from "../common/record-batch.js";
 import type { RecordHeader } from "../payload/headers/header.js";
 import type { Conversion, Converter } from "./conversion.js";
@@ -13,14 +15,16 @@ import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
 import { readingPipeline, recordOpener, separatorOf } from "./reading.js";
 import { messageOfText } from "./text-format.js";
 
-const NAMES_NOTHING: ErrorCode[] = ["MESSAGE_NOT_FOUND", "SCHEMA_NOT_FOUND"];
-
 export function checkCanDecode(converter: Converter): void {
   if (converter.plans.named || converter.stack.header === undefined) checkDecodable(converter.plan);
 }
 
 /** The JSON of a whole payload. Undefined if it is one record, which the mode drops. */
-export function decode(conversion: Conversion, payload: Buffer, allocator?: Allocator): Buffer | undefined {
+export function decode(
+  conversion: Conversion,
+  payload: Buffer,
+  allocator?: Allocator,
+): MaybePromise<Buffer | undefined> {
   const { converter, summary } = conversion;
   if (!converter.stack.isBare) return runWhole(decoding(conversion), payload);
   try {
@@ -55,6 +59,7 @@ class BatchDecoder {
   /** A run of messages of one type, out of their record layers. */
   private readonly run = new RecordBatch();
 
+  private readonly lookedUp = new Set<unknown>();
   private readonly open: ReturnType<typeof recordOpener>;
 
   constructor(private readonly conversion: Conversion) {
@@ -90,17 +95,26 @@ class BatchDecoder {
     }
   }
 
-  /** Among many records, one whose header names nothing is a bad record like any other. */
+  /** A record whose header names nothing is a bad record like any other. */
   private *planFor(header: RecordHeader): Generator<Step, MessagePlan | BadRecord> {
     const { converter, summary } = this.conversion;
     try {
-      const plan = yield* settled(converter.plans.planFor(header));
+      const finding = converter.plans.planFor(header);
+      if (
+        finding instanceof Promise &&
+        this.lookedUp.add(header.id ?? header.guid).size > converter.limits.registryLookups
+      ) {
+        finding.catch(() => undefined);
+        throw limitExceeded("registryLookups", converter.limits);
+      }
+      const plan = yield* settled(finding);
       checkDecodable(plan);
       summary.noteMessage(plan.desc.typeName);
       return plan;
     } catch (error) {
-      const isOfRecord = error instanceof ProtoshiftError && NAMES_NOTHING.includes(error.code);
-      if (!isOfRecord || !converter.stack.framing.hasMany) throw error;
+      // With framing=confluent the indexes are part of the framing, which no mode forgives.
+      const codes = ["SCHEMA_NOT_FOUND", converter.options.framing !== "confluent" && "MESSAGE_NOT_FOUND"];
+      if (!(error instanceof ProtoshiftError && codes.includes(error.code))) throw error;
       return { code: error.code, detail: error.message, hint: error.hint };
     }
   }

@@ -1,6 +1,8 @@
 /** Decoding, encoding and inspecting behind one interface, so that each front handles the three alike. */
+
 import type { Allocator } from "../codec/index.js";
 import type { ByteLimit } from "../common/limits.js";
+import type { MaybePromise } from "../common/maybe-promise.js";
 import type { Conversion, Converter } from "./conversion.js";
 import { checkCanDecode, decode, decodeNull, decoding } from "./decode.js";
 import { checkCanEncode, encode, encodeNull, encoding } from "./encode.js";
@@ -15,7 +17,7 @@ export interface Direction {
   /** The most that a payload of one record may have. */
   singleLimit(converter: Converter): ByteLimit;
   /** Converts a payload that is all there. Undefined if it is one record, and that gives nothing. */
-  whole(conversion: Conversion, payload: Buffer, allocator?: Allocator): Buffer | undefined;
+  whole(conversion: Conversion, payload: Buffer, allocator?: Allocator): MaybePromise<Buffer | undefined>;
   /** Converts a null record. */
   ofNull(conversion: Conversion): Buffer | undefined;
   /** For `runStream`. */

@@ -3,6 +3,7 @@
 import { type Allocator, encodeBatch, encodeMessage } from "../codec/index.js";
 import { ByteBuffer, viewOf } from "../common/byte-buffer.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
+import type { MaybePromise } from "../common/maybe-promise.js";
 import { NoBytes, RecordBatch } from "../common/record-batch.js";
 import { ToUtf8, toUtf8 } from "../common/utf8.js";
 import { WholeSplitter } from "../payload/framings/none.js";
@@ -20,7 +21,11 @@ export function checkCanEncode(converter: Converter): void {
 }
 
 /** The payload for a whole JSON text. Undefined if that is one record, which is null or which the mode drops. */
-export function encode(conversion: Conversion, json: Buffer, allocator?: Allocator): Buffer | undefined {
+export function encode(
+  conversion: Conversion,
+  json: Buffer,
+  allocator?: Allocator,
+): MaybePromise<Buffer | undefined> {
   const { converter, summary } = conversion;
   if (!converter.stack.isBare) return runWhole(encoding(conversion), json);
   const { plan } = converter;

@@ -17,10 +17,14 @@ export const PARAMETER_NAMES = {
     "protobuf.class_name",
     "protobuf.message-class-name",
     "pb.message-class-name",
+    "schema.registry.protobuf.name",
   ],
   schema: ["schema", "descFilePath", "protobuf.jar_path"],
   descriptor: ["descriptor", "binaryDescriptorSet"],
   root: ["root"],
+  subject: ["schema.registry.subject"],
+  version: ["schema.registry.version"],
+  address: ["schema.registry.address"],
 };
 
 type ParameterName = keyof typeof PARAMETER_NAMES;
@@ -60,11 +64,28 @@ export function holdsSchemaContent(key: string, value: Buffer): boolean {
   return SCHEMA_STARTS.some((start) => content.startsWith(start)) || /\.proto\b|\bmessage\s/.test(content);
 }
 
+/** A version of a subject in a schema registry: its number, or `latest`. */
+export interface Subject {
+  name: string;
+  version: string;
+}
+
+/** Whether the key names a message or a schema, or says that the records do. */
+export function namesTarget(key: string): boolean {
+  return (
+    ["message", "schema", "subject"].includes(parameterNamed(key) ?? "") ||
+    ["header", "confluentheader"].includes(looseName(key))
+  );
+}
+
 export interface Parameters extends ConverterRequest {
   schema: string | undefined;
   descriptors: Part[];
   /** The files or folders of an inline schema to compile. */
   roots: string[];
+  subject: Subject | undefined;
+  /** The registry that the request expects. */
+  address: string | undefined;
 }
 
 /** An empty `message`, `schema` or `descriptor` counts as none. */
@@ -88,10 +109,9 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
     } else if ((named.get(name) ?? text) === text) {
       named.set(name, text);
     } else {
-      throw new ProtoshiftError(
-        "INVALID_REQUEST",
-        `The ${name} is given twice: as ${quote(named.get(name) as string)} and as ${quote(text)}.`,
-      );
+      // An address may hold a password.
+      const both = name === "address" ? "" : `: as ${quote(named.get(name) as string)} and as ${quote(text)}`;
+      throw new ProtoshiftError("INVALID_REQUEST", `The ${name} is given twice${both}.`);
     }
   }
   if (named.has("schema") && descriptors.length > 0) {
@@ -103,6 +123,31 @@ export function parseParameters(pairs: readonly Pair[], inlineParts: Part[] = []
       "root chooses among the files of an upload or a descriptor, not of a stored schema.",
     );
   }
+  const subject = subjectIn(named, named.has("schema") || descriptors.length > 0);
+  if (subject && !optionPairs.some(([key]) => looseName(key) === "header"))
+    optionPairs.push(["header", "confluent"]);
   const request = converterRequest(named.get("message"), parseOptions(optionPairs, ALL_NAMES));
-  return { ...request, schema: named.get("schema"), descriptors, roots };
+  return {
+    ...request,
+    schema: named.get("schema"),
+    descriptors,
+    roots,
+    subject,
+    address: named.get("address"),
+  };
+}
+
+function subjectIn(named: Map<ParameterName, string>, hasSchema: boolean): Subject | undefined {
+  const [name, given] = [named.get("subject"), named.get("version")];
+  if (name === undefined && given === undefined) return undefined;
+  if (name === undefined)
+    throw new ProtoshiftError("INVALID_REQUEST", "schema.registry.version needs schema.registry.subject.");
+  if (hasSchema)
+    throw new ProtoshiftError("INVALID_REQUEST", "The request has both a schema and a subject. Give one.");
+  if (given === undefined || /^(latest|-1)$/i.test(given)) return { name, version: "latest" };
+  if (/^[1-9]\d{0,8}$/.test(given)) return { name, version: given };
+  throw new ProtoshiftError(
+    "INVALID_OPTION",
+    `schema.registry.version takes latest or a number from 1, not ${quote(given)}.`,
+  );
 }

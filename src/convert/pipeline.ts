@@ -2,6 +2,7 @@
 
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { ProtoshiftError } from "../common/errors.js";
+import type { MaybePromise } from "../common/maybe-promise.js";
 import { RecordBatch } from "../common/record-batch.js";
 import type { Chunks } from "../common/transcoder.js";
 import type { Splitter } from "../payload/framings/splitter.js";
@@ -37,16 +38,28 @@ const UNCOUNTED: MemoryLease = { take: () => undefined, give: () => undefined };
 /** Other work gets its turn after this long. */
 const TURN_MILLISECONDS = 3;
 
-/** The result, which is the caller's to keep. Undefined if the payload has one record, and that gives nothing. */
-export function runWhole(pipeline: Pipeline, payload: Buffer): Buffer | undefined {
+/**
+ * The result, which is the caller's to keep. Undefined if the payload has one record, and that gives nothing. It is a
+ * promise only if a schema had to be fetched.
+ */
+export function runWhole(pipeline: Pipeline, payload: Buffer): MaybePromise<Buffer | undefined> {
+  const steps = convertWhole(pipeline, payload);
+  const resume = (): MaybePromise<Buffer | undefined> => {
+    const next = steps.next();
+    return next.done ? next.value : next.value.then(resume);
+  };
+  return resume();
+}
+
+function* convertWhole(pipeline: Pipeline, payload: Buffer): Generator<Promise<unknown>, Buffer | undefined> {
   const { conversion, before, splitter, after } = pipeline;
   conversion.sample = { bytes: payload, isWhole: true };
   try {
     splitter.pushWhole(before.reduce((bytes, stage) => stage.whole(bytes), payload));
     const pieces: Buffer[] = [];
     for (const step of drain(pipeline, new RecordBatch())) {
-      if (step instanceof Promise) throw needsWaiting(step);
-      if (step !== NOTHING) pieces.push(Buffer.from(step));
+      if (step instanceof Promise) yield step;
+      else if (step !== NOTHING) pieces.push(Buffer.from(step));
     }
     if (pieces.length === 0 && !conversion.converter.stack.framing.hasMany) return undefined;
     return after.reduce<Buffer>(
@@ -128,14 +141,6 @@ function* drain({ splitter, convert }: Pipeline, batch: RecordBatch): Generator<
       if (batch.count > 0) yield* convert(batch);
     }
   }
-}
-
-function needsWaiting(step: Promise<unknown>): ProtoshiftError {
-  step.catch(() => undefined);
-  return new ProtoshiftError(
-    "INVALID_REQUEST",
-    "This payload's schema must be fetched, which only a stream can wait for.",
-  );
 }
 
 function explained(error: unknown, { conversion, explain }: Pipeline): unknown {

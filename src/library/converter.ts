@@ -1,28 +1,56 @@
 import { ProtoshiftError } from "../common/errors.js";
-import { Conversion } from "../convert/conversion.js";
+import { andThen, type MaybePromise } from "../common/maybe-promise.js";
+import { Conversion, type Converter as Core } from "../convert/conversion.js";
 import { describeResult, splitFormat } from "../convert/describe.js";
 import { DECODE, type Direction, ENCODE } from "../convert/directions.js";
 import type { Pair } from "../convert/options.js";
-import { parseParameters } from "../convert/parameters.js";
+import { type Parameters, parseParameters } from "../convert/parameters.js";
 import { runStream } from "../convert/pipeline.js";
-import type { SchemaConverters } from "../convert/schema-converters.js";
 import { bytesOf, chunksOf } from "./inputs.js";
 import type { CallOptions, Converter, Input, InputStream } from "./types.js";
 
-export function createConverter(
-  converters: SchemaConverters,
-  message: string | undefined,
-  options: Pair[],
-): Converter {
-  const pairs: Pair[] = [["message", message ?? ""], ...options];
-  const converter = converters.converterFor(parseParameters(pairs));
+/** A converter whose calls give promises only if a schema has to be fetched. */
+export type Methods = Pick<Converter, "decodeStream" | "decodeRecords" | "encodeStream"> & {
+  [Name in "decode" | "decodeToBytes" | "encode" | "describe"]: (
+    ...given: globalThis.Parameters<Converter[Name]>
+  ) => MaybePromise<ReturnType<Converter[Name]> | undefined>;
+};
 
-  function whole(direction: Direction, input: Input, given?: CallOptions): Buffer | undefined {
-    direction.check(converter);
-    const conversion = new Conversion(converter, direction === ENCODE && given?.ndjson);
+/** `find` is asked at each call, since a subject's latest version may change. */
+export function createConverter(
+  find: (parameters: Parameters) => MaybePromise<Core>,
+  pairs: Pair[],
+  parameters: Parameters,
+): Methods {
+  function begin(core: Core, direction: Direction, isNdjson: boolean | undefined): Conversion {
+    direction.check(core);
+    return new Conversion(core, isNdjson);
+  }
+
+  function whole(direction: Direction, input: Input, given?: CallOptions): MaybePromise<Buffer | undefined> {
+    const core = find(parameters);
+    if (core instanceof Promise) return core.then((found) => convert(found, direction, input, given));
+    return convert(core, direction, input, given);
+  }
+
+  function convert(
+    core: Core,
+    direction: Direction,
+    input: Input,
+    given?: CallOptions,
+  ): MaybePromise<Buffer | undefined> {
+    const conversion = begin(core, direction, direction === ENCODE && given?.ndjson);
     const result = direction.whole(conversion, bytesOf(input));
-    given?.onSummary?.(conversion.summary);
-    return result;
+    if (given?.onSummary === undefined) return result;
+    return andThen(result, (bytes) => {
+      given.onSummary?.(conversion.summary);
+      return bytes;
+    });
+  }
+
+  function refuseNullRow(bytes: Buffer | undefined): Buffer | undefined {
+    if (bytes !== undefined || parameters.options.dropsOnEncode) return bytes;
+    throw new ProtoshiftError("NON_STRUCT_TYPE", "A null row has no message.", { offset: 0 });
   }
 
   async function* stream(
@@ -30,8 +58,7 @@ export function createConverter(
     input: InputStream,
     given?: CallOptions,
   ): AsyncGenerator<Buffer, void> {
-    direction.check(converter);
-    const conversion = new Conversion(converter, direction === DECODE || given?.ndjson);
+    const conversion = begin(await find(parameters), direction, direction === DECODE || given?.ndjson);
     for await (const chunk of runStream(direction.pipeline(conversion), chunksOf(input))) {
       if (chunk.length > 0) yield Buffer.from(chunk);
     }
@@ -39,13 +66,9 @@ export function createConverter(
   }
 
   return {
-    decode: (payload, given) => whole(DECODE, payload, given)?.toString(),
+    decode: (payload, given) => andThen(whole(DECODE, payload, given), textOf),
     decodeToBytes: (payload, given) => whole(DECODE, payload, given),
-    encode(json, given) {
-      const bytes = whole(ENCODE, json, given);
-      if (bytes !== undefined || converter.options.dropsOnEncode) return bytes;
-      throw new ProtoshiftError("NON_STRUCT_TYPE", "A null row has no message.", { offset: 0 });
-    },
+    encode: (json, given) => andThen(whole(ENCODE, json, given), refuseNullRow),
     decodeStream: (payload, given) => stream(DECODE, payload, given),
     async *decodeRecords(payload, given) {
       // A chunk holds whole lines.
@@ -54,7 +77,14 @@ export function createConverter(
     encodeStream: (json, given) => stream(ENCODE, json, given),
     describe(as = "json-schema") {
       const described = splitFormat([...pairs, ["as", as]]);
-      return describeResult(converters.converterFor(parseParameters(described.pairs)), described.format).text;
+      return andThen(
+        find(parseParameters(described.pairs)),
+        (core) => describeResult(core, described.format).text,
+      );
     },
   };
+}
+
+function textOf(json: Buffer | undefined): string | undefined {
+  return json?.toString();
 }

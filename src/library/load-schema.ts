@@ -1,4 +1,8 @@
+import { ProtoshiftError } from "../common/errors.js";
 import { limitsWith } from "../common/limits.js";
+import type { Converter as Core } from "../convert/conversion.js";
+import type { Pair } from "../convert/options.js";
+import { type Parameters, parseParameters } from "../convert/parameters.js";
 import { SchemaConverters } from "../convert/schema-converters.js";
 import { loadUpload } from "../schema/load/load.js";
 import type { Part } from "../schema/load/upload.js";
@@ -24,7 +28,16 @@ export async function loadSchema(source: SchemaSource, options: LoadOptions = {}
     ignoredImports: schema.ignoredImports,
     warnings: schema.warnings,
     descriptorSet: () => new Uint8Array(schema.descriptorSet),
-    converter: (message, given) => createConverter(converters, message, pairsOf(given)) as Converter<never>,
+    converter(message, given) {
+      const pairs: Pair[] = [["message", message ?? ""], ...pairsOf(given)];
+      const parameters = parseParameters(pairs);
+      if (parameters.subject) throw new ProtoshiftError("INVALID_OPTION", "A subject needs connectRegistry.");
+      const core = converters.converterFor(parameters);
+      const find = (wanted: Parameters): Core =>
+        wanted.key === parameters.key ? core : converters.converterFor(wanted);
+      // With the schema at hand, no call has to wait.
+      return createConverter(find, pairs, parameters) as Converter<never>;
+    },
   };
 }
 

@@ -98,6 +98,10 @@ export interface ConverterOptions {
   "confluent.guid"?: string;
   /** Encode: the schema's GUID, to write in place of its id. */
   "confluentGuid"?: string;
+  /** Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header before them. */
+  "confluent.header"?: string;
+  /** Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header before them. */
+  "confluentHeader"?: string;
   /** Whether a Confluent header's indexes count map entries among the nested messages, as Python's client does. */
   "confluent.indexes"?: "skip-maps" | "count-maps";
   /** Whether a Confluent header's indexes count map entries among the nested messages, as Python's client does. */

@@ -122,3 +122,41 @@ export interface Converter<Dropped extends undefined = undefined> {
    */
   describe(format?: DescriptionFormat): string;
 }
+
+export interface RegistryOptions {
+  /** A bearer token, in place of credentials in the URL. */
+  token?: string;
+  limits?: Partial<Limits>;
+}
+
+/** Which schema of a registry to use. Without a subject, each record's header says. */
+export interface SubjectOptions {
+  /** The schema that encode writes with, and that decode reads every record as. */
+  "schema.registry.subject"?: string;
+  schemaRegistrySubject?: string;
+  /** The default is `latest`, which is asked for again every five seconds. */
+  "schema.registry.version"?: number | "latest";
+  schemaRegistryVersion?: number | "latest";
+  /** The message. With a subject, the default is the first of its schema. */
+  "schema.registry.protobuf.name"?: string;
+  message?: string;
+}
+
+/** A schema registry, and the schemas that were fetched from it. Keep it, so that each is fetched once. */
+export interface Registry {
+  /** `header` is `confluent` unless it is given. Throws INVALID_OPTION. */
+  converter(options?: ConverterOptions & SubjectOptions): RegistryConverter;
+}
+
+/**
+ * As a `Converter`, but a call may have to fetch a schema, and so gives a promise. An unknown id makes a bad record
+ * (SCHEMA_NOT_FOUND), and an outage rejects with REGISTRY_UNAVAILABLE in every mode.
+ */
+export interface RegistryConverter
+  extends Pick<Converter, "decodeStream" | "decodeRecords" | "encodeStream"> {
+  decode(payload: Input, options?: CallOptions): Promise<string | undefined>;
+  decodeToBytes(payload: Input, options?: CallOptions): Promise<Uint8Array | undefined>;
+  /** It needs a subject, as `encodeStream` and `describe` do. */
+  encode(json: Input, options?: CallOptions): Promise<Uint8Array | undefined>;
+  describe(format?: DescriptionFormat): Promise<string>;
+}

@@ -29,6 +29,11 @@ export const PAYLOAD_OPTIONS = {
     about: "Encode: the schema id to write in a Confluent header.",
   } as Option<number | undefined>,
   confluentGuid: text("confluent.guid", 36, "Encode: the schema's GUID, to write in place of its id."),
+  confluentHeader: text(
+    "confluent.header",
+    1024,
+    "Decode: the Kafka header `__value_schema_id`, in base64 or hex, for values that have no header before them.",
+  ),
   confluentIndexes: keyword(
     "confluent.indexes",
     ["skip-maps", "count-maps"],

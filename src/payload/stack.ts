@@ -10,9 +10,9 @@ import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "./formats.js";
 import type { Framing, PayloadNotes } from "./framings/framing.js";
 import { LINES } from "./framings/lines.js";
 import type { Splitter } from "./framings/splitter.js";
-import { CONFLUENT } from "./headers/confluent.js";
+import { CONFLUENT, detachedHeader } from "./headers/confluent.js";
 import type { HeaderFormat } from "./headers/header.js";
-import type { Layers } from "./options.js";
+import type { Layers, PayloadOptions } from "./options.js";
 import { type Stage, stageOf } from "./stage.js";
 
 /** The two layers that lie around the whole payload or, with lines, around each record. */
@@ -36,7 +36,7 @@ export class LayerStack {
   private readonly ofPayload: Wrapping;
 
   constructor(
-    private readonly layers: Layers,
+    private readonly layers: PayloadOptions,
     readonly limits: Limits,
   ) {
     checkCombination(layers);
@@ -44,7 +44,10 @@ export class LayerStack {
     const [encoding, compression] = [ENCODINGS[layers.encoding], COMPRESSIONS[layers.compression]];
     const hasLines = framing === LINES;
     this.framing = framing;
-    this.header = layers.framing === "confluent" ? CONFLUENT : HEADERS[layers.header];
+    const attached = layers.framing === "confluent" ? CONFLUENT : HEADERS[layers.header];
+    this.header = layers.confluentHeader
+      ? { ...detachedHeader(layers.confluentHeader), write: attached?.write }
+      : attached;
     this.isTextFormat = layers.encoding === "text";
     this.ofPayload = hasLines ? {} : { encoding, compression };
     this.ofRecords = hasLines && !this.isTextFormat ? { encoding: encoding ?? BASE64, compression } : {};
@@ -69,7 +72,7 @@ export class LayerStack {
     const isReadOnly = {
       encoding: encoding && !encoding.encoder,
       framing: !this.framing.write,
-      header: this.header && !this.header.write,
+      header: HEADERS[this.layers.header] && !this.header?.write,
     };
     const key = (["encoding", "framing", "header"] as const).find((layer) => isReadOnly[layer]);
     if (key)

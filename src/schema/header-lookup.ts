@@ -21,10 +21,14 @@ export function messageOfHeader(
   return names && firstFound(schema, names);
 }
 
-/** The one file that no other imports. */
-function rootFileOf({ files }: Schema): DescFile {
+/** The files that no other imports. */
+export function rootFilesOf({ files }: Schema): DescFile[] {
   const imported = new Set(files.flatMap((file) => file.dependencies));
-  const roots = files.filter((file) => !imported.has(file));
+  return files.filter((file) => !imported.has(file));
+}
+
+function rootFileOf(schema: Schema): DescFile {
+  const roots = rootFilesOf(schema);
   if (roots.length === 1) return roots[0];
   throw new ProtoshiftError(
     roots.length === 0 ? "INVALID_REQUEST" : "AMBIGUOUS_MESSAGE",

@@ -6,6 +6,8 @@ export interface ServerConfig {
   dataDir: string;
   databaseUrl: string;
   schemaDir: string;
+  confluentUrl: string;
+  confluentToken: string;
   spoolDir: string;
   apiKeys: string[];
   adminKeys: string[];

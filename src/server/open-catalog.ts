@@ -7,12 +7,13 @@ import { type Limits, variableOfLimit } from "../common/limits.js";
 import type { ServerConfig } from "./config.js";
 
 export function openCatalog(
-  { databaseUrl, dataDir, schemaDir, limits }: ServerConfig,
+  { databaseUrl, dataDir, schemaDir, confluentUrl, confluentToken, limits }: ServerConfig,
   log: Logger,
 ): SchemaCatalog {
   const store = databaseUrl === "" ? new DirectoryStore(dataDir) : new PostgresStore(databaseUrl);
   const folder = schemaDir === "" ? undefined : new SchemaFolder(schemaDir, limits);
-  return new SchemaCatalog(store, folder, limits, {
+  const registry = confluentUrl === "" ? undefined : { url: confluentUrl, token: confluentToken };
+  return new SchemaCatalog({ store, folder, registry }, limits, {
     onStoreFailure: (error) => log.error({ err: error }, "the store failed"),
     onStoreBack: () => log.info("the store is back"),
     onFolderWarning: (warning) => log.warn(warning),

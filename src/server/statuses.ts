@@ -11,6 +11,8 @@ export const ERRORS: Record<ErrorCode, { status: number; title: string }> = {
   SCHEMA_NOT_FOUND: { status: 404, title: "No such schema" },
   MESSAGE_NOT_FOUND: { status: 404, title: "No such message" },
   NOT_FOUND: { status: 404, title: "No such route" },
+  INCOMPATIBLE_SCHEMA: { status: 409, title: "The new version breaks the last" },
+  SCHEMA_IN_USE: { status: 409, title: "A name uses the schema" },
   LIMIT_EXCEEDED: { status: 413, title: "A limit was exceeded" },
   INVALID_SCHEMA: { status: 422, title: "The schema is not valid" },
   MISSING_IMPORT: { status: 422, title: "The schema lacks files that it imports" },
@@ -23,4 +25,8 @@ export const ERRORS: Record<ErrorCode, { status: number; title: string }> = {
   INTERNAL: { status: 500, title: "The service has a fault" },
   OVERLOADED: { status: 503, title: "The service is overloaded" },
   STORE_UNAVAILABLE: { status: 503, title: "The schema store cannot be reached" },
+  REGISTRY_UNAVAILABLE: {
+    status: 503,
+    title: "The schema registry cannot be reached, or refuses the credentials",
+  },
 };

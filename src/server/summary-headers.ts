@@ -13,7 +13,7 @@ interface SummaryHeader {
 const MAX_VALUE_LENGTH = 2000;
 
 /** The headers in which a conversion's reply says what became of its records. */
-export const SUMMARY_HEADERS: SummaryHeader[] = [
+const SUMMARY_HEADERS: SummaryHeader[] = [
   {
     name: "Protoshift-Records",
     description: "How many records were read.",
@@ -79,3 +79,19 @@ export function addSummaryHeaders(headers: string[], summary: Summary, direction
     if (value !== undefined) headers.push(name, `${value}`);
   }
 }
+
+/** The headers that say what a name stood for. */
+export const VERSION_HEADERS = {
+  id: {
+    name: "Protoshift-Schema-Id",
+    description: "If `schema` is a name: the id of its schema.",
+    type: "string",
+  },
+  version: {
+    name: "Protoshift-Schema-Version",
+    description: "And the number of its version.",
+    type: "integer",
+  },
+};
+
+export const REPLY_HEADERS = [...SUMMARY_HEADERS, ...Object.values(VERSION_HEADERS)];

@@ -17,8 +17,10 @@ const PROGRAMS = {
   protoc: `protoc/bin/${protocBuilds.find((build) => build.arch === arch && build.platform === platform)?.executable}`,
 };
 
+export const programPath = (tool: keyof typeof PROGRAMS) => join(ROOT, "node_modules", PROGRAMS[tool]);
+
 export function run(tool: keyof typeof PROGRAMS, args: string[], input?: string | Uint8Array, cwd = ROOT) {
-  return execFileSync(join(ROOT, "node_modules", PROGRAMS[tool]), args, {
+  return execFileSync(programPath(tool), args, {
     cwd,
     input,
     maxBuffer: 1 << 30,

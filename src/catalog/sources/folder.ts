@@ -1,6 +1,7 @@
 import { isAbsolute, posix, relative, resolve, sep } from "node:path";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
+import type { MaybePromise } from "../../common/maybe-promise.js";
 import { suggest } from "../../common/suggest.js";
 import { isSameListing, type Listing, listFolder } from "./folder-listing.js";
 
@@ -37,6 +38,17 @@ export class SchemaFolder {
     throw new ProtoshiftError("SCHEMA_NOT_FOUND", `The schema folder has no file ${quote(given)}.`, {
       hint: suggest(path, listing.keys()),
     });
+  }
+
+  /** Whether the folder had this file when it was last listed. */
+  has(path: string): MaybePromise<boolean> {
+    return (
+      this.snapshot?.listing.has(path) ??
+      this.refresh().then(
+        ({ listing }) => listing.has(path),
+        () => false,
+      )
+    );
   }
 
   /** What the last snapshot lacks may have just arrived, so a failure earns a fresh look. */

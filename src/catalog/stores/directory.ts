@@ -1,39 +1,29 @@
-import { randomUUID } from "node:crypto";
-import { mkdir, open, readdir, readFile, rename, rm, stat, unlink } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
-import { systemCodeOf } from "../../common/errors.js";
-import type { SchemaStore, StoredSchema } from "./store.js";
+import { readdir, readFile, rename, stat, unlink } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { DurableFolder, unlessMissing } from "./durable-files.js";
+import { NameLog } from "./name-log.js";
+import type { History, NamedVersion, SchemaStore, StoredSchema, VersionReference } from "./store.js";
 
-/** The folder's name is the version of the format. */
-const FORMAT_FOLDER = "v1";
 const STORED_NAME = /^[0-9a-f]{64}\.binpb$/;
 
-/** A temporary file this old belongs to a process that died. */
-const ABANDONED_MILLISECONDS = 60 * 60 * 1000;
-
-/** The embedded store: one file for each schema. Nothing is written until the first upload. */
+/**
+ * The embedded store: one file for each schema, and a log of names. Each lies in the folder of the format that brought
+ * it, so an earlier release still finds all that it knows. Nothing is written until the first upload.
+ */
 export class DirectoryStore implements SchemaStore {
-  private readonly folder: string;
-  private hasRemovedAbandoned = false;
+  private readonly schemas: DurableFolder;
+  private readonly names: NameLog;
 
   constructor(dataDirectory: string) {
-    this.folder = resolve(dataDirectory, FORMAT_FOLDER);
+    this.schemas = new DurableFolder(resolve(dataDirectory, "v1"));
+    this.names = new NameLog(new DurableFolder(resolve(dataDirectory, "v2", "names")));
   }
 
   async put(id: string, descriptorSet: Buffer): Promise<boolean> {
     const stored = await this.get(id);
-    if (!stored?.equals(descriptorSet)) {
-      await this.prepareFolder();
-      const temporary = join(this.folder, `${randomUUID()}.tmp`);
-      try {
-        await writeSynced(temporary, descriptorSet);
-        await rename(temporary, this.pathOf(id));
-      } finally {
-        await rm(temporary, { force: true });
-      }
-    }
+    if (!stored?.equals(descriptorSet)) await this.schemas.write(`${id}.binpb`, descriptorSet, rename);
     // Also for a known schema: whoever renamed it into place may not have synced yet.
-    await syncFolder(this.folder);
+    await this.schemas.sync();
     return stored === undefined;
   }
 
@@ -41,10 +31,16 @@ export class DirectoryStore implements SchemaStore {
     return unlessMissing(readFile(this.pathOf(id)));
   }
 
-  async delete(id: string): Promise<boolean> {
-    const isDeleted = await unlessMissing(unlink(this.pathOf(id)).then(() => true));
-    if (isDeleted) await syncFolder(this.folder);
-    return isDeleted ?? false;
+  /** There are no locks, so a deletion and a new version each look again afterwards, and put the schema back. */
+  async delete(id: string): Promise<boolean | NamedVersion> {
+    const descriptorSet = await this.get(id);
+    if (descriptorSet === undefined) return false;
+    const user = await this.names.userOf(id);
+    if (user) return user;
+    if (!(await unlessMissing(unlink(this.pathOf(id)).then(() => true)))) return false;
+    const newUser = await this.names.userOf(id);
+    await (newUser ? this.put(id, descriptorSet) : this.schemas.sync());
+    return newUser ?? true;
   }
 
   async list(after: string, limit: number): Promise<StoredSchema[]> {
@@ -62,63 +58,48 @@ export class DirectoryStore implements SchemaStore {
     return new Set(ids.filter((id) => stored.has(id)));
   }
 
+  async history(name: string): Promise<History> {
+    const { versions = [], lastNumber = 0 } = (await this.names.read()).get(name) ?? {};
+    return { versions: [...versions], lastNumber };
+  }
+
+  async resolve(references: VersionReference[]): Promise<(NamedVersion | undefined)[]> {
+    const histories = await this.names.read();
+    return references.map(({ name, version }) =>
+      histories.get(name)?.versions.findLast((known) => known.version === (version ?? known.version)),
+    );
+  }
+
+  async addVersion(added: Omit<NamedVersion, "createdAt">, descriptorSet: Buffer): Promise<boolean> {
+    await this.put(added.id, descriptorSet);
+    const entry = { ...added, createdAt: new Date().toISOString() };
+    const isAdded = await this.names.appendIf(entry, ({ lastNumber }) => lastNumber + 1 === added.version);
+    if (isAdded) await this.put(added.id, descriptorSet);
+    return isAdded;
+  }
+
+  deleteVersions(name: string, version?: number): Promise<boolean> {
+    return this.names.appendIf({ name, deletes: version ?? "all" }, ({ versions }) =>
+      versions.some((known) => known.version === (version ?? known.version)),
+    );
+  }
+
+  async listNames(after: string, limit: number): Promise<NamedVersion[]> {
+    const latest = [...(await this.names.read()).values()].flatMap(({ versions }) => versions.at(-1) ?? []);
+    return latest
+      .filter(({ name }) => name > after)
+      .sort((one, other) => (one.name < other.name ? -1 : 1))
+      .slice(0, limit);
+  }
+
   async close(): Promise<void> {}
 
   private pathOf(id: string): string {
-    return join(this.folder, `${id}.binpb`);
+    return join(this.schemas.path, `${id}.binpb`);
   }
 
   private async ids(): Promise<string[]> {
-    const names = (await unlessMissing(readdir(this.folder))) ?? [];
+    const names = (await unlessMissing(readdir(this.schemas.path))) ?? [];
     return names.filter((name) => STORED_NAME.test(name)).map((name) => name.slice(0, 64));
-  }
-
-  private async prepareFolder(): Promise<void> {
-    const firstCreated = await mkdir(this.folder, { recursive: true });
-    for (
-      let folder = this.folder;
-      firstCreated && folder !== dirname(firstCreated);
-      folder = dirname(folder)
-    ) {
-      await syncFolder(dirname(folder));
-    }
-    if (this.hasRemovedAbandoned) return;
-    this.hasRemovedAbandoned = true;
-    for (const name of (await readdir(this.folder)).filter((known) => known.endsWith(".tmp"))) {
-      const stats = await unlessMissing(stat(join(this.folder, name)));
-      if (stats && Date.now() - stats.mtimeMs > ABANDONED_MILLISECONDS) {
-        await rm(join(this.folder, name), { force: true });
-      }
-    }
-  }
-}
-
-async function unlessMissing<Value>(action: Promise<Value>): Promise<Value | undefined> {
-  try {
-    return await action;
-  } catch (error) {
-    if (systemCodeOf(error) === "ENOENT") return undefined;
-    throw error;
-  }
-}
-
-async function writeSynced(path: string, bytes: Buffer): Promise<void> {
-  const file = await open(path, "wx");
-  try {
-    await file.writeFile(bytes);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
-
-/** A new or removed name is durable only once its folder is synced. Windows can neither do that nor needs to. */
-async function syncFolder(path: string): Promise<void> {
-  if (process.platform === "win32") return;
-  const folder = await open(path, "r");
-  try {
-    await folder.sync();
-  } finally {
-    await folder.close();
   }
 }

@@ -1,19 +1,8 @@
 import pg from "pg";
 import { systemCodeOf } from "../../common/errors.js";
+import { migrate } from "./postgres-migrations.js";
 import { withLibpqSslMode } from "./postgres-url.js";
-import type { SchemaStore, StoredSchema } from "./store.js";
-
-/** Each takes the database from the version that is its index to the next. Released ones never change. */
-const MIGRATIONS = [
-  `CREATE TABLE protoshift_schemas (
-     id text COLLATE "C" PRIMARY KEY,
-     descriptor_set bytea NOT NULL,
-     created_at timestamptz NOT NULL DEFAULT now()
-   )`,
-];
-
-/** Names the advisory lock under which replicas migrate one at a time: "protoshi" in ASCII. */
-const MIGRATION_LOCK = "8102661225469667433";
+import type { History, NamedVersion, SchemaStore, StoredSchema, VersionReference } from "./store.js";
 
 const UNDEFINED_TABLE = "42P01";
 
@@ -30,6 +19,12 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
 
 /** Formatted by the server, since a timestamp's own text depends on DateStyle and TimeZone. */
 const CREATED_AT = `to_char(created_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS "createdAt"`;
+
+const VERSION = `name, version, id, ${CREATED_AT}`;
+
+const PUT = `INSERT INTO protoshift_schemas AS stored (id, descriptor_set) VALUES ($1, $2)
+  ON CONFLICT (id) DO UPDATE SET descriptor_set = $2 WHERE stored.descriptor_set <> $2
+  RETURNING xmax = 0 AS inserted`;
 
 /** The store that replicas share. It connects, and migrates, when first used, so that it can start without the database. */
 export class PostgresStore implements SchemaStore {
@@ -51,12 +46,7 @@ export class PostgresStore implements SchemaStore {
   }
 
   async put(id: string, descriptorSet: Buffer): Promise<boolean> {
-    const [row] = await this.query<{ inserted: boolean }>(
-      `INSERT INTO protoshift_schemas AS stored (id, descriptor_set) VALUES ($1, $2)
-       ON CONFLICT (id) DO UPDATE SET descriptor_set = $2 WHERE stored.descriptor_set <> $2
-       RETURNING xmax = 0 AS inserted`,
-      [id, descriptorSet],
-    );
+    const [row] = await this.query<{ inserted: boolean }>(PUT, [id, descriptorSet]);
     return row?.inserted ?? false;
   }
 
@@ -68,8 +58,18 @@ export class PostgresStore implements SchemaStore {
     return row?.bytes;
   }
 
-  async delete(id: string): Promise<boolean> {
-    return (await this.query("DELETE FROM protoshift_schemas WHERE id = $1 RETURNING id", [id])).length > 0;
+  delete(id: string): Promise<boolean | NamedVersion> {
+    return this.run(async (client) => {
+      // The lock waits for a version that is being added, and keeps out any other.
+      const stored = await client.query("SELECT 1 FROM protoshift_schemas WHERE id = $1 FOR UPDATE", [id]);
+      const users = await client.query<NamedVersion>(
+        `SELECT ${VERSION} FROM protoshift_versions WHERE id = $1 LIMIT 1`,
+        [id],
+      );
+      if (users.rows.length > 0) return users.rows[0];
+      await client.query("DELETE FROM protoshift_schemas WHERE id = $1", [id]);
+      return stored.rows.length > 0;
+    });
   }
 
   list(after: string, limit: number): Promise<StoredSchema[]> {
@@ -87,18 +87,74 @@ export class PostgresStore implements SchemaStore {
     return new Set(rows.map(({ id }) => id));
   }
 
+  async history(name: string): Promise<History> {
+    const rows = await this.query<NamedVersion>(
+      `SELECT ${VERSION} FROM protoshift_versions WHERE name = $1 ORDER BY version`,
+      [name],
+    );
+    return { versions: rows.filter(({ id }) => id !== null), lastNumber: rows.at(-1)?.version ?? 0 };
+  }
+
+  async resolve(references: VersionReference[]): Promise<(NamedVersion | undefined)[]> {
+    const rows = await this.query<NamedVersion>(
+      `SELECT found.* FROM unnest($1::text[], $2::integer[]) WITH ORDINALITY AS wanted (key, number, place)
+       LEFT JOIN LATERAL (
+         SELECT ${VERSION} FROM protoshift_versions
+         WHERE name = key AND version = coalesce(number, version) AND id IS NOT NULL ORDER BY version DESC LIMIT 1
+       ) AS found ON true ORDER BY place`,
+      [references.map(({ name }) => name), references.map(({ version }) => version ?? null)],
+    );
+    return rows.map((row) => (row.id === null ? undefined : row));
+  }
+
+  addVersion(
+    { name, version, id }: Omit<NamedVersion, "createdAt">,
+    descriptorSet: Buffer,
+  ): Promise<boolean> {
+    return this.run(async (client) => {
+      // This locks the schema's row even if it changes nothing, so no deletion comes between.
+      await client.query(PUT, [id, descriptorSet]);
+      const { rowCount } = await client.query(
+        "INSERT INTO protoshift_versions (name, version, id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+        [name, version, id],
+      );
+      return rowCount === 1;
+    });
+  }
+
+  async deleteVersions(name: string, version?: number): Promise<boolean> {
+    const rows = await this.query(
+      `UPDATE protoshift_versions SET id = NULL
+       WHERE name = $1 AND version = coalesce($2, version) AND id IS NOT NULL RETURNING 1`,
+      [name, version ?? null],
+    );
+    return rows.length > 0;
+  }
+
+  listNames(after: string, limit: number): Promise<NamedVersion[]> {
+    return this.query<NamedVersion>(
+      `SELECT DISTINCT ON (name) ${VERSION} FROM protoshift_versions
+       WHERE name > $1 AND id IS NOT NULL ORDER BY name, version DESC LIMIT $2`,
+      [after, limit],
+    );
+  }
+
   close(): Promise<void> {
     return this.pool.end();
   }
 
   private async query<Row extends pg.QueryResultRow>(text: string, values: unknown[]): Promise<Row[]> {
+    return (await this.run((client) => client.query<Row>(text, values))).rows;
+  }
+
+  private async run<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
     this.migrated ??= this.transaction(migrate).catch((error) => {
       this.migrated = undefined;
       throw error;
     });
     await this.migrated;
     try {
-      return (await this.transaction((client) => client.query<Row>(text, values))).rows;
+      return await this.transaction(work);
     } catch (error) {
       // The database was replaced by an empty one.
       if (systemCodeOf(error) === UNDEFINED_TABLE) this.migrated = undefined;
@@ -119,23 +175,5 @@ export class PostgresStore implements SchemaStore {
       client.release(true);
       throw error;
     }
-  }
-}
-
-async function migrate(client: pg.PoolClient): Promise<void> {
-  await client.query("SELECT pg_advisory_xact_lock($1)", [MIGRATION_LOCK]);
-  // Asked first, so that a role that may not create tables can use a database that has them.
-  const known = await client.query("SELECT 1 WHERE to_regclass('protoshift_migrations') IS NOT NULL");
-  if (known.rowCount === 0)
-    await client.query("CREATE TABLE protoshift_migrations (version integer PRIMARY KEY)");
-  const { rows } = await client.query<{ version: number }>(
-    "SELECT coalesce(max(version), 0) AS version FROM protoshift_migrations",
-  );
-  const [{ version }] = rows;
-  if (version > MIGRATIONS.length)
-    throw new Error(`The database has version ${version}, from a later release.`);
-  for (let next = version; next < MIGRATIONS.length; next++) {
-    await client.query(MIGRATIONS[next]);
-    await client.query("INSERT INTO protoshift_migrations VALUES ($1)", [next + 1]);
   }
 }

@@ -1,4 +1,9 @@
 /** The command line of a conversion. */
+import {
+  type RegistryAccess,
+  TOKEN_VARIABLE,
+  URL_VARIABLE,
+} from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import {
   LIMITS,
@@ -20,6 +25,7 @@ export interface Arguments {
   /** The message and the options, as the service would be given them. */
   pairs: Pair[];
   limits: Limits;
+  registry: RegistryAccess | undefined;
   input: string | undefined;
   output: string | undefined;
   isNdjson: boolean;
@@ -57,10 +63,13 @@ export function parseArguments(args: string[], environment: NodeJS.ProcessEnv): 
     const given = last(flagOfLimit(name)) ?? environment[variableOfLimit(name)];
     if (given) limits[name] = parseQuantity(given.trim());
   }
+  const url = last("confluent-url") ?? environment[URL_VARIABLE];
+  const token = last("confluent-token") ?? environment[TOKEN_VARIABLE];
   const unlessDash = (path: string | undefined): string | undefined => (path === "-" ? undefined : path);
   return {
     schemaPaths: take((key) => parameterNamed(key) === "schema" || parameterNamed(key) === "descriptor"),
     limits: limitsWith(limits),
+    registry: url ? { url, token } : undefined,
     input: unlessDash(positionals[0]),
     output: unlessDash(last("output")),
     isNdjson: last("ndjson") === "true",

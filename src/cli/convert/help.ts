@@ -24,6 +24,9 @@ It reads FILE or standard input. The status is 1 for bad data, and 2 for bad usa
       In an archive or a folder, compile only this file or folder and its imports. It can be repeated.
   --message, -m NAME
       A full name, a unique end of one, or a Java class.
+  --confluent-url URL, --confluent-token TOKEN
+      A schema registry, also read from PROTOSHIFT_CONFLUENT_URL and _TOKEN. In place of --schema, give
+      --header confluent, or --schema.registry.subject NAME and perhaps --schema.registry.version N.
   --output, -o FILE
       Write here, and not to standard output. The file appears only on success.
   --ndjson

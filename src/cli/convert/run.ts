@@ -1,5 +1,7 @@
 /** protoshift decode, encode, inspect and describe. */
 
+import { referenceIn } from "../../catalog/reference.js";
+import { baseOf, checkAddress, noRegistry } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError, systemCodeOf } from "../../common/errors.js";
 import { indentJson } from "../../common/indent-json.js";
 import { Conversion, type Converter } from "../../convert/conversion.js";
@@ -53,7 +55,18 @@ export async function runConversion(command: ConversionCommand, args: string[]):
   }
 }
 
-async function converterAt({ schemaPaths, limits }: Arguments, parameters: Parameters): Promise<Converter> {
+async function converterAt(
+  { schemaPaths, limits, registry }: Arguments,
+  parameters: Parameters,
+): Promise<Converter> {
+  checkAddress(parameters.address, registry && baseOf(registry.url));
+  if (parameters.subject && schemaPaths.length > 0)
+    throw usage("There is both a --schema and a subject. Give one.");
+  if (schemaPaths.length === 0 && referenceIn(parameters, registry !== undefined)?.kind === "registry") {
+    if (registry === undefined) throw noRegistry(parameters.subject);
+    const { ConfluentRegistry } = await import("../../catalog/sources/confluent/registry.js");
+    return new ConfluentRegistry(registry, limits).converterFor(parameters.subject, parameters);
+  }
   const schema = await schemaAt(schemaPaths, parameters, limits);
   for (const warning of schema.warnings) say(`warning: ${warning}`);
   return new SchemaConverters(schema, limits).converterFor(parameters);

@@ -2,6 +2,7 @@
 
 import { tmpdir } from "node:os";
 import { Ajv } from "ajv";
+import { TOKEN_VARIABLE, URL_VARIABLE } from "../../catalog/sources/confluent/address.js";
 import {
   GiB,
   LIMITS,
@@ -111,12 +112,20 @@ const GENERAL = {
     "a URL such as postgres://user:password@host/database",
   ),
   schemaDir: text("PROTOSHIFT_SCHEMA_DIR", "", "A folder of read-only schemas, in any upload format."),
+  confluentUrl: text(
+    URL_VARIABLE,
+    "",
+    "A Confluent-compatible schema registry. Basic credentials go in the URL.",
+    "^https?://",
+    "a URL such as https://user:password@host",
+  ),
+  confluentToken: text(TOKEN_VARIABLE, "", "A bearer token for that registry."),
   spoolDir: {
     ...text("PROTOSHIFT_SPOOL_DIR", tmpdir(), "Where large multi-record bodies and replies wait."),
     shownDefault: "the system's temporary folder",
   },
   apiKeys: list("PROTOSHIFT_API_KEYS", "Bearer keys. Once set, converting and reading schemas need a key."),
-  adminKeys: list("PROTOSHIFT_ADMIN_KEYS", "Bearer keys that may also store and delete schemas."),
+  adminKeys: list("PROTOSHIFT_ADMIN_KEYS", "Bearer keys that may also store and delete schemas and names."),
   workers: integer("PROTOSHIFT_WORKERS", 1, 1, 256, "Processes on the one port. Each has its own limits."),
   trustProxy: text(
     "PROTOSHIFT_TRUST_PROXY",

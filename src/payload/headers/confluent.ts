@@ -1,6 +1,9 @@
 import { BinaryWriter } from "@bufbuild/protobuf/wire";
+import { ProtoshiftError, quote } from "../../common/errors.js";
 import { type BadRecord, malformed } from "../../common/record-batch.js";
 import { readVarint } from "../../common/varint.js";
+import { BASE64 } from "../encodings/base64.js";
+import { HEX } from "../encodings/hex.js";
 import type { HeadedRecord, HeaderFormat, RecordHeader } from "./header.js";
 
 /** The first byte says what follows it. */
@@ -60,3 +63,23 @@ export const CONFLUENT: HeaderFormat = {
   read,
   write,
 };
+
+/** For bare values whose header came apart from them, as text. */
+export function detachedHeader(text: string): HeaderFormat {
+  // In a URL that was not escaped, the plus signs of base64 have turned into spaces.
+  for (const bytes of [
+    HEX.tryDecode(Buffer.from(text)),
+    BASE64.tryDecode(Buffer.from(text.replaceAll(" ", "+"))),
+  ]) {
+    const opened = bytes && read(bytes);
+    if (opened && "header" in opened && opened.message.length === 0)
+      return { ...CONFLUENT, read: (message) => ({ header: opened.header, message }) };
+  }
+  throw new ProtoshiftError(
+    "INVALID_OPTION",
+    `confluent.header takes a Confluent header in base64 or hex, not ${quote(text)}.`,
+    {
+      hint: "That is byte 1, a GUID and the message indexes, or byte 0, an id and the indexes.",
+    },
+  );
+}

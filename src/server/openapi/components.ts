@@ -14,6 +14,7 @@ const PLACE = {
   candidates: arrayOf(TEXT),
   missing: arrayOf(TEXT),
   roots: arrayOf(TEXT),
+  changes: arrayOf(objectSchema({ field: TEXT, reason: TEXT })),
 };
 const CODE = { type: "string", enum: Object.keys(ERRORS) };
 const TRUNCATED = { const: true };

@@ -70,8 +70,23 @@ export const ROOT_PARAMETER = {
 /** The parameters that choose a converter. */
 export const CONVERTER_PARAMETERS = {
   message: named("message", "A full name, a unique suffix or a Java class name."),
-  schema: named("schema", "An id, or a path in the schema folder."),
+  schema: named(
+    "schema",
+    "An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.",
+  ),
   root: ROOT_PARAMETER,
+  "schema.registry.subject": {
+    ...TEXT,
+    description: "In place of `schema`: a subject of the schema registry. It implies `header=confluent`.",
+  },
+  "schema.registry.version": {
+    ...TEXT,
+    description: "The subject's version: a number, or `latest`, which is the default.",
+  },
+  "schema.registry.address": {
+    ...TEXT,
+    description: "Accepted only if it is the registry that the service is set up with.",
+  },
   ...optionParameters(ALL_OPTIONS),
 };
 
@@ -89,6 +104,7 @@ export const CONVERTER_ERRORS: ErrorCode[] = [
   "COLUMN_MISMATCH",
   "OVERLOADED",
   "STORE_UNAVAILABLE",
+  "REGISTRY_UNAVAILABLE",
 ];
 
 export const EXAMPLE_PROTO = 'syntax = "proto3"; message Person { string name = 1; }';

@@ -8,6 +8,10 @@ import { prependRequestHook } from "./route-hooks.js";
 /** Who may use a route: anybody, a holder of any key, or a holder of an admin key. */
 export type Access = "open" | "api" | "admin";
 
+/** Route options for what any key may do, and for what changes the store. */
+export const READ = { config: { access: "api" } } as const;
+export const WRITE = { config: { access: "admin" } } as const;
+
 declare module "fastify" {
   interface FastifyContextConfig {
     /** Without it, a route is open. */
@@ -61,7 +65,7 @@ function guardFor(
     if (isUser) {
       throw new ProtoshiftError(
         "FORBIDDEN",
-        "Storing and deleting schemas need one of PROTOSHIFT_ADMIN_KEYS.",
+        "Storing and deleting schemas and names need one of PROTOSHIFT_ADMIN_KEYS.",
       );
     }
     const detail = key === undefined ? "The request has no key." : "The key is not known.";

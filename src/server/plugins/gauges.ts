@@ -26,7 +26,7 @@ export function addGauges(
   metrics.addGauge(
     "protoshift_store_up",
     "1 if the store answered when last asked.",
-    () => Number(catalog.isStoreUp),
+    () => Number(catalog.store.isUp),
     "min",
   );
   metrics.addCounter("protoshift_cache_hits_total", "Schemas found in the cache.", [], () => [
@@ -35,4 +35,18 @@ export function addGauges(
   metrics.addCounter("protoshift_cache_loads_total", "Schemas that had to be loaded.", [], () => [
     [{}, cache.counts.loads],
   ]);
+  const client = catalog.registry?.client;
+  if (client === undefined) return;
+  metrics.addGauge(
+    "protoshift_registry_up",
+    "1 if the schema registry answered when last asked.",
+    () => Number(client.isUp),
+    "min",
+  );
+  metrics.addCounter(
+    "protoshift_registry_calls_total",
+    "Calls to the schema registry, by outcome.",
+    ["outcome"],
+    () => Object.entries(client.calls).map(([outcome, count]) => [{ outcome }, count]),
+  );
 }

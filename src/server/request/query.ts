@@ -1,8 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { MiB } from "../../common/limits.js";
 import type { Pair } from "../../convert/options.js";
-import { parameterNamed, parseParameters } from "../../convert/parameters.js";
-import { type Target, targetOf } from "./target.js";
+import { namesTarget, type Parameters, parseParameters } from "../../convert/parameters.js";
 
 export function queryTextOf({ url }: { url: string }): string {
   const mark = url.indexOf("?");
@@ -15,21 +14,20 @@ export function queryPairsOf(request: { url: string }): Pair[] {
 }
 
 /** Most callers send the same few queries again and again. */
-const rawQueries = new LRUCache<string, Target>({
+const rawQueries = new LRUCache<string, Parameters>({
   maxSize: 16 * MiB,
   sizeCalculation: (_, text) => 1500 + 6 * text.length,
 });
 
-/** What the query names, if it names a message or a schema, which makes the request a raw one. */
-export function targetInQuery(request: { url: string }): Target | undefined {
+/** The query's parameters, if they say what to convert, which makes the request a raw one. */
+export function rawParametersOf(request: { url: string }): Parameters | undefined {
   const queryText = queryTextOf(request);
-  let target = rawQueries.get(queryText);
-  if (target === undefined) {
+  let parameters = rawQueries.get(queryText);
+  if (parameters === undefined) {
     const pairs = queryPairsOf(request);
-    if (!pairs.some(([key]) => parameterNamed(key) === "message" || parameterNamed(key) === "schema"))
-      return undefined;
-    target = targetOf(parseParameters(pairs));
-    rawQueries.set(queryText, target);
+    if (!pairs.some(([key]) => namesTarget(key))) return undefined;
+    parameters = parseParameters(pairs);
+    rawQueries.set(queryText, parameters);
   }
-  return target;
+  return parameters;
 }

@@ -1,4 +1,4 @@
-/** The three request styles (raw, envelope, multipart), each read into the same target and payload. */
+/** The three request styles (raw, envelope, multipart), each read into the same parameters and payload. */
 
 import type { FastifyRequest } from "fastify";
 import { ProtoshiftError } from "../../common/errors.js";
@@ -6,7 +6,12 @@ import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
 import { toUtf8 } from "../../common/utf8.js";
 import type { Pair } from "../../convert/options.js";
-import { holdsSchemaContent, mayHoldSchema, parseParameters } from "../../convert/parameters.js";
+import {
+  holdsSchemaContent,
+  mayHoldSchema,
+  type Parameters,
+  parseParameters,
+} from "../../convert/parameters.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";
 import { readBody } from "./body.js";
@@ -14,12 +19,11 @@ import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn 
 import { payloadInEnvelope, withTextEncoding } from "./envelope-data.js";
 import { isMultipart, readMultipart } from "./multipart.js";
 import { BodyPayload, type Payload, payloadInMemory, payloadInSpool } from "./payload.js";
-import { queryPairsOf, targetInQuery } from "./query.js";
-import { type Target, targetOf } from "./target.js";
+import { queryPairsOf, rawParametersOf } from "./query.js";
 import { schemaPartReader } from "./upload.js";
 
 export interface ConversionRequest {
-  target: Target;
+  parameters: Parameters;
   /** Null for an envelope's `"data": null`. */
   payload: Payload | null;
   isEnvelope?: boolean;
@@ -39,9 +43,9 @@ export function readConversion(
   limits: Limits,
 ): ConversionRequest | Promise<ConversionRequest> {
   if (isMultipart(request)) return readMultipartConversion(request, limits);
-  const target = targetInQuery(request);
-  return target
-    ? { target, payload: new BodyPayload(request) }
+  const parameters = rawParametersOf(request);
+  return parameters
+    ? { parameters, payload: new BodyPayload(request) }
     : readEnvelopeConversion(request, side, limits);
 }
 
@@ -51,14 +55,14 @@ export function readInspection(
   limits: Limits,
 ): ConversionRequest | Promise<ConversionRequest> {
   if (isMultipart(request)) return readMultipartConversion(request, limits);
-  return { target: targetOf(parseParameters(queryPairsOf(request))), payload: new BodyPayload(request) };
+  return { parameters: parseParameters(queryPairsOf(request)), payload: new BodyPayload(request) };
 }
 
 async function readMultipartConversion(request: FastifyRequest, limits: Limits): Promise<ConversionRequest> {
   const { pairs, descriptors, data } = await readMultipartFields(request, limits);
-  const target = targetOf(parseParameters(pairs, descriptors));
+  const parameters = parseParameters(pairs, descriptors);
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The form has no part named data.");
-  return { target, payload: payloadInSpool(data) };
+  return { parameters, payload: payloadInSpool(data) };
 }
 
 async function readEnvelopeConversion(
@@ -68,15 +72,15 @@ async function readEnvelopeConversion(
 ): Promise<ConversionRequest> {
   const body = await readBody(request, byteLimitOf("jsonBytes", limits));
   const { pairs, descriptors, data } = envelopeFields(request, body, limits);
-  const parameters = parseParameters(pairs, descriptors);
-  const target = targetOf(side === "json" ? parameters : withTextEncoding(parameters));
+  const given = parseParameters(pairs, descriptors);
+  const parameters = side === "json" ? given : withTextEncoding(given);
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The envelope has no member data.");
-  if (isJsonNull(data)) return { target, payload: null };
+  if (isJsonNull(data)) return { parameters, payload: null };
   return {
-    target,
+    parameters,
     isEnvelope: true,
     payload: payloadInMemory(
-      side === "json" ? data : payloadInEnvelope(stringIn(data, "data"), target.options),
+      side === "json" ? data : payloadInEnvelope(stringIn(data, "data"), parameters.options),
     ),
   };
 }

@@ -1,27 +1,28 @@
 import type { SchemaCatalog } from "../../catalog/catalog.js";
-import { referenceTo, type SchemaReference } from "../../catalog/reference.js";
+import { referenceIn } from "../../catalog/reference.js";
+import { checkAddress } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError } from "../../common/errors.js";
+import type { MaybePromise } from "../../common/maybe-promise.js";
 import type { Converter } from "../../convert/conversion.js";
 import type { Parameters } from "../../convert/parameters.js";
-import type { ConverterRequest } from "../../convert/schema-converters.js";
+import type { RequestScope } from "../resources/request-scope.js";
+import { VERSION_HEADERS } from "../summary-headers.js";
 
-/** What a request wants converted, and where its schema is. */
-export interface Target extends ConverterRequest {
-  reference: SchemaReference | undefined;
-}
-
-export function targetOf({ message, options, key, schema, descriptors, roots }: Parameters): Target {
-  let reference: SchemaReference | undefined;
-  if (schema !== undefined) reference = referenceTo(schema);
-  else if (descriptors.length > 0) reference = { kind: "inline", parts: descriptors, roots };
-  else if (message !== undefined) reference = { kind: "message", message };
-  return { message, options, key, reference };
-}
-
-/** At once if the schema is cached. */
-export function converterOf(target: Target, catalog: SchemaCatalog): Converter | Promise<Converter> {
-  if (target.reference) return catalog.converterFor(target.reference, target);
-  throw new ProtoshiftError("INVALID_REQUEST", "The message is not named.", {
-    hint: "Give message, and its schema unless that is in the schema folder.",
-  });
+/** The converter that a request's parameters ask for. At once if the schema is cached. */
+export function converterOf(
+  parameters: Parameters,
+  catalog: SchemaCatalog,
+  { headers }: RequestScope,
+): MaybePromise<Converter> {
+  const { registry } = catalog;
+  checkAddress(parameters.address, registry?.client.base);
+  const reference = referenceIn(parameters, registry !== undefined);
+  if (reference === undefined) {
+    throw new ProtoshiftError("INVALID_REQUEST", "The message is not named.", {
+      hint: "Give message, and its schema unless that is in the schema folder.",
+    });
+  }
+  return catalog.converterFor(reference, parameters, ({ id, version }) =>
+    headers.push(VERSION_HEADERS.id.name, id, VERSION_HEADERS.version.name, `${version}`),
+  );
 }

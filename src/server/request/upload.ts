@@ -1,10 +1,13 @@
 /** The files of a schema in a request. */
 
 import type { FastifyRequest } from "fastify";
+import type { SchemaCatalog } from "../../catalog/catalog.js";
+import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
 import type { Selection } from "../../schema/load/load.js";
 import type { Part } from "../../schema/load/upload.js";
+import type { Schema } from "../../schema/schema.js";
 import { readBody } from "./body.js";
 import { collect } from "./body-collector.js";
 import { PARAMETER_BYTES } from "./envelope.js";
@@ -51,4 +54,19 @@ export function schemaPartReader(
     limit.bytes -= bytes.length;
     return { name: fileNameOf(part), bytes };
   };
+}
+
+/** The schema that a request uploads or, with `schema`, names. It is not stored. */
+export async function givenSchema(
+  { parts, selection }: Upload,
+  stored: string | undefined,
+  catalog: SchemaCatalog,
+): Promise<Schema> {
+  if (stored === undefined) return (await catalog.inline(parts, selection)).schema;
+  if (parts.some(({ bytes }) => bytes.length > 0))
+    throw new ProtoshiftError(
+      "INVALID_REQUEST",
+      "The request has both an upload and the parameter schema. Give one.",
+    );
+  return (await catalog.stored(await catalog.idOf(stored))).schema;
 }

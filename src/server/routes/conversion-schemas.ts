@@ -13,14 +13,14 @@ import {
   requestStyles,
   TEXT,
 } from "../openapi/schema-parts.js";
-import { SUMMARY_HEADERS } from "../summary-headers.js";
+import { REPLY_HEADERS } from "../summary-headers.js";
 
 const headers = Object.fromEntries(
-  SUMMARY_HEADERS.map(({ name, description, type }) => [name, { description, type }]),
+  REPLY_HEADERS.map(({ name, description, type }) => [name, { description, type }]),
 );
 
 const STYLES =
-  "A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has `message` or `schema`, " +
+  "A `multipart/form-data` body has the payload in the part `data`. Otherwise, if the query has `message`, `schema`, `header` or a subject, " +
   "the body is the payload, whatever its Content-Type. Otherwise the body is a JSON envelope. " +
   "So to send an envelope, put `message` and `schema` in it, and not in the query.";
 

@@ -6,6 +6,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from "fastify";
 import { ProtoshiftError } from "../../common/errors.js";
 import { byteLimitOf } from "../../common/limits.js";
+import type { MaybePromise } from "../../common/maybe-promise.js";
 import { Conversion, type Converter } from "../../convert/conversion.js";
 import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
 import { schemalessConverter } from "../../convert/inspect.js";
@@ -58,18 +59,21 @@ async function convert(
         ? readInspection(request, limits)
         : readConversion(request, direction.reads, limits);
     given = reading instanceof Promise ? await reading : reading;
-    const { target, payload } = given;
+    const { parameters, payload } = given;
     const finding =
-      direction === INSPECT ? schemalessConverter(target.options, limits) : converterOf(target, catalog);
+      direction === INSPECT
+        ? schemalessConverter(parameters.options, limits)
+        : converterOf(parameters, catalog, scope);
     const converter = finding instanceof Promise ? await finding : finding;
     direction.check(converter);
     const hasMany = converter.stack.framing.hasMany && payload !== null;
     conversion = new Conversion(converter, hasMany && isNdjson(direction, request));
 
-    let result: Buffer | Spool | undefined;
+    let result: MaybePromise<Buffer | Spool | undefined>;
     if (payload === null) result = direction.ofNull(conversion);
-    else if (hasMany) result = await spoolConverted(direction, conversion, payload, request);
+    else if (hasMany) result = spoolConverted(direction, conversion, payload, request);
     else result = direction.whole(conversion, await payload.whole(direction.singleLimit(converter)), scope);
+    if (result instanceof Promise) result = await result;
     sendConverted(
       reply,
       direction,

@@ -14,7 +14,7 @@ import {
 import { parseAnyBody } from "../plugins/any-body.js";
 import { queryPairsOf } from "../request/query.js";
 import { type Fields, readFields } from "../request/styles.js";
-import { converterOf, targetOf } from "../request/target.js";
+import { converterOf } from "../request/target.js";
 import type { Services } from "./services.js";
 
 const DESCRIBE: FastifySchema = {
@@ -50,7 +50,11 @@ const DESCRIBE_INLINE: FastifySchema = {
 export async function describeRoutes(app: FastifyInstance, { config, catalog }: Services): Promise<void> {
   const describe = async (fields: Omit<Fields<unknown>, "data">, reply: FastifyReply): Promise<string> => {
     const { format, pairs } = splitFormat(fields.pairs);
-    const converter = await converterOf(targetOf(parseParameters(pairs, fields.descriptors)), catalog);
+    const converter = await converterOf(
+      parseParameters(pairs, fields.descriptors),
+      catalog,
+      reply.request.scope,
+    );
     const { isJson, text } = describeResult(converter, format);
     reply.type(isJson ? JSON_TYPE : TEXT_TYPE);
     return text;

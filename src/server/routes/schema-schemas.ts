@@ -1,6 +1,8 @@
 /** The schemas of the routes under /schemas. */
+
 import type { FastifySchema } from "fastify";
 import type { ErrorCode } from "../../common/errors.js";
+import { COMPATIBILITIES } from "../../schema/compatibility/compatibility.js";
 import { JSON_TYPE, PROTOBUF_TYPE } from "../media-types.js";
 import {
   arrayOf,
@@ -11,12 +13,12 @@ import {
   EXAMPLE_PROTO,
   objectSchema,
   problems,
-  queryOf,
   ROOT_PARAMETER,
   TEXT,
 } from "../openapi/schema-parts.js";
+import { NEXT, pageQuery } from "./paging.js";
 
-const params = objectSchema({ id: { ...TEXT, description: "The schema's id." } });
+const params = objectSchema({ id: { ...TEXT, description: "The schema's id, or a name with its version." } });
 
 const SUMMARY = {
   [JSON_TYPE]: {
@@ -39,6 +41,18 @@ export const SELECTION = {
   message: { ...TEXT, description: "Compile only the file that has this message, and its imports." },
 };
 
+/** The parameters of a schema that is compared with another. */
+export const SUCCESSOR = {
+  ...SELECTION,
+  schema: { ...TEXT, description: "A stored schema, in place of an upload." },
+  compatibility: {
+    ...TEXT,
+    enum: COMPATIBILITIES,
+    default: COMPATIBILITIES[0],
+    description: "What must keep working: binary data, that and JSON, or nothing.",
+  },
+};
+
 export const UPLOAD_ERRORS: ErrorCode[] = [
   "SCHEMA_NOT_FOUND",
   "MESSAGE_NOT_FOUND",
@@ -49,7 +63,7 @@ export const UPLOAD_ERRORS: ErrorCode[] = [
   "MISSING_IMPORT",
   "OVERLOADED",
 ];
-const STORED_PROBLEMS = problems("SCHEMA_NOT_FOUND", "STORE_UNAVAILABLE");
+export const STORED_PROBLEMS = problems("SCHEMA_NOT_FOUND", "STORE_UNAVAILABLE");
 
 export const UPLOAD_SCHEMA: FastifySchema = {
   operationId: "uploadSchema",
@@ -69,27 +83,27 @@ export const UPLOAD_SCHEMA: FastifySchema = {
 export const CHECK_SCHEMA: FastifySchema = {
   operationId: "checkSchema",
   summary: "Check a schema without storing it",
-  querystring: { type: "object", properties: SELECTION },
-  "x-request-body": UPLOAD,
+  querystring: {
+    type: "object",
+    properties: {
+      ...SUCCESSOR,
+      against: {
+        ...TEXT,
+        description: "An id or a version, such as `orders@latest`, that it must not break.",
+      },
+    },
+  },
+  "x-request-body": { ...UPLOAD, required: false },
   response: {
     200: { description: "What storing it would give.", content: SUMMARY },
-    ...problems(...UPLOAD_ERRORS),
+    ...problems(...UPLOAD_ERRORS, "INCOMPATIBLE_SCHEMA", "STORE_UNAVAILABLE"),
   },
 };
 
 export const LIST_SCHEMAS: FastifySchema = {
   operationId: "listSchemas",
   summary: "List the stored schemas",
-  querystring: queryOf({
-    limit: {
-      type: "integer",
-      minimum: 1,
-      maximum: 1000,
-      default: 100,
-      description: "The most schemas on a page.",
-    },
-    after: { ...TEXT, pattern: "^[0-9a-f]{1,64}$", description: "The `next` of the page before." },
-  }),
+  querystring: pageQuery("^[0-9a-f]{1,64}$"),
   response: {
     200: {
       description: "A page, in the order of the ids. `next` is null on the last.",
@@ -97,7 +111,7 @@ export const LIST_SCHEMAS: FastifySchema = {
         [JSON_TYPE]: {
           schema: objectSchema({
             schemas: arrayOf(objectSchema({ id: TEXT, bytes: COUNT, createdAt: TEXT })),
-            next: { type: ["string", "null"] },
+            next: NEXT,
           }),
           example: {
             schemas: [{ id: EXAMPLE_ID, bytes: 412, createdAt: "2024-01-02T03:04:05.678Z" }],
@@ -135,5 +149,9 @@ export const DELETE_SCHEMA: FastifySchema = {
   summary: "Delete a schema",
   description: "Other replicas and workers stop using it within five seconds.",
   params,
-  response: { 204: { type: "null", description: "The schema is deleted." }, ...STORED_PROBLEMS },
+  response: {
+    204: { type: "null", description: "The schema is deleted." },
+    ...STORED_PROBLEMS,
+    ...problems("SCHEMA_IN_USE"),
+  },
 };

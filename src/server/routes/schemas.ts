@@ -1,9 +1,12 @@
 import type { FastifyInstance } from "fastify";
+import type { Compatibility } from "../../schema/compatibility/compatibility.js";
 import { PROTOBUF_TYPE } from "../media-types.js";
 import { oversizedWarning } from "../open-catalog.js";
 import { parseAnyBody } from "../plugins/any-body.js";
+import { READ, WRITE } from "../plugins/auth.js";
 import { readQueriesLeniently } from "../plugins/lenient-query.js";
-import { readUpload, type Upload } from "../request/upload.js";
+import { givenSchema, readUpload, type Upload } from "../request/upload.js";
+import { type Page, pageOf } from "./paging.js";
 import {
   CHECK_SCHEMA,
   DELETE_SCHEMA,
@@ -15,11 +18,10 @@ import {
 import type { Services } from "./services.js";
 
 type WithUpload = { Body: Upload };
+type Check = WithUpload & {
+  Querystring: { schema?: string; against?: string; compatibility: Compatibility };
+};
 type ById = { Params: { id: string } };
-type Page = { Querystring: { limit: number; after?: string } };
-
-const READ = { config: { access: "api" } } as const;
-const WRITE = { config: { access: "admin" } } as const;
 
 export async function schemaRoutes(
   app: FastifyInstance,
@@ -36,27 +38,31 @@ export async function schemaRoutes(
     return schema.summarize();
   });
 
-  app.post<WithUpload>("/schemas/check", { ...READ, schema: CHECK_SCHEMA }, async ({ body }) =>
-    (await catalog.inline(body.parts, body.selection)).schema.summarize(),
-  );
+  app.post<Check>("/schemas/check", { ...READ, schema: CHECK_SCHEMA }, async ({ body, query }) => {
+    const schema = await givenSchema(body, query.schema, catalog);
+    const { against, compatibility } = query;
+    if (against !== undefined)
+      await catalog.checkCompatible(await catalog.idOf(against), against, schema, compatibility);
+    return schema.summarize();
+  });
 
   app.get<Page>("/schemas", { ...READ, schema: LIST_SCHEMAS }, async ({ query: { limit, after = "" } }) => {
-    const found = await catalog.list(after, limit + 1);
-    return { schemas: found.slice(0, limit), next: found.length > limit ? found[limit - 1].id : null };
+    const { items, next } = pageOf(await catalog.list(after, limit + 1), limit, ({ id }) => id);
+    return { schemas: items, next };
   });
 
   app.get<ById>("/schemas/:id", { ...READ, schema: GET_SCHEMA }, async ({ params }) => {
-    const { id, files, messages } = (await catalog.stored(params.id)).schema.summarize();
+    const { id, files, messages } = (await catalog.stored(await catalog.idOf(params.id))).schema.summarize();
     return { id, files, messages };
   });
 
   app.get<ById>("/schemas/:id/descriptor", { ...READ, schema: GET_DESCRIPTOR }, async ({ params }, reply) => {
-    const { schema } = await catalog.stored(params.id);
+    const { schema } = await catalog.stored(await catalog.idOf(params.id));
     return reply.type(PROTOBUF_TYPE).send(schema.descriptorSet);
   });
 
   app.delete<ById>("/schemas/:id", { ...WRITE, schema: DELETE_SCHEMA }, async ({ params }, reply) => {
-    await catalog.delete(params.id);
+    await catalog.delete(await catalog.idOf(params.id));
     return reply.code(204).send();
   });
 }

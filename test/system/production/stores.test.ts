@@ -5,8 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { describe, expect, test } from "vitest";
 import { PostgresStore } from "../../../src/catalog/stores/postgres.js";
+import { expectFormat1Opens, FORMAT_1 } from "../../catalog/format-1/expect.js";
 import { testStoreContract } from "../../catalog/store-contract.js";
-import { protoc } from "../../support/buf.js";
 import { clientOf } from "../../support/client.js";
 import { eventually, startCommand } from "../../support/command.js";
 import { folderWith, hex, ROOT } from "../../support/files.js";
@@ -42,6 +42,8 @@ async function storeAnswers(url: string) {
   const outcome = await store
     .put("a", hex("00"))
     .then(() => store.list("", 1))
+    .then(() => store.addVersion({ name: `n${process.hrtime.bigint()}`, version: 1, id: "b" }, hex("00")))
+    .then(() => store.deleteVersions("n"))
     .then(() => store.delete("a"))
     .catch(() => false);
   await store.close();
@@ -84,24 +86,19 @@ test("queries that wait for a lock are ended on the server, so backends do not p
   await Promise.all([locker.end(), store.close()]);
 });
 
-test("a database in format 1 opens, and one from a later release is left alone", async () => {
+test("a database in format 1 opens whole, can go back and forth, and one from a later release is left alone", async () => {
   const url = await postgres.createDatabase();
-  const set = protoc({ "a.proto": "message A { optional int32 a = 1; }" });
-  await postgres.query(
-    url,
-    `CREATE TABLE protoshift_migrations (version integer PRIMARY KEY); INSERT INTO protoshift_migrations VALUES (1);
-     CREATE TABLE protoshift_schemas (id text COLLATE "C" PRIMARY KEY, descriptor_set bytea NOT NULL, created_at timestamptz NOT NULL DEFAULT now());
-     INSERT INTO protoshift_schemas VALUES ('${sha256(set)}', '\\x${set.toString("hex")}')`,
-  );
-  const decode = async () =>
-    clientOf((await startCommand({ PROTOSHIFT_DATABASE_URL: url })).url).post(
-      "/decode",
-      { schema: sha256(set), message: "A" },
-      hex("0801"),
-    );
-  expect((await decode()).json).toEqual({ a: 1 });
+  await postgres.query(url, readFileSync(join(FORMAT_1, "postgres.sql"), "utf8"));
+  const start = async () => clientOf((await startCommand({ PROTOSHIFT_DATABASE_URL: url })).url);
+  const [first] = await Promise.all([start(), start()]);
+  await expectFormat1Opens(first);
+  const [stepBack] = readFileSync(join(ROOT, "docs/deployment.md"), "utf8").match(
+    /^DELETE FROM .*;$/m,
+  ) as string[];
+  expect((await postgres.query(url, stepBack)).rowCount).toBe(1);
+  expect((await (await start()).get("/names/old")).json.version).toBe(1);
   await postgres.query(url, "INSERT INTO protoshift_migrations VALUES (999)");
-  expect((await decode()).json.code).toBe("STORE_UNAVAILABLE");
+  expect((await (await start()).get("/schemas")).json.code).toBe("STORE_UNAVAILABLE");
 });
 
 test("the service starts without its database, and recovers by itself", async () => {

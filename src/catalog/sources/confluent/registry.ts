@@ -1,0 +1,163 @@
+/** Schemas from a Confluent-compatible registry, by id, GUID or subject. */
+import { LRUCache } from "lru-cache";
+import { ProtoshiftError, quote } from "../../../common/errors.js";
+import { type Limits, MiB } from "../../../common/limits.js";
+import { andThen, type MaybePromise } from "../../../common/maybe-promise.js";
+import { Converter } from "../../../convert/conversion.js";
+import type { Subject } from "../../../convert/parameters.js";
+import { registryPlans } from "../../../convert/registry-plans.js";
+import {
+  type ConverterRequest,
+  converterRequest,
+  type SchemaConverters,
+} from "../../../convert/schema-converters.js";
+import { messageOfHeader } from "../../../schema/header-lookup.js";
+import { loadUpload } from "../../../schema/load/load.js";
+import { SchemaCache } from "../../cache.js";
+import type { RegistryAccess } from "./address.js";
+import { RegistryClient } from "./client.js";
+import { filesOf, type Registered } from "./schema-files.js";
+
+/** How long it is remembered that a schema is unknown or unusable. It may be registered at any moment. */
+const REFUSAL_MILLISECONDS = 5000;
+
+/** After this long, a subject's latest version is asked for again. */
+const LATEST_MILLISECONDS = 5000;
+
+/** A registry's ids are Java's ints. */
+const MAX_ID = 2 ** 31 - 1;
+
+export class ConfluentRegistry {
+  readonly client: RegistryClient;
+  private readonly refusals = new LRUCache<string, ProtoshiftError>({
+    max: 10_000,
+    ttl: REFUSAL_MILLISECONDS,
+  });
+  private readonly converters = new LRUCache<string, Converter>({
+    maxSize: 4 * MiB,
+    sizeCalculation: (_, key) => 2000 + 4 * key.length,
+  });
+  /** By path. */
+  private readonly versions = new LRUCache<string, { registered: Registered; fetchedAt: number }>({
+    maxSize: 64 * MiB,
+    sizeCalculation: ({ registered }) => 1000 + JSON.stringify(registered).length,
+  });
+  private readonly fetching = new Map<string, Promise<Registered | undefined>>();
+
+  constructor(
+    access: RegistryAccess,
+    private readonly limits: Limits,
+    private readonly cache = new SchemaCache(limits, () => undefined),
+  ) {
+    this.client = new RegistryClient(access, limits);
+  }
+
+  converterFor(subject: Subject | undefined, request: ConverterRequest): MaybePromise<Converter> {
+    if (subject) return this.converterOfSubject(subject, request);
+    let converter = this.converters.get(request.key);
+    if (converter === undefined) {
+      converter = new Converter(
+        registryPlans((id) => this.schemaOf(id), request),
+        request.options,
+        this.limits,
+      );
+      this.converters.set(request.key, converter);
+    }
+    return converter;
+  }
+
+  /** By its id or its GUID. It is fetched once, however many wait for it. */
+  schemaOf(id: number | string, known?: Registered): MaybePromise<SchemaConverters> {
+    const key = `confluent ${id}`;
+    const cached = this.cache.get(key);
+    if (cached) return cached;
+    this.checkNotRefused(key);
+    return this.cache.load(key, () =>
+      this.rememberingRefusal(key, async () => {
+        const isGuid = typeof id === "string";
+        const label = `${isGuid ? "GUID" : "id"} ${id}`;
+        const registered =
+          known ??
+          (isGuid || id <= MAX_ID
+            ? await this.client.get(`/schemas/${isGuid ? "guids" : "ids"}/${id}`)
+            : undefined);
+        if (registered === undefined)
+          throw new ProtoshiftError("SCHEMA_NOT_FOUND", `The registry has no schema with the ${label}.`);
+        const parts = await filesOf(
+          registered as Registered,
+          label,
+          async (name, version) => this.versionOf({ name, version }),
+          this.limits,
+        );
+        return loadUpload(parts, { roots: [parts[0].name as string] }, this.limits);
+      }),
+    );
+  }
+
+  /** The message is the schema's first unless one is named, and encode writes the version's id. */
+  private converterOfSubject(
+    subject: Subject,
+    { message, options }: ConverterRequest,
+  ): MaybePromise<Converter> {
+    const key = `subject ${subject.version} ${subject.name}`;
+    this.checkNotRefused(key);
+    return andThen(this.versionOf(subject), (registered) => {
+      if (typeof registered?.id !== "number") {
+        const detail = `The registry has no version ${subject.version} of the subject ${quote(subject.name)}.`;
+        this.refusals.set(key, new ProtoshiftError("SCHEMA_NOT_FOUND", detail));
+        throw new ProtoshiftError("SCHEMA_NOT_FOUND", detail);
+      }
+      const confluentId = options.confluentGuid ? undefined : (options.confluentId ?? registered.id);
+      return andThen(this.schemaOf(registered.id, registered), (entry) => {
+        const name =
+          message ?? messageOfHeader(entry.schema, { key: "", indexes: [0] }, "skip-maps")?.typeName;
+        return entry.converterFor(converterRequest(name, { ...options, confluentId }));
+      });
+    });
+  }
+
+  /** While the registry is down, a subject's latest version stays what it was. */
+  private versionOf({ name, version }: Subject): MaybePromise<Registered | undefined> {
+    // In a URL these would mean folders.
+    if (/^\.{1,2}$/.test(name)) return undefined;
+    const isLatest = version === "latest";
+    // Old records may need a version that has been deleted softly since.
+    const path = `/subjects/${encodeURIComponent(Buffer.from(name).toString())}/versions/${version}${isLatest ? "" : "?deleted=true"}`;
+    const cached = this.versions.get(path);
+    if (cached && !(isLatest && Date.now() - cached.fetchedAt > LATEST_MILLISECONDS))
+      return cached.registered;
+    const fetching = this.fetching.get(path) ?? this.fetchVersion(path);
+    if (cached === undefined) return fetching;
+    const orCached = fetching.catch(() => cached.registered);
+    return this.client.isUp ? orCached : cached.registered;
+  }
+
+  private fetchVersion(path: string): Promise<Registered | undefined> {
+    const fetching = (this.client.get(path) as Promise<Registered | undefined>)
+      .then((registered) => {
+        this.versions.set(path, registered && { registered, fetchedAt: Date.now() });
+        return registered;
+      })
+      .finally(() => this.fetching.delete(path));
+    this.fetching.set(path, fetching);
+    return fetching;
+  }
+
+  private checkNotRefused(key: string): void {
+    const refusal = this.refusals.get(key);
+    if (refusal) throw new ProtoshiftError(refusal.code, refusal.message, { ...refusal.facts });
+  }
+
+  private async rememberingRefusal<Result>(key: string, load: () => Promise<Result>): Promise<Result> {
+    try {
+      return await load();
+    } catch (error) {
+      const isPassing =
+        !(error instanceof ProtoshiftError) ||
+        error.code === "REGISTRY_UNAVAILABLE" ||
+        error.code === "OVERLOADED";
+      if (!isPassing) this.refusals.set(key, error);
+      throw error;
+    }
+  }
+}

@@ -4,4 +4,4 @@ export { decodeBatch, decodeMessage, fitOf, type Separator } from "./decode/oper
 export { type JsonMember, membersOf } from "./encode/members.js";
 export { encodeBatch, encodeMessage } from "./encode/operations.js";
 export { type Inspection, inspectMessage } from "./inspect.js";
-export type { Allocator } from "./memory.js";
+export { type Allocator, withinUsualMemory } from "./memory.js";

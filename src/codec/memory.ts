@@ -1,9 +1,12 @@
 /**
  * The codec's working memory. Conversions are synchronous, so one input and one output serve them all. It is private
- * to the codec, whose operations each run inside `withMemory` and copy their result out before they return.
+ * to the codec, whose operations each enter it, and copy their result out before they leave.
  */
+
 import type { ByteBuffer } from "../common/byte-buffer.js";
+import { HeavyWork } from "../common/heavy-work.js";
 import { KiB, type LimitName, type Limits, limitExceeded, MiB } from "../common/limits.js";
+import { copyInto } from "../common/shared-memory.js";
 
 /** Zeros after the input. They let a loop read a word past the end, and they end every JSON token. */
 const INPUT_PADDING = 32;
@@ -23,10 +26,13 @@ const USUAL_BYTES = 8 * MiB;
 /** The least that the output grows by. */
 const GROWTH_BYTES = 64 * KiB;
 
+/** Few results are longer than their input by more than this factor. */
+const EXPECTED_GROWTH = 6;
+
 /** A batch is handed over in pieces of about this size, since small records can give large results. */
 export const BATCH_OUTPUT_BYTES = 512 * KiB;
 
-/** Where a result is copied to. */
+/** Where a result is put. Memory of more than 8 MiB must have an ArrayBuffer to itself. */
 export interface Allocator {
   allocate(length: number): Buffer;
 }
@@ -39,9 +45,22 @@ class Memory {
   buffer!: ArrayBufferLike;
   view!: DataView;
 
-  replace(size: number, keptBytes: number): void {
-    const bytes = Buffer.allocUnsafeSlow(size);
-    if (keptBytes > 0) this.bytes.copy(bytes, 0, 0, keptBytes);
+  private usual: Buffer | undefined = undefined;
+
+  /** Goes back to the memory of the usual size, which is kept since its pages have been touched already. */
+  reset(): void {
+    this.usual ??= Buffer.allocUnsafeSlow(USUAL_BYTES);
+    this.use(this.usual);
+  }
+
+  protected growTo(size: number, keptBytes: number, allocator: Allocator): void {
+    if (!mayGrow) throw new HeavyWork();
+    const bytes = allocator.allocate(size);
+    copyInto(bytes, 0, this.bytes.subarray(0, keptBytes));
+    this.use(bytes);
+  }
+
+  private use(bytes: Buffer): void {
     this.bytes = bytes;
     this.buffer = bytes.buffer;
     this.view = new DataView(bytes.buffer);
@@ -67,13 +86,15 @@ class Input extends Memory {
   }
 
   release(): void {
-    if (this.bytes.length > USUAL_BYTES) this.replace(USUAL_BYTES, 0);
+    if (this.bytes.length > USUAL_BYTES) this.reset();
   }
 
   private place(text: Uint8Array, start: number): void {
     const end = start + text.length;
-    if (end + INPUT_PADDING > this.bytes.length) this.replace(end + (end >> 2) + GROWTH_BYTES, start);
-    this.bytes.set(text, start);
+    if (end + INPUT_PADDING > this.bytes.length)
+      this.growTo(end + (end >> 2) + GROWTH_BYTES, start, NEW_MEMORY);
+    if (text.length < GROWTH_BYTES) this.bytes.set(text, start);
+    else copyInto(this.bytes, start, text);
     for (let pos = 0; pos < INPUT_PADDING; pos += 8) this.view.setFloat64(end + pos, 0);
     this.end = end;
   }
@@ -83,6 +104,8 @@ class Output extends Memory {
   /** How much is written. Decode's loops pass their position along instead, and store it at the end. */
   length = 0;
   capacity = USUAL_BYTES - OUTPUT_SLACK;
+  /** Where a result that outgrows the usual memory is written. */
+  allocator = NEW_MEMORY;
   private boundedFrom = 0;
   private boundName: LimitName = "jsonBytes";
   private bounds: Limits | undefined = undefined;
@@ -100,14 +123,16 @@ class Output extends Memory {
   }
 
   grow(at: number, extra: number): void {
-    let size = 2 * this.capacity;
+    // Pages that are never touched cost nothing, so a guess that is too large is better than copying again.
+    let size = Math.max(2 * this.capacity, EXPECTED_GROWTH * input.end);
     const { boundedFrom: start, boundName: name, bounds: limits } = this;
     if (limits) {
       if (at - start > limits[name]) throw limitExceeded(name, limits);
       size = Math.min(size, start + limits[name] + extra);
     }
-    this.capacity = Math.max(size, at + extra + GROWTH_BYTES);
-    this.replace(this.capacity + OUTPUT_SLACK, at);
+    const capacity = Math.max(size, at + extra + GROWTH_BYTES);
+    this.growTo(capacity + OUTPUT_SLACK, at, this.allocator);
+    this.capacity = capacity;
   }
 
   writeByte(byte: number): void {
@@ -121,10 +146,10 @@ class Output extends Memory {
   }
 
   /** What is written, in memory that the caller may keep. */
-  take(allocator: Allocator): Buffer {
+  take(): Buffer {
     // Memory that has grown is about to be let go, so it can be given away.
     if (this.bytes.length > USUAL_BYTES) return this.bytes.subarray(0, this.length);
-    const copy = allocator.allocate(this.length);
+    const copy = this.allocator.allocate(this.length);
     copy.set(new Uint8Array(this.buffer, 0, this.length));
     return copy;
   }
@@ -138,13 +163,15 @@ class Output extends Memory {
 
   release(): void {
     this.bounds = undefined;
+    this.allocator = NEW_MEMORY;
     if (this.bytes.length <= USUAL_BYTES) return;
-    this.replace(USUAL_BYTES, 0);
+    this.reset();
     this.capacity = USUAL_BYTES - OUTPUT_SLACK;
   }
 }
 
 const stacks: IntStack[] = [];
+let hasGrownStack = false;
 
 /** A reused stack of integers. Growing replaces `data`, but an earlier `data` still holds what it held. */
 export class IntStack {
@@ -160,6 +187,7 @@ export class IntStack {
     const data = new Int32Array(2 * size);
     data.set(this.data);
     this.data = data;
+    hasGrownStack = true;
   }
 
   /** Pushes `count` entries, which hold whatever was there, and returns the index of the first. */
@@ -171,7 +199,6 @@ export class IntStack {
   }
 
   release(): void {
-    this.top = 0;
     if (this.data.length > USUAL_BYTES / 4) this.data = new Int32Array(USUAL_BYTES / 4);
   }
 }
@@ -186,25 +213,48 @@ export function reserve(at: number, extra: number): void {
 
 let isAllocated = false;
 let isInUse = false;
+let mayGrow = true;
 
 function allocate(): void {
-  for (const memory of [input, output]) memory.replace(USUAL_BYTES, 0);
+  for (const memory of [input, output]) memory.reset();
   for (const stack of stacks) stack.data = new Int32Array(USUAL_BYTES / 4);
   isAllocated = true;
 }
 
-/** Runs `convert` on an empty output, and lets oversized memory go afterwards, whatever happens. */
-export function withMemory<Result>(convert: () => Result): Result {
+/** Starts an operation on an empty output. It must be followed by `leaveMemory`, whatever happens. */
+export function enterMemory(allocator = NEW_MEMORY): void {
   if (isInUse) throw new Error("The codec was entered while it was converting.");
   if (!isAllocated) allocate();
   isInUse = true;
   output.length = 0;
+  output.allocator = allocator;
+}
+
+/** Lets oversized memory go. */
+export function leaveMemory(): void {
+  isInUse = false;
+  input.release();
+  output.release();
+  if (hasGrownStack) for (const stack of stacks) stack.release();
+  hasGrownStack = false;
+}
+
+/** The two around `convert`, for operations that can spare the cost of a closure. */
+export function withMemory<Result>(convert: () => Result): Result {
+  enterMemory();
   try {
     return convert();
   } finally {
-    isInUse = false;
-    input.release();
-    output.release();
-    for (const stack of stacks) stack.release();
+    leaveMemory();
+  }
+}
+
+/** While `run` runs, an operation that outgrows the usual memory throws HeavyWork. */
+export function withinUsualMemory<Result>(run: () => Result): Result {
+  mayGrow = false;
+  try {
+    return run();
+  } finally {
+    mayGrow = true;
   }
 }

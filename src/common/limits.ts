@@ -48,6 +48,13 @@ export const LIMITS = {
     maximum: 256 * MiB,
     about: "bytes of a row of defaults or a described type",
   },
+  jobSeconds: { default: 60, maximum: 86_400, about: "seconds that one job may run on the pool" },
+  jobHeapBytes: {
+    default: Math.floor(HEAP_BYTES / MiB) * MiB,
+    shownDefault: "the size of the process's heap",
+    about: "bytes of heap on each thread of the pool",
+  },
+  queuedJobs: { default: 256, about: "jobs that wait for the pool" },
   cacheBytes: {
     default: Math.min(256 * MiB, Math.floor(HEAP_BYTES / 3)),
     shownDefault: "256MiB, or a third of a smaller heap",

@@ -1,9 +1,11 @@
 /** Protobuf's text format (https://protobuf.dev/reference/protobuf/textformat-spec/), to and from binary. */
+
 import { isUtf8 } from "node:buffer";
 import { type DescMessage, fromBinary, type Registry, toBinary } from "@bufbuild/protobuf";
 import { fromText, toText } from "@bufbuild/protobuf/txtpb";
 import { asBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError, reasonOf } from "../common/errors.js";
+import { HeavyWork } from "../common/heavy-work.js";
 import { type Limits, limitExceeded } from "../common/limits.js";
 import { type BadRecord, malformed } from "../common/record-batch.js";
 import { toUtf8 } from "../common/utf8.js";
@@ -36,6 +38,7 @@ export function parseTextFormat(
     });
     return asBuffer(toBinary(desc, message));
   } catch (error) {
+    if (error instanceof HeavyWork) throw error;
     const reason = reasonOf(error).slice(0, MAX_REASON_LENGTH).replace(/\.$/, "");
     return malformed(`The text is not a ${desc.typeName} in the text format: ${reason}.`);
   }
@@ -54,6 +57,7 @@ export function printTextFormat(
       registry: types as Registry,
     });
   } catch (error) {
+    if (error instanceof HeavyWork) throw error;
     throw new ProtoshiftError(
       "INVALID_VALUE",
       `The message cannot be written as text: ${reasonOf(error).slice(0, MAX_REASON_LENGTH)}.`,

@@ -1,14 +1,12 @@
 /** Writers of every layer, from the formats' specifications. Other programs' bytes are in the system tests. */
 
 import { createHash } from "node:crypto";
-import { createRequire } from "node:module";
 import { deflateSync, gzipSync } from "node:zlib";
 import { BinaryWriter } from "@bufbuild/protobuf/wire";
 import snappy from "snappyjs";
+import { compress as zstd } from "../../src/payload/compressions/zstd-encoder.js";
 import { hex } from "./files.js";
 import { concat, delimited, grpcFrame, lengthPrefixed, varint } from "./wire.js";
-
-const { compress: zstd } = createRequire(import.meta.url)("@dweb-browser/zstd-wasm");
 
 const fixed32 = (value: number) => Buffer.from(new BinaryWriter().fixed32(value).finish());
 
@@ -48,7 +46,7 @@ export const COMPRESSORS = {
   none: (bytes: Buffer) => bytes,
   gzip: (bytes: Buffer) => gzipSync(bytes),
   zlib: (bytes: Buffer) => deflateSync(bytes),
-  zstd: (bytes: Buffer) => Buffer.from(zstd(bytes, 1)),
+  zstd: (bytes: Buffer) => zstd(bytes),
   snappy: (bytes: Buffer) => Buffer.from(snappy.compress(bytes)),
 };
 

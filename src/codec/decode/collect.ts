@@ -1,12 +1,17 @@
 /** Turns a message's bytes into spans that are ready to print: in slot order, with only the values that count. */
+
 import { isUtf8 } from "node:buffer";
 import { failMalformed, failTooDeep, findings, placeFault, prependStep } from "../findings.js";
 import { input } from "../memory.js";
 import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { everyPiece, FOLDED, foldRuns, unfold } from "./folds.js";
 import { endOfElement } from "./packed.js";
-import { Scan, scanFields } from "./scan.js";
+import { Scan, STRETCH_BYTES, scanFields, scanned } from "./scan.js";
 import { copySpan, MISSING, pushSpan, Span, sortSpans, spans } from "./spans.js";
 import { failInvalidUtf8 } from "./string.js";
+
+/** A message with more spans than this has them made fewer before it goes on. */
+const MANY_SPANS = 32_768 * Span.Size;
 
 /** Pushes the spans of the fields of a message that lies in the spans from `first` to `past`, merged. */
 export function collectFields(
@@ -16,14 +21,55 @@ export function collectFields(
   past: number,
   depth: number,
 ): boolean {
+  if (first === past) return true;
   const { data, top: base } = spans;
-  let isOrdered = past - first <= Span.Size;
-  for (let part = first; part < past; part += Span.Size) {
-    const scan = scanFields(plan, layout, data[part + Span.Start], data[part + Span.End], depth);
-    if (scan === Scan.Failed) return false;
-    if (scan === Scan.Unordered) isOrdered = false;
+  const start = data[first + Span.Start];
+  const end = data[first + Span.End];
+  if (past - first > Span.Size || start === FOLDED || end - start > STRETCH_BYTES) {
+    return collectInStretches(plan, layout, first, past, depth);
   }
-  return isOrdered || sortAndDropOverwritten(plan, layout, base, depth);
+  const scan = scanFields(plan, layout, start, end, end, depth);
+  return (
+    scan === Scan.Ordered || (scan === Scan.Unordered && sortAndDropOverwritten(plan, layout, base, depth))
+  );
+}
+
+/** For a message that is long, or in several parts. Its spans stay few, however many fields it has. */
+function collectInStretches(
+  plan: MessagePlan,
+  layout: Layout,
+  first: number,
+  past: number,
+  depth: number,
+): boolean {
+  const base = spans.top;
+  let limit = MANY_SPANS;
+  for (let span = first; span < past; span += Span.Size) {
+    const parts = partsIn(span);
+    for (let part = 0; part < parts.length; part += Span.Size) {
+      const end = parts[part + Span.End];
+      for (let pos = parts[part + Span.Start]; pos < end; ) {
+        if (scanFields(plan, layout, pos, Math.min(end, pos + STRETCH_BYTES), end, depth) === Scan.Failed)
+          return false;
+        pos = scanned.end;
+        if (spans.top - base <= limit) continue;
+        if (!sortAndDropOverwritten(plan, layout, base, depth)) return false;
+        foldRuns(base);
+        limit = Math.max(MANY_SPANS, 2 * (spans.top - base));
+      }
+    }
+  }
+  return sortAndDropOverwritten(plan, layout, base, depth);
+}
+
+/** The spans that one stands for, away from the stack that their fields are about to be pushed on. */
+function partsIn(span: number): ArrayLike<number> {
+  const { data, top } = spans;
+  if (data[span + Span.Start] !== FOLDED) return [0, data[span + Span.Start], data[span + Span.End]];
+  unfold(span);
+  const parts = spans.data.slice(top, spans.top);
+  spans.top = top;
+  return parts;
 }
 
 /** Under SALVAGE a bad value that is overwritten is noted, and the one that counts is printed all the same. */
@@ -84,6 +130,8 @@ function dropDisplacedMembers(plan: MessagePlan, layout: Layout, base: number, d
 function isValidValue(slot: Slot, span: number, depth: number): boolean {
   const start = spans.data[span + Span.Start];
   const end = spans.data[span + Span.End];
+  if (start === FOLDED)
+    return everyPiece(span, span + Span.Size, (first, past) => areValidValues(slot, first, past, depth));
   const firstFinding = findings.count;
   let isValid = true;
   if (slot.message && !slot.isEmbedded) {
@@ -100,6 +148,11 @@ function isValidValue(slot: Slot, span: number, depth: number): boolean {
   return isValid;
 }
 
+function areValidValues(slot: Slot, first: number, past: number, depth: number): boolean {
+  for (let span = first; span < past; span += Span.Size) if (!isValidValue(slot, span, depth)) return false;
+  return true;
+}
+
 function isValidMessage(plan: MessagePlan, start: number, end: number, depth: number): boolean {
   if (depth > plan.rules.limits.depth) {
     failTooDeep(plan.rules.limits, start);
@@ -107,12 +160,15 @@ function isValidMessage(plan: MessagePlan, start: number, end: number, depth: nu
   }
   const layout = layoutOf(plan);
   const base = spans.top;
-  let isValid = scanFields(plan, layout, start, end, depth) !== Scan.Failed;
-  for (let span = base, { top } = spans; isValid && span < top; span += Span.Size) {
-    const slot = layout.slots[spans.data[span + Span.Slot]];
-    isValid = slot.index >= layout.columnCount || isValidValue(slot, span, depth);
+  let isValid = true;
+  for (let pos = start; isValid && pos < end; spans.top = base) {
+    isValid = scanFields(plan, layout, pos, Math.min(end, pos + STRETCH_BYTES), end, depth) !== Scan.Failed;
+    pos = scanned.end;
+    for (let span = base, { top } = spans; isValid && span < top; span += Span.Size) {
+      const slot = layout.slots[spans.data[span + Span.Slot]];
+      isValid = slot.index >= layout.columnCount || isValidValue(slot, span, depth);
+    }
   }
-  spans.top = base;
   return isValid;
 }
 

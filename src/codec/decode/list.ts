@@ -3,6 +3,7 @@ import { findings, prependStep, Result } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
 import { Kind, type MessagePlan, type Slot } from "../plan/plan.js";
 import { varint32At } from "../wire.js";
+import { everyPiece, FOLDED } from "./folds.js";
 import { enclose, printMessage } from "./message.js";
 import { endOfElement } from "./packed.js";
 import { printScalar, printShortVarint } from "./scalar.js";
@@ -18,16 +19,44 @@ export function printList(
   at: number,
   depth: number,
 ): number {
-  const end =
-    slot.kind < Kind.String
-      ? printNumbers(owner, slot, first, past, at)
-      : printDelimited(slot, first, past, at, depth);
+  let end: number;
+  if (spans.data[first + Span.Start] === FOLDED) end = printFolded(owner, slot, first, past, at, depth);
+  else if (slot.kind < Kind.String) end = printNumbers(owner, slot, first, past, at);
+  else end = printDelimited(slot, first, past, at, depth, first);
   if (end === at) return Result.Nothing;
   return end < 0 ? end : enclose(Char.OpenBracket, at, end);
 }
 
-/** Messages, strings or bytes: one to a span. */
-function printDelimited(slot: Slot, first: number, past: number, at: number, depth: number): number {
+function printFolded(
+  owner: MessagePlan,
+  slot: Slot,
+  first: number,
+  past: number,
+  open: number,
+  depth: number,
+): number {
+  let at = open;
+  let printedSpans = 0;
+  everyPiece(first, past, (from, to) => {
+    at =
+      slot.kind < Kind.String
+        ? printNumbers(owner, slot, from, to, at)
+        : printDelimited(slot, from, to, at, depth, from - printedSpans);
+    printedSpans += to - from;
+    return at >= 0;
+  });
+  return at;
+}
+
+/** Messages, strings or bytes: one to a span. In paths, they are numbered as if the list began at the span `origin`. */
+function printDelimited(
+  slot: Slot,
+  first: number,
+  past: number,
+  at: number,
+  depth: number,
+  origin: number,
+): number {
   const { data } = spans;
   const { message } = slot;
   for (let span = first; span < past; span += Span.Size) {
@@ -38,7 +67,7 @@ function printDelimited(slot: Slot, first: number, past: number, at: number, dep
       message === undefined
         ? printScalar(slot, data[span + Span.Start], data[span + Span.End], at)
         : printMessage(message, span, span + Span.Size, at, depth + 1);
-    if (findings.count > firstFinding) prependStep(`[${(span - first) / Span.Size}]`, firstFinding);
+    if (findings.count > firstFinding) prependStep(`[${(span - origin) / Span.Size}]`, firstFinding);
     if (at < 0) break;
   }
   return at;

@@ -5,9 +5,13 @@ import { output, reserve } from "../memory.js";
 import { Kind, layoutOf, type MessagePlan, type Slot } from "../plan/plan.js";
 import { varint32At } from "../wire.js";
 import { collectFields } from "./collect.js";
+import { everyPiece, FOLDED } from "./folds.js";
 import { enclose, printValue } from "./message.js";
 import { passUndefinedNumber } from "./scan.js";
 import { Span, spans } from "./spans.js";
+
+/** The JSON of an entry that has next to nothing on the wire is at most about this long. */
+const TINY_ENTRY_BYTES = 14;
 
 /** Prints a map field of `owner`. Of entries with one key the last counts. `Nothing` if no entry does. */
 export function printMap(
@@ -20,17 +24,54 @@ export function printMap(
 ): number {
   const open = at;
   const keysBase = mapKeys.top;
+  const isFolded = spans.data[first + Span.Start] === FOLDED;
+  at = isFolded
+    ? printFolded(owner, slot, first, past, at, depth)
+    : printEntries(owner, slot, first, past, at, depth);
+  if (at > open && mapKeys.top - keysBase > MapKey.Size) at = removeSuperseded(keysBase, at);
+  mapKeys.top = keysBase;
+  if (at === open) return Result.Nothing;
+  return at < 0 ? at : enclose(Char.OpenBrace, open, at);
+}
+
+function printEntries(
+  owner: MessagePlan,
+  slot: Slot,
+  first: number,
+  past: number,
+  at: number,
+  depth: number,
+): number {
   const base = spans.top;
   for (let span = first; span < past && at >= 0; span += Span.Size) {
     at = printEntry(owner, slot, span, at, depth);
     spans.top = base;
   }
-  if (at > open && past - first > Span.Size && markRepeatedKeys(keysBase) >= 0) {
-    at = removeSuperseded(keysBase, at);
-  }
-  mapKeys.top = keysBase;
-  if (at === open) return Result.Nothing;
-  return at < 0 ? at : enclose(Char.OpenBrace, open, at);
+  return at;
+}
+
+/** An entry can take two bytes, and its key's note many more. So if most entries are that small, repeats go on the way. */
+function printFolded(
+  owner: MessagePlan,
+  slot: Slot,
+  first: number,
+  past: number,
+  open: number,
+  depth: number,
+): number {
+  const keysBase = mapKeys.top;
+  let at = open;
+  let keptNotes = 0;
+  everyPiece(first, past, (from, to) => {
+    at = printEntries(owner, slot, from, to, at, depth);
+    const notes = mapKeys.top - keysBase;
+    if (at > open && notes > 2 * keptNotes && notes > ((at - open) / TINY_ENTRY_BYTES) * MapKey.Size) {
+      at = removeSuperseded(keysBase, at);
+      keptNotes = mapKeys.top - keysBase;
+    }
+    return at >= 0;
+  });
+  return at;
 }
 
 function printEntry(owner: MessagePlan, slot: Slot, span: number, at: number, depth: number): number {
@@ -74,13 +115,16 @@ function stepOfKey(start: number, end: number): string {
 
 /** Closes the gaps of the entries that a later one replaces. An entry starts at the comma before its key. */
 function removeSuperseded(keysBase: number, end: number): number {
+  if (markRepeatedKeys(keysBase) < 0) return end;
   const { data, top } = mapKeys;
   let at = data[keysBase + MapKey.Start] - 1;
+  mapKeys.top = keysBase;
   for (let key = keysBase; key < top; key += MapKey.Size) {
     if (data[key + MapKey.Note] === MapKey.Superseded) continue;
     const entryStart = data[key + MapKey.Start] - 1;
     const entryEnd = key + MapKey.Size < top ? data[key + MapKey.Size + MapKey.Start] - 1 : end;
     output.bytes.copyWithin(at, entryStart, entryEnd);
+    pushMapKey(at + 1, at + data[key + MapKey.End] - entryStart, 0);
     at += entryEnd - entryStart;
   }
   return at;

@@ -12,6 +12,7 @@ import { isRemoved } from "../plan/recursion.js";
 import { printText, textOf } from "../plan/text.js";
 import { printAbsent, typePath } from "./absent.js";
 import { checkRequired, collectFields, failMissing } from "./collect.js";
+import { FOLDED, startOfFold } from "./folds.js";
 import { printList } from "./list.js";
 import { printMap } from "./map.js";
 import { isZero, printScalar } from "./scalar.js";
@@ -28,7 +29,7 @@ export function printMessage(
   at: number,
   depth: number,
 ): number {
-  const offset = first < past ? spans.data[first + Span.Start] : 0;
+  const offset = first < past ? startOf(first) : 0;
   if (depth > plan.maxDepth) return failTooDeep(plan.rules.limits, offset);
   typePath[depth] = plan.typeId;
   const layout = layoutOf(plan);
@@ -43,6 +44,11 @@ export function printMessage(
   }
   spans.top = base;
   return end;
+}
+
+function startOf(span: number): number {
+  const start = spans.data[span + Span.Start];
+  return start === FOLDED ? startOfFold(span) : start;
 }
 
 /** Prints the collected spans from `base` on. Each key brings its comma, and the first becomes the brace. */

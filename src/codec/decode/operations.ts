@@ -3,10 +3,19 @@ import { Char } from "../../common/chars.js";
 import { NoBytes, type RecordBatch } from "../../common/record-batch.js";
 import { type Counts, numbered } from "../counts.js";
 import { findings } from "../findings.js";
-import { type Allocator, BATCH_OUTPUT_BYTES, input, NEW_MEMORY, output, withMemory } from "../memory.js";
+import {
+  type Allocator,
+  BATCH_OUTPUT_BYTES,
+  enterMemory,
+  input,
+  leaveMemory,
+  NEW_MEMORY,
+  output,
+  withMemory,
+} from "../memory.js";
 import { layoutOf, type MessagePlan } from "../plan/plan.js";
 import { decodeRecord, decodeWithoutBytes, printRoot, type RecordRules } from "./record.js";
-import { scanFields } from "./scan.js";
+import { STRETCH_BYTES, scanFields } from "./scan.js";
 import { spans } from "./spans.js";
 
 /** What sets the JSON values of a batch apart: nothing, a comma before each, or a line feed after each. */
@@ -19,10 +28,13 @@ export function decodeMessage(
   counts: Counts,
   allocator: Allocator = NEW_MEMORY,
 ): Buffer | undefined {
-  return withMemory(() => {
+  enterMemory(allocator);
+  try {
     input.load(message);
-    return decodeRecord(plan, 0, message.length, counts) ? output.take(allocator) : undefined;
-  });
+    return decodeRecord(plan, 0, message.length, counts) ? output.take() : undefined;
+  } finally {
+    leaveMemory();
+  }
 }
 
 /**
@@ -78,7 +90,8 @@ export function fitOf(
     const { unknownFields } = findings;
     findings.clear();
     spans.top = 0;
-    if (unknownFields > 0) scanFields(plan, layoutOf(plan), 0, message.length, 1);
+    if (unknownFields > 0)
+      scanFields(plan, layoutOf(plan), 0, Math.min(message.length, STRETCH_BYTES), message.length, 1);
     return { unknownFields, hasKnownField: findings.unknownFields === 0 || spans.top > 0 };
   });
 }

@@ -10,6 +10,7 @@ import { output, reserve } from "../memory.js";
 import type { MessagePlan, Rules } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
 import { tenthByte } from "../wire.js";
+import { forgetFolds } from "./folds.js";
 import { printMessage } from "./message.js";
 import { pushSpan, Span, spans } from "./spans.js";
 
@@ -34,6 +35,7 @@ export function printRoot(plan: MessagePlan, start: number, end: number): boolea
   reserve(open, 0);
   output.limitTo("jsonBytes", limits);
   const close = printMessage(plan, 0, Span.Size, open, 1);
+  forgetFolds();
   output.liftLimit();
   if (close - open > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
   if (close >= 0) output.length = close;

@@ -1,5 +1,6 @@
 /** Decode's first pass over a message: it reads the tags alone, and pushes a span for each value. */
 
+import { KiB } from "../../common/limits.js";
 import { Varint } from "../../common/varint.js";
 import { fail, failMalformed, findings, noteUnknownField, placeFault, Result } from "../findings.js";
 import { input } from "../memory.js";
@@ -22,11 +23,21 @@ export const enum Scan {
   Unordered = 1,
 }
 
-/** The loop takes the commonest fields itself, and leaves the rest, and every fault, to `scanUncommonField`. */
+/** A longer message is scanned a stretch at a time, so that its spans can be made fewer in between. */
+export const STRETCH_BYTES = 256 * KiB;
+
+/** Where the last scan stopped. */
+export const scanned = { end: 0 };
+
+/**
+ * Scans the fields that start before `stop`, of a message that ends at `end`. The loop takes the commonest itself, and
+ * leaves the rest, and every fault, to `scanUncommonField`.
+ */
 export function scanFields(
   plan: MessagePlan,
   layout: Layout,
   start: number,
+  stop: number,
   end: number,
   depth: number,
 ): Scan {
@@ -40,7 +51,8 @@ export function scanFields(
   let oneofsSeen = 0;
   let oneofsRepeated = 0;
 
-  for (let pos = start | 0; pos < end; ) {
+  let pos = start | 0;
+  while (pos < stop) {
     const tagStart = pos;
     let tag = bytes[pos++];
     // A tag of three bytes or more comes out as a number past the end of `near`.
@@ -97,6 +109,7 @@ export function scanFields(
     oneofsSeen |= oneofBit;
   }
   spans.top = top;
+  scanned.end = pos;
   return disorder < 0 || oneofsRepeated >>> 1 !== 0 ? Scan.Unordered : Scan.Ordered;
 }
 

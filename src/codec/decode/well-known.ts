@@ -6,6 +6,7 @@ import { failMalformed, Result } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
 import { JsonForm, Kind, type Layout, type MessagePlan, Shape } from "../plan/plan.js";
 import { printAny, printAnyText } from "./any.js";
+import { everyPiece } from "./folds.js";
 import { printList } from "./list.js";
 import { printMap } from "./map.js";
 import { enclose, printValue } from "./message.js";
@@ -41,10 +42,12 @@ function printUnwrapped(plan: MessagePlan, layout: Layout, base: number, at: num
   const slot = layout.slots[0];
   if (slot.shape === Shape.Single) return printValue(slot, base, spans.top, at, depth);
   const isMap = slot.shape === Shape.Map;
+  const bracket = isMap ? Char.OpenBrace : Char.OpenBracket;
+  if (base === spans.top) return enclose(bracket, at, at);
   const end = isMap
     ? printMap(plan, slot, base, spans.top, at, depth)
     : printList(plan, slot, base, spans.top, at, depth);
-  return end === Result.Nothing ? enclose(isMap ? Char.OpenBrace : Char.OpenBracket, at, at) : end;
+  return end === Result.Nothing ? enclose(bracket, at, at) : end;
 }
 
 function printJsonValue(layout: Layout, base: number, offset: number, at: number, depth: number): number {
@@ -62,24 +65,29 @@ function printJsonValue(layout: Layout, base: number, offset: number, at: number
 const IRREVERSIBLE = /^$|^[0-9.]|[^a-z0-9_.]|_(?![a-z])|\.(?:\.|$)/;
 
 function printFieldMask(base: number, open: number): number {
-  const { data, top } = spans;
   let at = open;
-  for (let span = base; span < top; span += Span.Size) {
-    const start = data[span + Span.Start];
-    const end = data[span + Span.End];
-    const path = input.bytes.toString("latin1", start, end);
-    if (IRREVERSIBLE.test(path)) {
-      return failMalformed(`The FieldMask path ${quote(path)} has no JSON spelling.`, start);
+  everyPiece(base, spans.top, (first, past) => {
+    for (let span = first; span < past && at >= 0; span += Span.Size) {
+      at = printPath(spans.data[span + Span.Start], spans.data[span + Span.End], at);
     }
-    reserve(at, end - start);
-    output.bytes[at++] = Char.Comma;
-    for (let pos = start; pos < end; pos++) {
-      const isWordStart = input.bytes[pos] === Char.Underscore;
-      output.bytes[at++] = isWordStart ? upperCase(input.bytes[++pos]) : input.bytes[pos];
-    }
-  }
+    return at >= 0;
+  });
+  if (at < 0) return at;
   output.bytes[open] = Char.Quote;
   at = Math.max(at, open + 1);
   output.bytes[at] = Char.Quote;
   return at + 1;
+}
+
+function printPath(start: number, end: number, at: number): number {
+  const path = input.bytes.toString("latin1", start, end);
+  if (IRREVERSIBLE.test(path))
+    return failMalformed(`The FieldMask path ${quote(path)} cannot be written in JSON.`, start);
+  reserve(at, end - start);
+  output.bytes[at++] = Char.Comma;
+  for (let pos = start; pos < end; pos++) {
+    const isWordStart = input.bytes[pos] === Char.Underscore;
+    output.bytes[at++] = isWordStart ? upperCase(input.bytes[++pos]) : input.bytes[pos];
+  }
+  return at;
 }

@@ -1,7 +1,16 @@
 import { isUtf8 } from "node:buffer";
 import { NoBytes, type RecordBatch } from "../../common/record-batch.js";
 import { type Counts, numbered } from "../counts.js";
-import { type Allocator, BATCH_OUTPUT_BYTES, input, NEW_MEMORY, output, withMemory } from "../memory.js";
+import {
+  type Allocator,
+  BATCH_OUTPUT_BYTES,
+  enterMemory,
+  input,
+  leaveMemory,
+  NEW_MEMORY,
+  output,
+  withMemory,
+} from "../memory.js";
 import { JsonForm, type MessagePlan } from "../plan/plan.js";
 import { Encoded, encodeRecord } from "./record.js";
 
@@ -12,11 +21,14 @@ export function encodeMessage(
   counts: Counts,
   allocator: Allocator = NEW_MEMORY,
 ): Buffer | undefined {
-  return withMemory(() => {
+  enterMemory(allocator);
+  try {
     input.load(json);
     const result = encodeRecord(plan, 0, json.length, plan.rules.takesRows, isUtf8(json), counts);
-    return result === Encoded.Message ? output.take(allocator) : undefined;
-  });
+    return result === Encoded.Message ? output.take() : undefined;
+  } finally {
+    leaveMemory();
+  }
 }
 
 /**

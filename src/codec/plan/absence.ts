@@ -2,6 +2,7 @@
 
 import { type DescExtension, type DescField, type DescFile, ScalarType } from "@bufbuild/protobuf";
 import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
+import { enumDefaultOf } from "../../common/enum-default.js";
 import { floatJson } from "../decimal.js";
 import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
@@ -37,7 +38,8 @@ export function absenceOf(field: Field, options: CodecOptions, rootFile: DescFil
 }
 
 function declaredDefaultOf(field: Field): unknown {
-  if (field.fieldKind !== "scalar" && field.fieldKind !== "enum") return undefined;
+  if (field.fieldKind === "enum") return field.proto.defaultValue || undefined;
+  if (field.fieldKind !== "scalar") return undefined;
   if (field.scalar !== ScalarType.BYTES && contentOf(field) !== "text") return field.getDefaultValue();
   // @bufbuild/protobuf would drop the escaped quotes.
   return Object.hasOwn(field.proto, "defaultValue") ? unescapeBytes(field.proto.defaultValue) : undefined;
@@ -58,12 +60,12 @@ function unescapeBytes(text: string): Buffer {
 
 /** The JSON of a default value: the field's declared one or its enum's first, or else the kind's zero. */
 export function defaultJson(field: Field | undefined, printedKind: Kind, quoted: boolean): string {
-  const value = field && (declaredDefaultOf(field) ?? field.enum?.values[0].number);
+  const value = field?.enum ? enumDefaultOf(field, field.enum).number : field && declaredDefaultOf(field);
   switch (printedKind) {
     case Kind.Message:
       return "{}";
     case Kind.Enum:
-      return JSON.stringify(field?.enum?.values.find(({ number }) => number === value)?.jsonName);
+      return JSON.stringify(field?.enum && enumDefaultOf(field, field.enum).jsonName);
     case Kind.String:
       return JSON.stringify(`${value ?? ""}`);
     case Kind.Bytes:

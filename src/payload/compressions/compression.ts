@@ -31,13 +31,13 @@ export interface Decompressor {
   end(): Iterable<Buffer>;
 }
 
-/** The three ways to decompress, from one decompressor. `isBrief` says that it is done with before another is made. */
+/** The three ways to decompress, from one decompressor. */
 export function decompressionBy(
-  create: (limits: Limits, isBrief: boolean) => Decompressor,
+  create: (limits: Limits) => Decompressor,
 ): Pick<Compression, "decompress" | "decompressStart" | "decompressStream"> {
   return {
     decompress(bytes, limit) {
-      const decompressor = create(limit.limits, true);
+      const decompressor = create(limit.limits);
       const pieces: Buffer[] = [];
       let length = 0;
       const keep = (piece: Buffer): void => {
@@ -52,7 +52,7 @@ export function decompressionBy(
     decompressStart(bytes, maxBytes, limits) {
       const pieces: Buffer[] = [];
       let length = 0;
-      for (const piece of create(limits, true).push(bytes)) {
+      for (const piece of create(limits).push(bytes)) {
         pieces.push(Buffer.from(piece));
         length += piece.length;
         if (length >= maxBytes) break;
@@ -60,7 +60,7 @@ export function decompressionBy(
       return Buffer.concat(pieces);
     },
     async *decompressStream(chunks, limits) {
-      const decompressor = create(limits, false);
+      const decompressor = create(limits);
       for await (const chunk of chunks) yield* decompressor.push(chunk);
       yield* decompressor.end();
     },

@@ -1,20 +1,14 @@
 /** Zstandard (RFC 8878). Node 20 has none, so this is the reference library, compiled to WebAssembly. */
+
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import type * as Encoder from "@dweb-browser/zstd-wasm";
-import { asBuffer, ByteBuffer } from "../../common/byte-buffer.js";
+import { ByteBuffer } from "../../common/byte-buffer.js";
 import { KiB, MiB } from "../../common/limits.js";
 import { PACKAGE_ROOT } from "../../common/package-info.js";
 import { type Compression, type Decompressor, decompressionBy } from "./compression.js";
+import { compress, FRAME_BYTES } from "./zstd-encoder.js";
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a50;
-
-/** zstd's own default. */
-const LEVEL = 3;
-
-/** A result is written as frames of this much, which every reader joins. */
-const FRAME_BYTES = MiB;
 
 const BUFFER_BYTES = 128 * KiB;
 
@@ -46,7 +40,7 @@ const enum Cursor {
 
 let decoderModule: WebAssembly.Module | undefined;
 
-/** A decoder between frames, for the next brief use. Making one costs more than a small record does. */
+/** A decoder between frames, for the next use. Making one costs more than a small record does. */
 let idle: Decoder | undefined;
 
 /** Each has its own instance, so an abandoned stream leaves nothing that must be freed. */
@@ -108,9 +102,9 @@ class Decoder {
   }
 }
 
-function createDecompressor(_: unknown, isBrief: boolean): Decompressor {
-  const decoder = (isBrief && idle) || new Decoder();
-  if (decoder === idle) idle = undefined;
+function createDecompressor(): Decompressor {
+  const decoder = idle ?? new Decoder();
+  idle = undefined;
   decoder.isBetweenFrames = false;
   return {
     push: (chunk) => decoder.push(chunk),
@@ -120,18 +114,6 @@ function createDecompressor(_: unknown, isBrief: boolean): Decompressor {
       return [];
     },
   };
-}
-
-let encoder: typeof Encoder | undefined;
-
-function compress(bytes: Buffer): Buffer {
-  const require = createRequire(import.meta.url);
-  encoder ??= require("@dweb-browser/zstd-wasm") as typeof Encoder;
-  const frames: Uint8Array[] = [];
-  for (let start = 0; start < bytes.length || frames.length === 0; start += FRAME_BYTES) {
-    frames.push(encoder.compress(bytes.subarray(start, start + FRAME_BYTES), LEVEL));
-  }
-  return frames.length === 1 ? asBuffer(frames[0]) : Buffer.concat(frames);
 }
 
 export const ZSTD: Compression = {

@@ -1,6 +1,8 @@
 /** How one field changed, by the rules of buf's WIRE and WIRE_JSON. */
+
 import { type DescEnum, type DescExtension, type DescField, ScalarType } from "@bufbuild/protobuf";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
+import { enumDefaultOf } from "../../common/enum-default.js";
 
 export type Field = DescField | DescExtension;
 
@@ -98,7 +100,7 @@ function isMoved(last: DescEnum, next: DescEnum): boolean {
 /** Equal for the same value, whatever its type. */
 function defaultOf(field: Field): string {
   if (field.fieldKind !== "scalar" && field.fieldKind !== "enum") return "";
-  const value = field.getDefaultValue() ?? field.enum?.values[0].number;
+  const value = field.enum ? enumDefaultOf(field, field.enum).number : field.getDefaultValue();
   if (typeof value === "string" || value instanceof Uint8Array) return Buffer.from(value).toString("hex");
   return value === undefined || Number(value) === 0 ? "" : `${typeof value === "boolean" ? 1 : value}`;
 }

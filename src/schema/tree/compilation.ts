@@ -1,12 +1,12 @@
 /** Some files of a tree and all that they import, made into one schema. */
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
-import { addTo } from "../../common/collections.js";
+import { addTo, lowestBy } from "../../common/collections.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { sentPaths } from "../invalid.js";
 import { PartCounter } from "../load/part-counter.js";
 import { Schema } from "../schema.js";
 import type { ImportMatcher } from "./import-matcher.js";
-import { isInPackageFolder, sharesTail } from "./paths.js";
+import { foldersAbove, isInPackageFolder, sharesTail } from "./paths.js";
 import type { SourceFile } from "./source-file.js";
 
 const MAX_WARNINGS = 20;
@@ -90,15 +90,19 @@ export class Compilation {
         if (match) addTo(importedAs, match, importer.outline.imports[index]);
     }
     const names = new Map(this.files.map((file) => [file, file.path]));
-    const addedFolders = new Set<string>();
+    /** Each with its place in the order that they were found. */
+    const addedFolders = new Map<string, number>();
     for (const [file, paths] of importedAs) {
       if (file.isCompiled) continue;
       const name = nameAmong([...new Set(paths)], file);
-      if (file.path.endsWith(`/${name}`)) addedFolders.add(file.path.slice(0, -name.length));
+      const folder = file.path.slice(0, -name.length);
+      if (file.path.endsWith(`/${name}`) && !addedFolders.has(folder))
+        addedFolders.set(folder, addedFolders.size);
       names.set(file, name);
     }
     for (const file of this.files.filter((known) => !known.isCompiled && !importedAs.has(known))) {
-      const added = [...addedFolders].find((folder) => file.path.startsWith(folder));
+      const above = foldersAbove(file.path).filter((folder) => addedFolders.has(folder));
+      const [added] = lowestBy(above, (folder) => addedFolders.get(folder) as number);
       names.set(file, file.path.slice(added?.length));
     }
     return withoutNamesakes(names);

@@ -4,12 +4,19 @@ import { addTo, lowestBy } from "../../common/collections.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { builtInFile } from "../common-types.js";
 import { invalidSchema } from "../invalid.js";
-import { folderOf, foldersAbove, isInPackageFolder, normalizePath, tailsOf } from "./paths.js";
+import { folderOf, foldersAbove, isInPackageFolder, normalizePath, sharesTail, tailsOf } from "./paths.js";
 import { type SourceFile, Standing } from "./source-file.js";
 
 export class ImportMatcher {
   private readonly byPath = new Map<string, SourceFile[]>();
   private readonly byTail = new Map<string, SourceFile[]>();
+  /** For each import, the folders above the files that share its tail, and what it means from each of those. */
+  private readonly choices = new Map<
+    string,
+    { folders: Set<string>; made: Map<string, SourceFile | undefined> }
+  >();
+  /** For each tail, its files by the types that they declare. Those that declare none, or are broken, are under "". */
+  private readonly declarers = new Map<string, Map<string, SourceFile[]>>();
   /** The folder that holds all the files, as the one that GitHub puts in a zip does. */
   private readonly top: string;
 
@@ -62,10 +69,44 @@ export class ImportMatcher {
     if (nearest && (!path.includes("/") || nearest.some((file) => isInPackageFolder(packageOf(file), path))))
       return choose(nearest);
     return (
-      choose(plausible(this.sharingTail(path))) ??
+      this.remembered(path, importer, () => choose(plausible(this.sharingTail(path)))) ??
       choose(nearest ?? []) ??
       choose(this.underOtherFolders(path, importer, plausible))
     );
+  }
+
+  /** Thousands of files may import one of thousands of namesakes. The choice depends only on the nearest folder that has one. */
+  private remembered(
+    path: string,
+    importer: SourceFile,
+    choose: () => SourceFile | undefined,
+  ): SourceFile | undefined {
+    if (sharesTail(importer.path, path)) return choose();
+    const choices = this.choices.get(path) ?? {
+      folders: new Set(this.sharingTail(path).flatMap((file) => foldersAbove(file.path))),
+      made: new Map(),
+    };
+    this.choices.set(path, choices);
+    const key = JSON.stringify([
+      importer.container,
+      foldersAbove(importer.path).find((folder) => choices.folders.has(folder)),
+    ]);
+    if (!choices.made.has(key)) choices.made.set(key, choose());
+    return choices.made.get(key);
+  }
+
+  private declarersOf(tail: string): Map<string, SourceFile[]> {
+    let byName = this.declarers.get(tail);
+    if (byName === undefined) {
+      byName = new Map();
+      for (const file of this.byTail.get(tail) ?? []) {
+        const outline = file.glance();
+        const names = outline instanceof ProtoshiftError ? [] : outline.topLevelNames;
+        for (const name of names.length > 0 ? names : [""]) addTo(byName, name, file);
+      }
+      this.declarers.set(tail, byName);
+    }
+    return byName;
   }
 
   /** Files whose path only ends like the import. One counts if it has a type that the importer uses, or only imports others. */
@@ -76,17 +117,13 @@ export class ImportMatcher {
   ): SourceFile[] {
     const { usedWords } = importer.outline;
     for (const tail of tailsOf(path).slice(1)) {
-      const useful = plausible(this.byTail.get(tail)).filter((file) => {
-        const outline = file.glance();
-        if (outline instanceof ProtoshiftError) return tail.includes("/");
-        // A file that lies in its package's folder is not the namesake that was left out of another package.
-        if (isInPackageFolder(outline.package, file.path) && !isInPackageFolder(outline.package, path))
-          return false;
-        return (
-          outline.topLevelNames.some((name) => usedWords.has(name)) ||
-          (outline.topLevelNames.length === 0 && tail.includes("/"))
-        );
-      });
+      const declarers = this.declarersOf(tail);
+      if (declarers.size === 0) continue;
+      const names = [...usedWords].filter((word) => word !== "").concat(tail.includes("/") ? [""] : []);
+      // A file that lies in its package's folder is not the namesake that was left out of another package.
+      const useful = plausible([...new Set(names.flatMap((name) => declarers.get(name) ?? []))]).filter(
+        (file) => !isInPackageFolder(packageOf(file), file.path) || isInPackageFolder(packageOf(file), path),
+      );
       if (useful.length > 0) return useful;
     }
     return [];

@@ -1,4 +1,6 @@
 /** Calls to a Confluent-compatible registry, with their time-outs and their back-off. */
+import { get as httpGet, type IncomingMessage } from "node:http";
+import { get as httpsGet } from "node:https";
 import { unescape as decodePercents } from "node:querystring";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ProtoshiftError, systemCodeOf } from "../../../common/errors.js";
@@ -94,11 +96,10 @@ export class RegistryClient {
     try {
       let url = new URL(this.base + path);
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-        const response = await fetch(url, { headers: this.headers, redirect: "manual", signal });
-        const location =
-          response.status >= 300 && response.status < 400 ? response.headers.get("location") : null;
-        if (location === null) return interpret(response, await this.jsonOf(response), path);
-        await response.body?.cancel();
+        const response = await this.request(url, signal);
+        const location = `${response.statusCode}`.startsWith("3") ? response.headers.location : undefined;
+        if (location === undefined) return interpret(response, await this.jsonOf(response), path);
+        response.destroy();
         const next = new URL(location, url);
         if (next.origin !== url.origin)
           return { reason: "redirects to another host, which is not followed", mayPass: false };
@@ -110,15 +111,23 @@ export class RegistryClient {
       if (signal.aborted)
         return { reason: `did not answer within ${TIMEOUT_MILLISECONDS / 1000} seconds`, mayPass: false };
       // Only the code is kept: the message may quote a URL or a header.
-      const code = systemCodeOf(error instanceof Error && error.cause);
+      const code = systemCodeOf(error);
       return { reason: `cannot be reached${code ? ` (${code})` : ""}`, mayPass: true };
     }
   }
 
-  private async jsonOf({ body }: Response): Promise<object | undefined> {
+  /** Not `fetch`: it detaches buffers, which slows the codec on its thread for good (see common/shared-memory.ts). */
+  private request(url: URL, signal: AbortSignal): Promise<IncomingMessage> {
+    const get = url.protocol === "https:" ? httpsGet : httpGet;
+    return new Promise((resolve, reject) =>
+      get(url, { headers: this.headers, signal }, resolve).on("error", reject),
+    );
+  }
+
+  private async jsonOf(response: IncomingMessage): Promise<object | undefined> {
     const chunks: Uint8Array[] = [];
     let length = 0;
-    for await (const chunk of body ?? []) {
+    for await (const chunk of response) {
       length += chunk.length;
       checkByteLimit(length, byteLimitOf("schemaBytes", this.limits));
       chunks.push(chunk);
@@ -133,7 +142,7 @@ export class RegistryClient {
 
 /** A 404 from a proxy or for a wrong path says nothing of the schema, and must not make records be dropped. */
 function interpret(
-  { status, headers }: Response,
+  { statusCode: status = 0, headers }: IncomingMessage,
   json: object | undefined,
   path: string,
 ): { json: object | undefined } | Failure {
@@ -147,7 +156,7 @@ function interpret(
   if (status === 404 && (isOwn || path.startsWith("/schemas/guids/"))) return { json: undefined };
   if (status === 401 || status === 403)
     return { reason: `refuses the credentials (${status})`, mayPass: false };
-  const retryAfter = 1000 * Number(headers.get("retry-after")) || undefined;
+  const retryAfter = 1000 * Number(headers["retry-after"]) || undefined;
   return { reason: `answered ${status}`, mayPass: status === 429 || status >= 500, retryAfter };
 }
 

@@ -33,7 +33,17 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
   [/^node:https?$/, ["catalog/sources/confluent/"]],
   [/^node:(stream|fs)$/, ["payload/compressions/"]],
   [/^fastest-levenshtein$/, ["common/suggest"]],
-  [/^node:fs/, ["cli/", "catalog/", "server/resources/spool", "common/package-info", "schema/common-types"]],
+  [
+    /^node:fs/,
+    [
+      "cli/",
+      "catalog/",
+      "server/resources/spool",
+      "common/package-info",
+      "schema/common-types",
+      "schema/folder/",
+    ],
+  ],
   [/^node:v8$/, ["common/limits"]],
   [/^node:zlib$/, ["payload/", "schema/load/"]],
   [/^node:(buffer|crypto|path|querystring|url|util|timers\/promises)$/, [""]],

@@ -3,7 +3,7 @@ import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
 import { suggest } from "../../common/suggest.js";
-import { isSameListing, type Listing, listFolder } from "./folder-listing.js";
+import { isSameListing, type Listing, listFolder } from "../../schema/folder/listing.js";
 
 /** The pause between two listings. A folder that takes long to list gets a longer one. */
 const PAUSE_MILLISECONDS = 1000;

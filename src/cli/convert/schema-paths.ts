@@ -1,11 +1,11 @@
 /** The schema that --schema names: files in any upload format, or a folder. */
 import { readFileSync, type Stats, statSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
-import { listFolder } from "../../catalog/sources/folder-listing.js";
-import { FolderReader } from "../../catalog/sources/folder-reader.js";
 import { ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import type { Parameters } from "../../convert/parameters.js";
+import { listFolder } from "../../schema/folder/listing.js";
+import { FolderReader } from "../../schema/folder/reader.js";
 import { loadUpload } from "../../schema/load/load.js";
 import { UploadReader } from "../../schema/load/upload.js";
 import { Schema } from "../../schema/schema.js";

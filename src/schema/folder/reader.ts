@@ -3,14 +3,14 @@
 import { closeSync, constants, openSync, readFileSync } from "node:fs";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
-import { loadUpload } from "../../schema/load/load.js";
-import { UploadReader } from "../../schema/load/upload.js";
-import type { Schema } from "../../schema/schema.js";
-import { MessageIndex } from "../../schema/tree/message-index.js";
-import type { SourceFile } from "../../schema/tree/source-file.js";
-import { Standing } from "../../schema/tree/source-file.js";
-import { SourceTree } from "../../schema/tree/tree.js";
-import type { ListedFile, Listing } from "./folder-listing.js";
+import { loadUpload } from "../load/load.js";
+import { UploadReader } from "../load/upload.js";
+import type { Schema } from "../schema.js";
+import { MessageIndex } from "../tree/message-index.js";
+import type { SourceFile } from "../tree/source-file.js";
+import { Standing } from "../tree/source-file.js";
+import { SourceTree } from "../tree/tree.js";
+import type { ListedFile, Listing } from "./listing.js";
 
 /** A file with one of these endings is meant as a schema, so a failure to read it is worth telling. */
 const SCHEMA_NAME = /\.(desc|dsc|binpb|protoset|protobin|fds|jar|zip)(\.gz)?$/i;

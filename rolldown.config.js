@@ -7,7 +7,7 @@ import { isAbsolute } from "node:path";
  * level of an ES module, it checks them at each use. That is also why all of the core is one chunk.
  */
 const node = {
-  input: { index: "./src/index.ts", main: "./src/cli/main.ts" },
+  input: { index: "./src/index.ts", main: "./src/cli/main.ts", worker: "./src/pool/worker.ts" },
   platform: "node",
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: {

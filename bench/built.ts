@@ -1,8 +1,13 @@
 /** The library as it ships. Run from source it would be slower. */
-import { createRequire } from "node:module";
-import type { ConverterOptions } from "../src/index.js";
 
-export const library: typeof import("../src/index.js") = createRequire(import.meta.url)("../dist/index.js");
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type { ConverterOptions } from "../src/index.js";
+import { ROOT } from "../test/support/files.js";
+
+export const library: typeof import("../src/index.js") = createRequire(import.meta.url)(
+  join(ROOT, "dist/index.js"),
+);
 
 /** Bytes in, bytes out, in both directions. */
 export interface Converter {

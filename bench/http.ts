@@ -1,6 +1,7 @@
 /** The service beside Fastify routes on the libraries, on loopback, with its default settings. It needs wrk. */
 
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { protoc } from "../test/support/buf.js";
 import { clientOf } from "../test/support/client.js";
@@ -16,9 +17,7 @@ const SMALL_BYTES = 228;
 
 function startPeers({ set, message }: Case): ReturnType<typeof listeningAt> {
   const args = [
-    "--import",
-    "tsx",
-    join(import.meta.dirname, "servers.ts"),
+    fileURLToPath(new URL("servers.mjs", import.meta.url)),
     join(folderWith({ set }), "set"),
     message,
   ];

@@ -6,10 +6,12 @@ import { cleanUp } from "../test/support/cleanup.js";
 import { corpusCases, generatedCases } from "./cases.js";
 import { benchCodec } from "./codec.js";
 import { benchStart } from "./command.js";
+import { benchFile } from "./file.js";
 import { benchFolder } from "./folder.js";
 import { benchHttp } from "./http.js";
 import { machine } from "./measure.js";
 import { benchScaling } from "./scaling.js";
+import { benchStalls } from "./stalls.js";
 import { benchStream } from "./stream.js";
 import { benchUpload } from "./upload.js";
 
@@ -32,6 +34,8 @@ const SUITES = new Map<string, () => unknown>([
   ["http", () => benchHttp(cases, seconds)],
   ["stream", () => benchStream(seconds)],
   ["scaling", () => benchScaling(seconds)],
+  ["stalls", benchStalls],
+  ["file", benchFile],
   ["folder", benchFolder],
   ["start", benchStart],
   ["upload", () => benchUpload(corpus)],

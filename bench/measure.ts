@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
 
 const ROUNDS = 7;
@@ -54,4 +55,11 @@ export function table(
 
 export function machine(): string {
   return `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}`;
+}
+
+/** The bytes that a process on Linux holds now, or has held at most. */
+export function memoryOf(pid: number, which: "VmRSS" | "VmHWM"): number {
+  return (
+    1024 * Number(new RegExp(`${which}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1])
+  );
 }

@@ -1,9 +1,10 @@
 /** Whether ten times the payload costs ten times the time, in the shapes that would make it cost more. */
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { concat, delimited, nested, varint } from "../test/support/wire.js";
-import { protoshift } from "./built.js";
+import { library, protoshift } from "./built.js";
 import { caseOf, event, KINDS, many } from "./cases.js";
 import { race, table, times } from "./measure.js";
+import { SCHEMA_SHAPES } from "./shapes.js";
 
 const SMALL_BYTES = 1_000_000;
 
@@ -56,16 +57,20 @@ export async function benchScaling(seconds: number): Promise<void> {
     print(name, growth(payloads, decode), growth(jsons, encode));
   }
 
-  const held = async (): Promise<number> => {
-    for (let pass = 0; pass < 3; pass++) await sleep(50, gc?.());
-    return process.memoryUsage().arrayBuffers / 1e6;
-  };
-  const { decode, encode } = protoshift(KINDS, "kinds.Integers");
-  const convertHuge = (): void =>
-    void encode(Buffer.from(decode(Buffer.alloc(30_000_000, concat(varint(2, 1), varint(1, 1))))));
-  const before = await held();
-  convertHuge();
-  console.log(
-    `\nBuffers still held after a 30 MB message, both ways: ${Math.max(0, (await held()) - before).toFixed(0)} MB`,
+  const printSchema = table(
+    "The time to load a schema and convert with it, over that for a tenth of it.",
+    ["shape", " count", "   ms", "ratio"],
+    44,
   );
+  for (const [name, count, schemaOf] of SCHEMA_SHAPES) {
+    const uploads = [count / 10, count].map(schemaOf);
+    const best = [Infinity, Infinity];
+    for (let round = 0; round < 6; round++) {
+      gc?.();
+      const start = performance.now();
+      (await library.loadSchema(uploads[round % 2])).converter("M0").decode("");
+      best[round % 2] = Math.min(best[round % 2], performance.now() - start);
+    }
+    printSchema(name, count, Math.round(best[1]), times(best[1] / best[0]));
+  }
 }

@@ -1,7 +1,5 @@
 /** Large bodies of small records through the built service: time, peak memory, and what other requests feel. */
-import { once } from "node:events";
-import { readFileSync } from "node:fs";
-import { type IncomingMessage, request } from "node:http";
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { registryOf } from "../test/support/buf.js";
 import { clientOf } from "../test/support/client.js";
@@ -9,8 +7,9 @@ import { startCommand } from "../test/support/command.js";
 import { lengthPrefixed } from "../test/support/wire.js";
 import { protoshift } from "./built.js";
 import { caseOf, event, KINDS, many } from "./cases.js";
-import { race, table, times } from "./measure.js";
+import { memoryOf, race, table, times } from "./measure.js";
 import { bufbuild } from "./peers.js";
+import { send } from "./send.js";
 
 const MESSAGE = "kinds.Event";
 
@@ -22,28 +21,8 @@ interface Run {
   bytes: number;
 }
 
-/** Sends the whole body before it reads, as the least helpful client would. */
-async function send(
-  url: string,
-  block: Buffer,
-  bytes: number,
-): Promise<{ records: number; converting: number; total: number }> {
-  const start = performance.now();
-  const outgoing = request(url, { method: "POST" });
-  const answered = once(outgoing, "response");
-  for (let sent = 0; sent + block.length <= bytes; sent += block.length) {
-    if (!outgoing.write(block)) await once(outgoing, "drain");
-  }
-  outgoing.end();
-  const [response] = (await answered) as [IncomingMessage];
-  const converting = (performance.now() - start) / 1000;
-  await once(response.resume(), "end");
-  if (response.statusCode !== 200) throw new Error(`${url} gave ${response.statusCode}`);
-  return {
-    records: Number(response.headers["protoshift-records"]),
-    converting,
-    total: (performance.now() - start) / 1000,
-  };
+function repeated(block: Buffer, bytes: number): Buffer[] {
+  return Array(Math.floor(bytes / block.length)).fill(block);
 }
 
 /** The 99th percentile of small requests' milliseconds, until `work` is done. */
@@ -55,7 +34,7 @@ async function latencyDuring(work: Promise<unknown>, url: string, body: Buffer):
   work.then(stop, stop);
   const latencies: number[] = [];
   for (; !isDone; await sleep(5)) {
-    latencies.push(1000 * (await send(url, body, body.length)).total);
+    latencies.push(1000 * (await send(url, [body])).total);
   }
   return latencies.sort((a, b) => a - b)[Math.floor(0.99 * latencies.length)];
 }
@@ -108,11 +87,14 @@ export async function benchStream(seconds: number): Promise<void> {
     const service = await startCommand();
     const query = `schema=${await clientOf(service.url).upload(KINDS)}&message=${MESSAGE}`;
     const url = `${service.url}/${route}framing=delimited&${query}`;
-    await send(url, block, 2e7);
-    const { records: count, converting, total } = await send(url, block, bytes);
-    const latency = await latencyDuring(send(url, block, 2e8), `${service.url}/decode?${query}`, records[0]);
-    const peak =
-      Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${service.child.pid}/status`, "utf8"))?.[1]) * 1024;
+    await send(url, repeated(block, 2e7));
+    const { records: count, converting, total } = await send(url, repeated(block, bytes));
+    const latency = await latencyDuring(
+      send(url, repeated(block, 2e8)),
+      `${service.url}/decode?${query}`,
+      records[0],
+    );
+    const peak = memoryOf(service.child.pid as number, "VmHWM");
     const ratio = count / converting / (route.startsWith("decode") ? decodeLoop : encodeLoop);
     print(
       name,

@@ -1,7 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { HEAP_BYTES, type Limits } from "../common/limits.js";
-import { SchemaConverters } from "../convert/schema-converters.js";
-import type { Schema } from "../schema/schema.js";
+import type { SharedSchema } from "../pool/shared-schema.js";
 
 /** Schemas too heavy for the cache are kept beside it: the last one used, and more while they stay within these. */
 const OVERSIZED = { max: 4, maxSize: Math.floor(HEAP_BYTES / 4) };
@@ -9,17 +8,17 @@ const OVERSIZED = { max: 4, maxSize: Math.floor(HEAP_BYTES / 4) };
 /** Schemas by key, the least recently used leaving first. Concurrent misses on one key load once. */
 export class SchemaCache {
   readonly counts = { hits: 0, loads: 0 };
-  private readonly entries: LRUCache<string, SchemaConverters>;
-  private readonly oversized = new LRUCache<string, SchemaConverters>({
+  private readonly entries: LRUCache<string, SharedSchema>;
+  private readonly oversized = new LRUCache<string, SharedSchema>({
     ...OVERSIZED,
     sizeCalculation: (entry) => Math.min(entry.weight, OVERSIZED.maxSize),
   });
-  private readonly loading = new Map<string, Promise<SchemaConverters>>();
+  private readonly loading = new Map<string, Promise<SharedSchema>>();
 
   /** `onOversized` is told of each entry that turns out heavier than the whole cache. */
   constructor(
     private readonly limits: Limits,
-    private readonly onOversized: (entry: SchemaConverters) => void,
+    private readonly onOversized: (entry: SharedSchema) => void,
   ) {
     this.entries = new LRUCache({ maxSize: limits.cacheBytes, sizeCalculation: (entry) => entry.weight });
   }
@@ -32,7 +31,7 @@ export class SchemaCache {
     return [...this.entries.keys(), ...this.oversized.keys()];
   }
 
-  get(key: string): SchemaConverters | undefined {
+  get(key: string): SharedSchema | undefined {
     const entry = this.entries.get(key) ?? this.oversized.get(key);
     if (entry !== undefined) this.counts.hits++;
     return entry;
@@ -41,24 +40,25 @@ export class SchemaCache {
   /** `keyOf` may put the schema under another key than it was asked for by. */
   load(
     key: string,
-    loadSchema: () => Promise<Schema>,
-    keyOf = (_loaded: Schema): string => key,
-  ): SchemaConverters | Promise<SchemaConverters> {
+    loadSchema: () => Promise<SharedSchema>,
+    keyOf = (_loaded: SharedSchema): string => key,
+  ): SharedSchema | Promise<SharedSchema> {
     const known = this.get(key) ?? this.loading.get(key);
     if (known !== undefined) return known;
     this.counts.loads++;
-    const loading: Promise<SchemaConverters> = loadSchema()
+    const loading: Promise<SharedSchema> = loadSchema()
       // A load that a deletion overtook still serves those who wait for it, but is not kept.
-      .then((schema) =>
-        this.loading.get(key) === loading ? this.add(keyOf(schema), schema) : this.wrap(key, schema),
-      )
+      .then((schema) => (this.loading.get(key) === loading ? this.add(keyOf(schema), schema) : schema))
       .finally(() => this.loading.get(key) === loading && this.loading.delete(key));
     this.loading.set(key, loading);
     return loading;
   }
 
-  add(key: string, schema: Schema): SchemaConverters {
-    const entry = this.peek(key) ?? this.wrap(key, schema);
+  add(key: string, schema: SharedSchema): SharedSchema {
+    const entry = this.peek(key) ?? schema;
+    entry.onResize = () => {
+      if (this.peek(key) === entry) this.place(key, entry);
+    };
     this.place(key, entry);
     return entry;
   }
@@ -69,23 +69,16 @@ export class SchemaCache {
     this.loading.delete(key);
   }
 
-  private peek(key: string): SchemaConverters | undefined {
+  private peek(key: string): SharedSchema | undefined {
     return this.entries.peek(key) ?? this.oversized.peek(key);
   }
 
   /** An LRUCache weighs an entry only as it is added, so one that has grown is added again. */
-  private place(key: string, entry: SchemaConverters): void {
+  private place(key: string, entry: SharedSchema): void {
     this.entries.delete(key);
     const wasOversized = this.oversized.delete(key);
     const isOversized = entry.weight > this.limits.cacheBytes;
     (isOversized ? this.oversized : this.entries).set(key, entry);
     if (isOversized && !wasOversized) this.onOversized(entry);
-  }
-
-  private wrap(key: string, schema: Schema): SchemaConverters {
-    const entry = new SchemaConverters(schema, this.limits, () => {
-      if (this.peek(key) === entry) this.place(key, entry);
-    });
-    return entry;
   }
 }

@@ -2,14 +2,14 @@ import { createHash } from "node:crypto";
 import { ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import { andThen, type MaybePromise } from "../common/maybe-promise.js";
-import type { Converter } from "../convert/conversion.js";
-import type { ConverterRequest, SchemaConverters } from "../convert/schema-converters.js";
+import { NO_BYTES } from "../common/transcoder.js";
+import type { ConverterRequest } from "../convert/schema-converters.js";
+import type { SchemaLoader } from "../pool/loader.js";
+import type { SharedSchema, Target } from "../pool/shared-schema.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
-import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
-import { FolderReader } from "../schema/folder/reader.js";
-import { loadUpload, type Selection } from "../schema/load/load.js";
+import type { Compatibility } from "../schema/compatibility/compatibility.js";
+import type { Selection } from "../schema/load/load.js";
 import type { Part } from "../schema/load/upload.js";
-import { Schema } from "../schema/schema.js";
 import { SchemaCache } from "./cache.js";
 import { notStored, referenceTo, type SchemaReference } from "./reference.js";
 import { noRegistry, type RegistryAccess } from "./sources/confluent/address.js";
@@ -44,29 +44,28 @@ export class SchemaCatalog {
   private readonly folder: SchemaFolder | undefined;
   private sweepTimer: NodeJS.Timeout | undefined;
   private isClosed = false;
-  private readonly folderReader: FolderReader;
 
   constructor(
     { store, folder, registry }: CatalogSources,
-    private readonly limits: Limits,
+    limits: Limits,
+    private readonly loader: SchemaLoader,
     private readonly events: CatalogEvents,
   ) {
-    this.cache = new SchemaCache(limits, ({ schema, weight }) => events.onOversized(schema.id, weight));
+    this.cache = new SchemaCache(limits, ({ id, weight }) => events.onOversized(id, weight));
     this.store = new WatchedStore(store, events);
     this.names = new SchemaNames(this.store);
-    this.registry = registry && new ConfluentRegistry(registry, limits, this.cache);
+    this.registry = registry && new ConfluentRegistry(registry, limits, loader, this.cache);
     this.folder = folder;
-    this.folderReader = new FolderReader(limits);
     this.scheduleSweep();
   }
 
   /** Reads and checks an upload, and stores nothing. */
-  read(parts: Part[], selection: Selection): Promise<Schema> {
-    return loadUpload(parts, selection, this.limits);
+  read(parts: Part[], selection: Selection, signal?: AbortSignal): Promise<SharedSchema> {
+    return this.loader.load({ kind: "upload", parts, selection }, signal);
   }
 
   /** True if the schema is new. */
-  async put(schema: Schema): Promise<boolean> {
+  async put(schema: SharedSchema): Promise<boolean> {
     const isNew = await this.store.ask((store) => store.put(schema.id, schema.descriptorSet));
     this.cache.add(schema.id, schema);
     return isNew;
@@ -74,13 +73,14 @@ export class SchemaCatalog {
 
   async publish(
     name: string,
-    schema: Schema,
+    schema: SharedSchema,
     compatibility: Compatibility,
   ): Promise<{ version: number; isNew: boolean }> {
     const published = await this.names.publish(name, schema, ({ id, version }) =>
       this.checkCompatible(id, `${name}@${version}`, schema, compatibility),
     );
-    this.cache.add(schema.id, schema);
+    // An upload may be cached under another key already, and an entry has only one.
+    if (this.cache.get(schema.id) === undefined) this.cache.add(schema.id, schema.copy());
     return published;
   }
 
@@ -88,11 +88,11 @@ export class SchemaCatalog {
   async checkCompatible(
     lastId: string,
     label: string,
-    next: Schema,
+    next: SharedSchema,
     compatibility: Compatibility,
   ): Promise<void> {
     if (compatibility === "none") return;
-    const changes = breakingChanges((await this.stored(lastId)).schema, next, compatibility);
+    const changes = await this.loader.compare(await this.stored(lastId), next, compatibility);
     if (changes.length > 0) throw incompatible(label, changes);
   }
 
@@ -124,11 +124,11 @@ export class SchemaCatalog {
     return this.store.ask((store) => store.list(after, limit));
   }
 
-  stored(id: string): MaybePromise<SchemaConverters> {
+  stored(id: string): MaybePromise<SharedSchema> {
     return this.cache.load(id, async () => {
       const descriptorSet = await this.store.ask((store) => store.get(id));
       if (descriptorSet === undefined) throw notStored(id);
-      if (idOf(descriptorSet) === id) return Schema.fromStored(descriptorSet);
+      if (idOf(descriptorSet) === id) return this.loader.load({ kind: "set", descriptorSet });
       throw new ProtoshiftError(
         "STORE_UNAVAILABLE",
         `The stored schema ${id} is damaged: it does not match its hash.`,
@@ -140,21 +140,19 @@ export class SchemaCatalog {
   }
 
   /** At once if the schema is cached. `onVersion` is told which version a name stood for. */
-  converterFor(
+  targetFor(
     reference: SchemaReference,
     request: ConverterRequest,
     onVersion: (version: NamedVersion) => void,
-  ): MaybePromise<Converter> {
+  ): MaybePromise<Target> {
     if (reference.kind !== "registry")
-      return andThen(this.find(reference, request.message, onVersion), (entry) =>
-        entry.converterFor(request),
-      );
-    if (this.registry) return this.registry.converterFor(reference.subject, request);
+      return andThen(this.find(reference, request.message, onVersion), (entry) => entry.targetFor(request));
+    if (this.registry) return this.registry.targetFor(reference.subject, request);
     throw noRegistry(reference.subject);
   }
 
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */
-  inline(parts: Part[], selection: Selection): MaybePromise<SchemaConverters> {
+  inline(parts: Part[], selection: Selection): MaybePromise<SharedSchema> {
     const { cache } = this;
     const hash = createHash("sha256").update(JSON.stringify([selection.roots, selection.message]));
     for (const { name, bytes } of parts) hash.update(JSON.stringify([name, bytes.length])).update(bytes);
@@ -166,7 +164,7 @@ export class SchemaCatalog {
       cache.load(
         cutKey,
         () => this.read(parts, selection),
-        (schema) => (schema.aliases.size > 0 && !selection.message ? cutKey : key),
+        (schema) => (schema.facts.aliases.length > 0 && !selection.message ? cutKey : key),
       )
     );
   }
@@ -187,8 +185,8 @@ export class SchemaCatalog {
     reference: Exclude<SchemaReference, { kind: "registry" }>,
     message: string | undefined,
     onVersion: (version: NamedVersion) => void,
-  ): MaybePromise<SchemaConverters> {
-    const { cache, folder, folderReader } = this;
+  ): MaybePromise<SharedSchema> {
+    const { cache, folder, loader } = this;
     switch (reference.kind) {
       case "id":
         return cache.get(reference.id) ?? this.stored(reference.id);
@@ -209,15 +207,26 @@ export class SchemaCatalog {
         return folder.search((snapshot) => {
           const path = folder.pathIn(snapshot, reference.path);
           return cache.load(`path ${snapshot.version} ${path}`, () =>
-            folderReader.loadPath(snapshot.listing, path),
+            loader.load({
+              kind: "path",
+              name: path,
+              version: snapshot.version,
+              listing: snapshot.serialized,
+            }),
           );
         });
       case "message":
-        if (folder === undefined) return cache.load("built in", async () => Schema.fromFiles([]));
-        return folder.search(({ version, listing }) =>
+        if (folder === undefined)
+          return cache.load("built in", () => loader.load({ kind: "set", descriptorSet: NO_BYTES }));
+        return folder.search(({ version, serialized }) =>
           cache.load(`message ${version} ${reference.message}`, async () => {
-            const schema = await folderReader.loadMessage(listing, reference.message);
-            for (const warning of schema.warnings) this.events.onFolderWarning(warning);
+            const schema = await loader.load({
+              kind: "message",
+              name: reference.message,
+              version,
+              listing: serialized,
+            });
+            for (const warning of schema.summary.warnings ?? []) this.events.onFolderWarning(warning);
             return schema;
           }),
         );

@@ -19,8 +19,10 @@ export function countMalformed(counts: Counts): void {
   if (counts.malformed++ < MAX_LISTED_RECORDS) counts.malformedRecords.push(counts.records - 1);
 }
 
-/** Adds the number of the record that was counted last to its error. */
-export function numbered(error: unknown, { records }: Counts): unknown {
-  if (error instanceof ProtoshiftError) error.facts.record = records - 1;
+/** Takes back the record that was counted last, and adds its number to its error. */
+export function numbered(error: unknown, counts: Counts): unknown {
+  if (error instanceof ProtoshiftError) error.facts.record = counts.records - 1;
+  // It is not done, and may be tried again on another thread.
+  counts.records--;
   return error;
 }

@@ -1,5 +1,5 @@
 /** The codec's operations. Each is synchronous and whole: its working memory is never seen outside. */
-export { Counts, countMalformed } from "./counts.js";
+export { Counts, countMalformed, MAX_LISTED_RECORDS } from "./counts.js";
 export { decodeBatch, decodeMessage, fitOf, type Separator } from "./decode/operations.js";
 export { type JsonMember, membersOf } from "./encode/members.js";
 export { encodeBatch, encodeMessage } from "./encode/operations.js";

@@ -23,9 +23,15 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 
 /** Bytes that are written one after another, into memory that grows and is used again. */
 export class ByteBuffer {
-  bytes = NO_BYTES;
-  view: DataView = NO_VIEW;
+  bytes: Buffer;
+  view: DataView;
   length = 0;
+
+  /** `own` is the memory that it starts with, and goes back to. */
+  constructor(private readonly own = NO_BYTES) {
+    this.bytes = own;
+    this.view = own === NO_BYTES ? NO_VIEW : viewOf(own);
+  }
 
   /** Makes room for `extra` more bytes. It may replace `bytes` and `view`. */
   reserve(extra: number): void {
@@ -84,9 +90,9 @@ export class ByteBuffer {
 
   clear(): void {
     this.length = 0;
-    if (this.bytes.length <= KEPT_BYTES) return;
-    this.bytes = NO_BYTES;
-    this.view = NO_VIEW;
+    if (this.bytes === this.own || (this.own === NO_BYTES && this.bytes.length <= KEPT_BYTES)) return;
+    this.bytes = this.own;
+    this.view = viewOf(this.own);
   }
 }
 

@@ -1,6 +1,7 @@
 import { asBuffer, ByteBuffer } from "./byte-buffer.js";
 import type { ErrorCode } from "./errors.js";
 import { KiB } from "./limits.js";
+import { copyInto, received, shared } from "./shared-memory.js";
 
 /** A record whose content cannot be had, in a stream whose framing is whole. */
 export interface BadRecord {
@@ -28,14 +29,53 @@ export const enum NoBytes {
 const MAX_RECORDS = 4096;
 const MAX_BYTES = 256 * KiB;
 
+/** A batch as another thread is given it. */
+export interface PackedBatch {
+  data: Uint8Array;
+  bounds: Int32Array;
+  badRecords: BadRecord[];
+}
+
 /** Records that lie in one buffer, so that none needs an object of its own. */
 export class RecordBatch {
   /** `add` puts a zero byte after each record, which ends any JSON token. */
-  readonly data = new ByteBuffer();
+  readonly data: ByteBuffer;
   /** The start and the end of each record in turn. */
   bounds = new Int32Array(16);
   count = 0;
   badRecords: BadRecord[] = [];
+
+  /** With `memory`, that is used first. */
+  constructor(memory?: Buffer) {
+    this.data = new ByteBuffer(memory);
+  }
+
+  static unpack({ data, bounds, badRecords }: PackedBatch): RecordBatch {
+    const batch = new RecordBatch();
+    batch.data.adopt(received(data));
+    return Object.assign(batch, { bounds, count: bounds.length / 2, badRecords });
+  }
+
+  /** The records from the index `first` on. */
+  pack(first: number): PackedBatch {
+    const { data, bounds, count, badRecords } = this;
+    return { data: shared(data.written()), bounds: bounds.slice(2 * first, 2 * count), badRecords };
+  }
+
+  /** Adds the records of another batch, from the index `first` on. */
+  append({ data, bounds, count, badRecords }: RecordBatch, first: number): void {
+    const shift = this.data.length;
+    this.data.reserve(data.length + 1);
+    copyInto(this.data.bytes, shift, data.written());
+    this.data.length += data.length;
+    // A large record may have been adopted without its zero.
+    this.data.writeByte(0);
+    for (let index = 2 * first; index < 2 * count; index += 2) {
+      const [start, end] = [bounds[index], bounds[index + 1]];
+      if (start >= 0) this.addBounds(start + shift, end + shift);
+      else this.add(start === NoBytes.Null ? null : badRecords[end]);
+    }
+  }
 
   get isFull(): boolean {
     return this.count >= MAX_RECORDS || this.data.length >= MAX_BYTES;

@@ -5,14 +5,13 @@ import type { MessagePlan } from "../codec/plan/plan.js";
 import { checkDecodable } from "../codec/plan/recursion.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError } from "../common/errors.js";
-import { limitExceeded } from "../common/limits.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
 import { type BadRecord, RecordBatch } from "../common/record-batch.js";
 import type { RecordHeader } from "../payload/headers/header.js";
 import type { Conversion, Converter } from "./conversion.js";
 import { diagnoseProtobuf } from "./diagnosis.js";
 import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
-import { readingPipeline, recordOpener, separatorOf } from "./reading.js";
+import { openRecord, readingPipeline, separatorOf } from "./reading.js";
 import { messageOfText } from "./text-format.js";
 
 export function checkCanDecode(converter: Converter): void {
@@ -59,12 +58,7 @@ class BatchDecoder {
   /** A run of messages of one type, out of their record layers. */
   private readonly run = new RecordBatch();
 
-  private readonly lookedUp = new Set<unknown>();
-  private readonly open: ReturnType<typeof recordOpener>;
-
-  constructor(private readonly conversion: Conversion) {
-    this.open = recordOpener(conversion);
-  }
+  constructor(private readonly conversion: Conversion) {}
 
   *decode(batch: RecordBatch): Generator<Step> {
     const { converter } = this.conversion;
@@ -76,7 +70,7 @@ class BatchDecoder {
     let unnamed: BadRecord | undefined;
     try {
       for (let index = 0; index < batch.count; index++) {
-        const { header, message } = this.open(batch.frameAt(index));
+        const { header, message } = openRecord(batch.frameAt(index), this.conversion);
         const isOtherType = header !== undefined && header.key !== headerKey;
         if ((isOtherType && !plans.named) || this.run.isFull) yield* this.finishRun(plan);
         if (isOtherType) {
@@ -100,13 +94,7 @@ class BatchDecoder {
     const { converter, summary } = this.conversion;
     try {
       const finding = converter.plans.planFor(header);
-      if (
-        finding instanceof Promise &&
-        this.lookedUp.add(header.id ?? header.guid).size > converter.limits.registryLookups
-      ) {
-        finding.catch(() => undefined);
-        throw limitExceeded("registryLookups", converter.limits);
-      }
+      this.conversion.countLookup(header.id ?? header.guid, finding);
       const plan = yield* settled(finding);
       checkDecodable(plan);
       summary.noteMessage(plan.desc.typeName);

@@ -25,8 +25,13 @@ export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pa
 }
 
 export function describeResult(
-  { plan, stack: { framing } }: Converter,
+  { plan, limits, stack: { framing } }: Converter,
   format: Format,
 ): { isJson: boolean; text: string } {
-  return describe(plan, { areMany: framing.hasMany, mayBeNull: framing.nullRecord !== undefined }, format);
+  return describe(
+    plan,
+    { areMany: framing.hasMany, mayBeNull: framing.nullRecord !== undefined },
+    format,
+    limits,
+  );
 }

@@ -1,6 +1,9 @@
 /** Adds to a payload's error what would read it. It only ever advises: nothing is converted on a guess. */
+
 import { Counts, encodeMessage, fitOf, inspectMessage } from "../codec/index.js";
 import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../common/errors.js";
+import { HeavyWork } from "../common/heavy-work.js";
+import { MiB } from "../common/limits.js";
 import { toUtf8 } from "../common/utf8.js";
 import { chooseLayers, type Judge } from "../payload/diagnosis/choice.js";
 import { damageToJson, damageToProtobuf } from "../payload/diagnosis/damage.js";
@@ -30,7 +33,12 @@ export function diagnoseProtobuf(error: ProtoshiftError, { sample, converter }: 
 
 /** `record` is the number of the one that failed. */
 export function adviceOn(sample: Sample, converter: Converter, record = 0): Advice | undefined {
-  const { options, limits, stack } = converter;
+  const { options, stack, plans } = converter;
+  if (plans.isElsewhere) return undefined;
+  // A stream is diagnosed on the thread that serves all the others.
+  const limits = stack.framing.hasMany
+    ? { ...converter.limits, messageBytes: Math.min(converter.limits.messageBytes, MiB) }
+    : converter.limits;
   const judge = judgeOf(converter);
   try {
     const layers = chooseLayers(readingsOf(sample, limits), (message, tried) =>
@@ -49,7 +57,8 @@ export function adviceOn(sample: Sample, converter: Converter, record = 0): Advi
     return hint ? { hint } : undefined;
   } catch (error) {
     // A reading that passes a limit is no advice, and must not hide the first error.
-    if (error instanceof ProtoshiftError) return undefined;
+    if (error instanceof ProtoshiftError || (error instanceof HeavyWork && stack.framing.hasMany))
+      return undefined;
     throw error;
   }
 }

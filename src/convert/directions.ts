@@ -51,3 +51,5 @@ export const INSPECT: Direction = {
   whole: (conversion, payload) => runWhole(inspecting(conversion), payload),
   pipeline: inspecting,
 };
+
+export const DIRECTIONS = { decode: DECODE, encode: ENCODE, inspect: INSPECT };

@@ -1,6 +1,7 @@
 /** JSON to Protobuf. */
 
 import { type Allocator, encodeBatch, encodeMessage } from "../codec/index.js";
+import type { MessagePlan } from "../codec/plan/plan.js";
 import { ByteBuffer, viewOf } from "../common/byte-buffer.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
@@ -45,17 +46,14 @@ export function encodeNull({ summary }: Conversion): undefined {
 
 export function encoding(conversion: Conversion): Pipeline {
   const { converter, isNdjson, summary } = conversion;
-  const { stack, limits, plan, options } = converter;
+  const { stack, limits, options } = converter;
   const { framing } = stack;
   const write = framing.write as NonNullable<typeof framing.write>;
-  const header = headerOf(converter);
   const [messages, framed] = [new RecordBatch(), new ByteBuffer()];
-  if (header) {
-    summary.confluentId = options.confluentId;
-    summary.confluentGuid = options.confluentGuid || undefined;
-  }
+  if (stack.header?.write)
+    summary.noteHeader({ id: options.confluentId, guid: options.confluentGuid || undefined });
 
-  function frameMessages(): Buffer {
+  function frameMessages(plan: MessagePlan, header: Buffer | undefined): Buffer {
     const { bounds, count, data } = messages;
     framed.clear();
     for (let index = 0; index < count; index++) {
@@ -84,12 +82,13 @@ export function encoding(conversion: Conversion): Pipeline {
       ? new JsonSplitter(limits, isNdjson)
       : new WholeSplitter(limits, limits.jsonBytes, "jsonBytes"),
     *convert(batch): Generator<Step> {
+      const [plan, header] = [converter.plan, headerOf(converter)];
       for (let next = 0; next < batch.count; ) {
         messages.clear();
         try {
           next = encodeBatch(plan, batch, next, framing.nullRecord !== undefined, messages, summary);
         } finally {
-          yield frameMessages();
+          yield frameMessages(plan, header);
         }
       }
     },

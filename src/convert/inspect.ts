@@ -8,7 +8,7 @@ import { type Conversion, Converter, type PlanSource } from "./conversion.js";
 import { adviceOn } from "./diagnosis.js";
 import type { Options } from "./option-table.js";
 import type { Pipeline, Step } from "./pipeline.js";
-import { readingPipeline, recordOpener, separatorOf } from "./reading.js";
+import { openRecord, readingPipeline, separatorOf } from "./reading.js";
 
 const NO_PLANS: PlanSource = {
   named: undefined,
@@ -27,16 +27,20 @@ export function schemalessConverter(options: Options, limits: Limits): Converter
 export function inspecting(conversion: Conversion): Pipeline {
   const separator = separatorOf(conversion);
   const [before, after] = [separator === "comma" ? "," : "", separator === "line" ? "\n" : ""];
-  const open = recordOpener(conversion);
   return readingPipeline(conversion, function* (batch: RecordBatch): Generator<Step> {
     let json = "";
-    for (let index = 0; index < batch.count; index++) {
-      const { message } = open(batch.frameAt(index));
-      conversion.summary.records++;
-      json += before + JSON.stringify(message && inspectRecord(message, conversion)) + after;
-      if (json.length < PIECE_LENGTH && index + 1 < batch.count) continue;
-      yield Buffer.from(json);
-      json = "";
+    try {
+      for (let index = 0; index < batch.count; index++) {
+        const { message } = openRecord(batch.frameAt(index), conversion);
+        conversion.summary.records++;
+        json += before + JSON.stringify(message && inspectRecord(message, conversion)) + after;
+        if (json.length < PIECE_LENGTH) continue;
+        const piece = Buffer.from(json);
+        json = "";
+        yield piece;
+      }
+    } finally {
+      if (json !== "") yield Buffer.from(json);
     }
   });
 }

@@ -33,7 +33,7 @@ export interface MemoryLease {
   give(bytes: number): void;
 }
 
-const UNCOUNTED: MemoryLease = { take: () => undefined, give: () => undefined };
+export const UNCOUNTED: MemoryLease = { take: () => undefined, give: () => undefined };
 
 /** Other work gets its turn after this long. */
 const TURN_MILLISECONDS = 3;
@@ -53,15 +53,19 @@ export function runWhole(pipeline: Pipeline, payload: Buffer): MaybePromise<Buff
 
 function* convertWhole(pipeline: Pipeline, payload: Buffer): Generator<Promise<unknown>, Buffer | undefined> {
   const { conversion, before, splitter, after } = pipeline;
+  const { hasMany } = conversion.converter.stack.framing;
   conversion.sample = { bytes: payload, isWhole: true };
   try {
     splitter.pushWhole(before.reduce((bytes, stage) => stage.whole(bytes), payload));
     const pieces: Buffer[] = [];
-    for (const step of drain(pipeline, new RecordBatch())) {
-      if (step instanceof Promise) yield step;
-      else if (step !== NOTHING) pieces.push(Buffer.from(step));
+    for (const batch of drain(splitter, new RecordBatch())) {
+      for (const step of pipeline.convert(batch)) {
+        if (step instanceof Promise) yield step;
+        // Nothing comes after the one record of a payload that would write over it.
+        else if (step !== NOTHING) pieces.push(hasMany ? Buffer.from(step) : step);
+      }
     }
-    if (pieces.length === 0 && !conversion.converter.stack.framing.hasMany) return undefined;
+    if (pieces.length === 0 && !hasMany) return undefined;
     return after.reduce<Buffer>(
       (bytes, stage) => stage.whole(bytes),
       pieces.length === 1 ? pieces[0] : Buffer.concat(pieces),
@@ -79,13 +83,14 @@ function* convertWhole(pipeline: Pipeline, payload: Buffer): Generator<Promise<u
 export async function* runStream(
   pipeline: Pipeline,
   payload: Chunks,
-  memory = UNCOUNTED,
+  convertAll = (splitter: Splitter, chunks: Chunks): AsyncIterable<Buffer> =>
+    convertChunks(pipeline.convert, splitter, chunks),
 ): AsyncGenerator<Buffer> {
   const { conversion, before, after } = pipeline;
   const sampler = new Sampler(payload);
   try {
     const framed = before.reduce<Chunks>((chunks, stage) => stage.stream(chunks), sampler.chunks());
-    let converted: Chunks = convertChunks(pipeline, framed, memory);
+    let converted: Chunks = convertAll(pipeline.splitter, framed);
     if (!conversion.converter.stack.framing.hasMany) {
       const pieces: Buffer[] = [];
       for await (const piece of converted) if (piece !== NOTHING) pieces.push(piece);
@@ -102,43 +107,70 @@ export async function* runStream(
 }
 
 async function* convertChunks(
-  pipeline: Pipeline,
+  convert: Pipeline["convert"],
+  splitter: Splitter,
+  chunks: Chunks,
+): AsyncGenerator<Buffer> {
+  const turns = new Turns();
+  for await (const batch of batchesOf(splitter, chunks, UNCOUNTED)) {
+    if ("error" in batch) throw batch.error;
+    for (const step of convert(batch)) {
+      if (step instanceof Promise) await step;
+      else yield step;
+      await turns.share();
+    }
+  }
+}
+
+/**
+ * The records as they arrive, each batch good until the next is asked for. If the payload breaks, the last is its error,
+ * which is not thrown so that the records before it can be finished first.
+ */
+export async function* batchesOf(
+  splitter: Splitter,
   chunks: Chunks,
   memory: MemoryLease,
-): AsyncGenerator<Buffer> {
-  const { splitter } = pipeline;
+): AsyncGenerator<RecordBatch | { error: unknown }> {
   const batch = new RecordBatch();
   let heldBytes = 0;
-  let turnEnd = performance.now() + TURN_MILLISECONDS;
-  async function* convertArrived(): AsyncGenerator<Buffer> {
+  function* arrived(): Generator<RecordBatch> {
     if (splitter.heldBytes > heldBytes) memory.take(splitter.heldBytes - heldBytes);
     else memory.give(heldBytes - splitter.heldBytes);
     heldBytes = splitter.heldBytes;
-    for (const step of drain(pipeline, batch)) {
-      if (step instanceof Promise) await step;
-      else yield step;
-      if (performance.now() < turnEnd) continue;
-      await yieldToEventLoop();
-      turnEnd = performance.now() + TURN_MILLISECONDS;
+    yield* drain(splitter, batch);
+  }
+  try {
+    for await (const chunk of chunks) {
+      splitter.push(chunk);
+      yield* arrived();
     }
+    splitter.finish();
+    yield* arrived();
+    memory.give(heldBytes);
+  } catch (error) {
+    yield { error };
   }
-  for await (const chunk of chunks) {
-    splitter.push(chunk);
-    yield* convertArrived();
-  }
-  splitter.finish();
-  yield* convertArrived();
-  memory.give(heldBytes);
 }
 
-/** Converts the records that the splitter has. Those before a break in the framing come before its error. */
-function* drain({ splitter, convert }: Pipeline, batch: RecordBatch): Generator<Step> {
+/** Lets other work in every few milliseconds. */
+export class Turns {
+  private end = performance.now() + TURN_MILLISECONDS;
+
+  async share(): Promise<void> {
+    if (performance.now() < this.end) return;
+    await yieldToEventLoop();
+    this.end = performance.now() + TURN_MILLISECONDS;
+  }
+}
+
+/** The records that the splitter has. Those before a break in the framing come before its error. */
+function* drain(splitter: Splitter, batch: RecordBatch): Generator<RecordBatch> {
   for (let hasMore = true; hasMore; ) {
     batch.clear();
     try {
       hasMore = splitter.fill(batch);
     } finally {
-      if (batch.count > 0) yield* convert(batch);
+      if (batch.count > 0) yield batch;
     }
   }
 }

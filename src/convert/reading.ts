@@ -4,7 +4,7 @@ import { Char } from "../common/chars.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { BadRecord } from "../common/record-batch.js";
 import type { Transcoder } from "../common/transcoder.js";
-import { type OpenRecord, RecordReader } from "../payload/record-reader.js";
+import { type OpenRecord, readRecord } from "../payload/record-reader.js";
 import { stageOf } from "../payload/stage.js";
 import type { Conversion } from "./conversion.js";
 import { diagnoseProtobuf } from "./diagnosis.js";
@@ -39,22 +39,15 @@ function asJsonArray(): Transcoder {
   };
 }
 
-/** Gives the way from each framed record of a payload to its header and its message. */
-export function recordOpener({
-  converter,
-  summary,
-}: Conversion): (frame: Buffer | null | BadRecord) => OpenRecord {
-  const reader = new RecordReader(converter.stack);
-  return (frame) => {
-    const record = reader.open(frame);
-    const { header, message } = record;
-    if (header && summary.confluentId === undefined && summary.confluentGuid === undefined) {
-      summary.confluentId = header.id;
-      summary.confluentGuid = header.guid;
-    }
-    // There the header is the framing, and no mode forgives broken framing.
-    if (converter.options.framing === "confluent" && message && !Buffer.isBuffer(message))
-      throw new ProtoshiftError(message.code, message.detail, { offset: message.offset });
-    return record;
-  };
+/** Takes off the layers between a record's framing and its message. */
+export function openRecord(frame: Buffer | null | BadRecord, conversion: Conversion): OpenRecord {
+  const { stack, options } = conversion.converter;
+  const record = readRecord(frame, stack);
+  const { header, message } = record;
+  if (header) conversion.summary.noteHeader(header);
+  if (Buffer.isBuffer(message)) conversion.countUnpacked(message.length);
+  // There the header is the framing, and no mode forgives broken framing.
+  else if (message && options.framing === "confluent")
+    throw new ProtoshiftError(message.code, message.detail, { offset: message.offset });
+  return record;
 }

@@ -3,7 +3,7 @@ import { sqlTypeOfForm, sqlTypeOfKind } from "../codec/columns/sql-types.js";
 import { JsonForm, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
 import { findUnboundedRecursion } from "../codec/plan/recursion.js";
 import { ProtoshiftError } from "../common/errors.js";
-import { describeLimit } from "../common/limits.js";
+import { describeLimit, type Limits } from "../common/limits.js";
 import { Unroller } from "./unroller.js";
 
 interface DdlSyntax {
@@ -32,7 +32,7 @@ const SYNTAXES: Record<"spark" | "flink", DdlSyntax> = {
   },
 };
 
-export function ddlOf(root: MessagePlan, engine: keyof typeof SYNTAXES): string {
+export function ddlOf(root: MessagePlan, engine: keyof typeof SYNTAXES, limits: Limits): string {
   if (root.form !== JsonForm.Object) {
     throw new ProtoshiftError(
       "NON_STRUCT_TYPE",
@@ -45,7 +45,7 @@ export function ddlOf(root: MessagePlan, engine: keyof typeof SYNTAXES): string 
     throw new ProtoshiftError("LIMIT_EXCEEDED", detail, { hint: recursion.hint, limit: "depth" });
   }
   const { struct, separator, renamed } = SYNTAXES[engine];
-  const unroller = new Unroller(root.rules.limits);
+  const unroller = new Unroller(limits);
   const scalar = (name: string): string => unroller.spend(renamed.get(name) ?? name);
   const enclosed = (name: string, inner: string): string =>
     `${unroller.spend(`${name}<`)}${inner}${unroller.spend(">")}`;

@@ -1,5 +1,6 @@
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { checkDecodable } from "../codec/plan/recursion.js";
+import type { Limits } from "../common/limits.js";
 import { ddlOf } from "./ddl.js";
 import { exampleOf } from "./example.js";
 import { jsonSchemaOf, type RecordTraits } from "./json-schema.js";
@@ -16,10 +17,11 @@ export function describe(
   plan: MessagePlan,
   records: RecordTraits,
   format: Format,
+  limits: Limits,
 ): { isJson: boolean; text: string } {
   // An example is for encode, which takes a recursive schema in any dialect.
-  if (format === "example") return { isJson: true, text: exampleOf(plan) };
+  if (format === "example") return { isJson: true, text: exampleOf(plan, limits) };
   checkDecodable(plan);
   if (format === "json-schema") return { isJson: true, text: JSON.stringify(jsonSchemaOf(plan, records)) };
-  return { isJson: false, text: ddlOf(plan, format === "spark-ddl" ? "spark" : "flink") };
+  return { isJson: false, text: ddlOf(plan, format === "spark-ddl" ? "spark" : "flink", limits) };
 }

@@ -1,4 +1,5 @@
 /** A value that encode accepts, with something in every field that is near enough to the root. */
+
 import {
   JsonForm,
   Kind,
@@ -9,6 +10,7 @@ import {
   valueSlotOf,
 } from "../codec/plan/plan.js";
 import { ProtoshiftError } from "../common/errors.js";
+import type { Limits } from "../common/limits.js";
 import { Unroller } from "./unroller.js";
 
 /** The example is as deep as it can be without getting longer than this, or than its first level. */
@@ -26,11 +28,11 @@ const FORM_EXAMPLES = new Map<JsonForm, string>([
 ]);
 FORM_EXAMPLES.set(JsonForm.AnyText, JSON.stringify(FORM_EXAMPLES.get(JsonForm.Any)));
 
-export function exampleOf(root: MessagePlan): string {
-  let example = exampleToDepth(root, 1);
+export function exampleOf(root: MessagePlan, limits: Limits): string {
+  let example = exampleToDepth(root, 1, limits);
   for (let depth = 2; depth <= MAX_DEPTH; depth++) {
     try {
-      const deeper = exampleToDepth(root, depth);
+      const deeper = exampleToDepth(root, depth, limits);
       if (deeper.length > READABLE_BYTES) break;
       example = deeper;
     } catch (error) {
@@ -42,8 +44,8 @@ export function exampleOf(root: MessagePlan): string {
 }
 
 /** Past the depth, and where a type would contain itself, only required fields are filled in. */
-function exampleToDepth(root: MessagePlan, maxDepth: number): string {
-  const unroller = new Unroller(root.rules.limits);
+function exampleToDepth(root: MessagePlan, maxDepth: number, limits: Limits): string {
+  const unroller = new Unroller(limits);
 
   const ofMessage = (plan: MessagePlan): string => {
     if (plan.form !== JsonForm.Object)

@@ -1,6 +1,7 @@
 import { checkAddress } from "../catalog/sources/confluent/address.js";
 import { ConfluentRegistry } from "../catalog/sources/confluent/registry.js";
 import { limitsWith } from "../common/limits.js";
+import { andThen } from "../common/maybe-promise.js";
 import { parseParameters } from "../convert/parameters.js";
 import { createConverter } from "./converter.js";
 import { pairsOf } from "./inputs.js";
@@ -18,7 +19,7 @@ export function connectRegistry(url: string, { token, limits }: RegistryOptions 
       const parameters = parseParameters(pairs);
       checkAddress(parameters.address, registry.client.base);
       const methods = createConverter(
-        (wanted) => registry.converterFor(wanted.subject, wanted),
+        (wanted) => andThen(registry.targetFor(wanted.subject, wanted), ({ converter }) => converter),
         pairs,
         parameters,
       );

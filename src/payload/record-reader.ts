@@ -1,5 +1,5 @@
 /** Takes off the layers between a record's framing and its message. */
-import { byteLimitOf, checkByteLimit, type Limits } from "../common/limits.js";
+import type { Limits } from "../common/limits.js";
 import { type BadRecord, malformed } from "../common/record-batch.js";
 import { decompressRecord } from "./compressions/compression.js";
 import type { RecordHeader } from "./headers/header.js";
@@ -10,23 +10,14 @@ export interface OpenRecord {
   message: Buffer | null | BadRecord;
 }
 
-/** It serves one payload. */
-export class RecordReader {
-  private unpackedBytes = 0;
-
-  constructor(private readonly stack: LayerStack) {}
-
-  open(frame: Buffer | null | BadRecord): OpenRecord {
-    const { ofRecords, header, limits } = this.stack;
-    const record = Buffer.isBuffer(frame) ? unwrapRecord(frame, ofRecords, limits) : frame;
-    if (!Buffer.isBuffer(record)) return { message: record };
-    const opened = header?.read(record, limits) ?? { message: record };
-    if (!("message" in opened)) return { message: opened };
-    this.unpackedBytes += opened.message.length;
-    if (this.unpackedBytes > limits.bodyBytes && this.stack.framing.hasMany)
-      checkByteLimit(this.unpackedBytes, byteLimitOf("bodyBytes", limits));
-    return opened;
-  }
+export function readRecord(
+  frame: Buffer | null | BadRecord,
+  { ofRecords, header, limits }: LayerStack,
+): OpenRecord {
+  const record = Buffer.isBuffer(frame) ? unwrapRecord(frame, ofRecords, limits) : frame;
+  if (header === undefined || !Buffer.isBuffer(record)) return { message: record };
+  const opened = header.read(record, limits);
+  return "message" in opened ? opened : { message: opened };
 }
 
 /** An empty line is an empty record, whatever the layers. */

@@ -3,6 +3,9 @@ import type { Logger } from "pino";
 import type { Registry as MetricsRegistry } from "prom-client";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { suggest } from "../common/suggest.js";
+import { Dispatcher } from "../pool/dispatcher.js";
+import { Pool } from "../pool/pool.js";
+import { usableCores } from "../pool/threads.js";
 import type { ServerConfig } from "./config.js";
 import { openCatalog } from "./open-catalog.js";
 import { documentRoutes } from "./openapi/document.js";
@@ -34,7 +37,8 @@ export function buildApp(
   shareMetrics?: (own: MetricsRegistry) => () => Promise<string>,
 ): FastifyInstance {
   const { limits } = config;
-  const catalog = openCatalog(config, log);
+  const pool = new Pool(config.threads || Math.ceil(usableCores() / config.workers), limits);
+  const catalog = openCatalog(config, pool, log);
   const resources = {
     memory: new Budget("inFlightBytes", limits),
     disk: new Budget("spoolBytes", limits),
@@ -44,9 +48,15 @@ export function buildApp(
   const metrics = new Metrics();
   const stalls = new StallWatch(config);
   const lifecycle = new Lifecycle(resources, metrics, log, stalls);
-  addGauges(metrics, catalog, resources, lifecycle);
+  addGauges(metrics, catalog, resources, lifecycle, pool);
   const renderMetrics = shareMetrics?.(metrics.registry) ?? (() => metrics.registry.metrics());
-  const services: Services = { config, catalog, renderMetrics, isStopping: () => lifecycle.isStopping };
+  const services: Services = {
+    config,
+    catalog,
+    dispatcher: new Dispatcher(pool),
+    renderMetrics,
+    isStopping: () => lifecycle.isStopping,
+  };
 
   const unrouted = metrics.statsOf("unknown");
   const refuse = (error: unknown, request: FastifyRequest, reply: FastifyReply): void => {
@@ -75,7 +85,7 @@ export function buildApp(
   app.addHook("preClose", () => lifecycle.drain(app, config.shutdownSeconds));
   app.addHook("onClose", () => {
     stalls.stop();
-    return catalog.close();
+    return Promise.all([catalog.close(), pool.close()]);
   });
   return app;
 }

@@ -11,6 +11,9 @@ export interface ServerConfig {
   spoolDir: string;
   apiKeys: string[];
   adminKeys: string[];
+  workers: number;
+  /** 0 means as many as there are cores for each worker. */
+  threads: number;
   trustProxy: string;
   corsOrigins: string[];
   basePath: string;

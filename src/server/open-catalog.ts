@@ -4,16 +4,19 @@ import { SchemaFolder } from "../catalog/sources/folder.js";
 import { DirectoryStore } from "../catalog/stores/directory.js";
 import { PostgresStore } from "../catalog/stores/postgres.js";
 import { type Limits, variableOfLimit } from "../common/limits.js";
+import { SchemaLoader } from "../pool/loader.js";
+import type { Pool } from "../pool/pool.js";
 import type { ServerConfig } from "./config.js";
 
 export function openCatalog(
   { databaseUrl, dataDir, schemaDir, confluentUrl, confluentToken, limits }: ServerConfig,
+  pool: Pool,
   log: Logger,
 ): SchemaCatalog {
   const store = databaseUrl === "" ? new DirectoryStore(dataDir) : new PostgresStore(databaseUrl);
   const folder = schemaDir === "" ? undefined : new SchemaFolder(schemaDir, limits);
   const registry = confluentUrl === "" ? undefined : { url: confluentUrl, token: confluentToken };
-  return new SchemaCatalog({ store, folder, registry }, limits, {
+  return new SchemaCatalog({ store, folder, registry }, limits, new SchemaLoader(limits, pool), {
     onStoreFailure: (error) => log.error({ err: error }, "the store failed"),
     onStoreBack: () => log.info("the store is back"),
     onFolderWarning: (warning) => log.warn(warning),

@@ -1,7 +1,9 @@
 import { isAbsolute, posix, relative, resolve, sep } from "node:path";
+import { serialize } from "node:v8";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
+import { shared } from "../../common/shared-memory.js";
 import { suggest } from "../../common/suggest.js";
 import { isSameListing, type Listing, listFolder } from "../../schema/folder/listing.js";
 
@@ -14,6 +16,8 @@ export interface Snapshot {
   /** Counts the changes that were seen. */
   version: number;
   listing: Listing;
+  /** The same, for the pool. */
+  serialized: Uint8Array;
 }
 
 /** Watches a folder of read-only schemas. From its first use on it is listed in the background, so requests need not wait. */
@@ -92,7 +96,7 @@ export class SchemaFolder {
     this.snapshot =
       known && isSameListing(known.listing, listing)
         ? known
-        : { version: (known?.version ?? 0) + 1, listing };
+        : { version: (known?.version ?? 0) + 1, listing, serialized: shared(serialize(listing)) };
     return this.snapshot;
   }
 }

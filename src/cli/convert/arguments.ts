@@ -26,6 +26,7 @@ export interface Arguments {
   pairs: Pair[];
   limits: Limits;
   registry: RegistryAccess | undefined;
+  threads: number | undefined;
   input: string | undefined;
   output: string | undefined;
   isNdjson: boolean;
@@ -65,11 +66,15 @@ export function parseArguments(args: string[], environment: NodeJS.ProcessEnv): 
   }
   const url = last("confluent-url") ?? environment[URL_VARIABLE];
   const token = last("confluent-token") ?? environment[TOKEN_VARIABLE];
+  const threads = last("threads") ?? environment.PROTOSHIFT_THREADS;
+  if (threads && !/^[1-9]\d?\d?$/.test(threads))
+    throw usage(`--threads takes a number from 1, not ${quote(threads)}.`);
   const unlessDash = (path: string | undefined): string | undefined => (path === "-" ? undefined : path);
   return {
     schemaPaths: take((key) => parameterNamed(key) === "schema" || parameterNamed(key) === "descriptor"),
     limits: limitsWith(limits),
     registry: url ? { url, token } : undefined,
+    threads: threads ? Number(threads) : undefined,
     input: unlessDash(positionals[0]),
     output: unlessDash(last("output")),
     isNdjson: last("ndjson") === "true",

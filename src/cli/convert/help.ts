@@ -29,6 +29,8 @@ It reads FILE or standard input. The status is 1 for bad data, and 2 for bad usa
       --header confluent, or --schema.registry.subject NAME and perhaps --schema.registry.version N.
   --output, -o FILE
       Write here, and not to standard output. The file appears only on success.
+  --threads N
+      How many threads convert the records of a large file. The default is one for each core.
   --ndjson
       Encode: each line is a record, even if it starts with a bracket.
   --max-message-bytes SIZE, --max-depth N, and so on

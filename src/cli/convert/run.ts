@@ -4,13 +4,11 @@ import { referenceIn } from "../../catalog/reference.js";
 import { baseOf, checkAddress, noRegistry } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError, systemCodeOf } from "../../common/errors.js";
 import { indentJson } from "../../common/indent-json.js";
-import { Conversion, type Converter } from "../../convert/conversion.js";
+import { Conversion } from "../../convert/conversion.js";
 import { describeResult, splitFormat } from "../../convert/describe.js";
-import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
-import { schemalessConverter } from "../../convert/inspect.js";
+import { DIRECTIONS, type Direction, INSPECT } from "../../convert/directions.js";
 import { type Parameters, parseParameters } from "../../convert/parameters.js";
-import { runStream } from "../../convert/pipeline.js";
-import { SchemaConverters } from "../../convert/schema-converters.js";
+import { SharedSchema, schemalessTarget, type Target } from "../../pool/shared-schema.js";
 import type { ConversionCommand } from "../main.js";
 import { type Arguments, parseArguments, usage } from "./arguments.js";
 import { help } from "./help.js";
@@ -19,14 +17,13 @@ import { type Output, openOutput } from "./output.js";
 import { withProgress } from "./progress.js";
 import { reportError, reportSummary, say } from "./report.js";
 import { schemaAt } from "./schema-paths.js";
+import { convertInput } from "./threads.js";
 
 const enum Status {
   Done = 0,
   BadData = 1,
   BadUsage = 2,
 }
-
-const DIRECTIONS = { decode: DECODE, encode: ENCODE, inspect: INSPECT };
 
 /** Returns the exit status. */
 export async function runConversion(command: ConversionCommand, args: string[]): Promise<number> {
@@ -55,37 +52,36 @@ export async function runConversion(command: ConversionCommand, args: string[]):
   }
 }
 
-async function converterAt(
+async function targetAt(
   { schemaPaths, limits, registry }: Arguments,
   parameters: Parameters,
-): Promise<Converter> {
+): Promise<Target> {
   checkAddress(parameters.address, registry && baseOf(registry.url));
   if (parameters.subject && schemaPaths.length > 0)
     throw usage("There is both a --schema and a subject. Give one.");
   if (schemaPaths.length === 0 && referenceIn(parameters, registry !== undefined)?.kind === "registry") {
     if (registry === undefined) throw noRegistry(parameters.subject);
     const { ConfluentRegistry } = await import("../../catalog/sources/confluent/registry.js");
-    return new ConfluentRegistry(registry, limits).converterFor(parameters.subject, parameters);
+    return new ConfluentRegistry(registry, limits).targetFor(parameters.subject, parameters);
   }
   const schema = await schemaAt(schemaPaths, parameters, limits);
   for (const warning of schema.warnings) say(`warning: ${warning}`);
-  return new SchemaConverters(schema, limits).converterFor(parameters);
+  return SharedSchema.of(schema, limits).targetFor(parameters);
 }
 
 async function describe(given: Arguments, output: Output): Promise<void> {
   if (given.input !== undefined) throw usage("describe reads no input.");
   const { format, pairs } = splitFormat(given.pairs);
-  const { isJson, text } = describeResult(await converterAt(given, parseParameters(pairs)), format);
+  const { isJson, text } = describeResult((await targetAt(given, parseParameters(pairs))).converter, format);
   await output.write(`${isJson && output.isTerminal ? indentJson(text) : text}\n`);
 }
 
 /** Checks all that can be checked without the input, and returns what converts it. */
 async function prepare(direction: Direction, given: Arguments, output: Output): Promise<() => Promise<void>> {
   const parameters = parseParameters(given.pairs);
-  const converter: Converter =
-    direction === INSPECT
-      ? schemalessConverter(parameters.options, given.limits)
-      : await converterAt(given, parameters);
+  const target =
+    direction === INSPECT ? schemalessTarget(parameters, given.limits) : await targetAt(given, parameters);
+  const { converter } = target;
   direction.check(converter);
   const writesJson = direction.reads === "protobuf";
   if (output.isTerminal && !writesJson && !converter.stack.isText) {
@@ -100,7 +96,14 @@ async function prepare(direction: Direction, given: Arguments, output: Output): 
   return async () => {
     const showsProgress = process.stderr.isTTY && !output.isTerminal;
     const chunks = showsProgress ? withProgress(input.chunks, input.size, conversion.summary) : input.chunks;
-    for await (const chunk of runStream(direction.pipeline(conversion), chunks)) {
+    for await (const chunk of convertInput(
+      direction,
+      target,
+      conversion,
+      chunks,
+      input.size,
+      given.threads,
+    )) {
       if (chunk.length > 0)
         await output.write(output.isTerminal && writesJson ? indentJson(chunk.toString()) : chunk);
     }

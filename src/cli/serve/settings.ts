@@ -127,6 +127,10 @@ const GENERAL = {
   apiKeys: list("PROTOSHIFT_API_KEYS", "Bearer keys. Once set, converting and reading schemas need a key."),
   adminKeys: list("PROTOSHIFT_ADMIN_KEYS", "Bearer keys that may also store and delete schemas and names."),
   workers: integer("PROTOSHIFT_WORKERS", 1, 1, 256, "Processes on the one port. Each has its own limits."),
+  threads: {
+    ...integer("PROTOSHIFT_THREADS", 0, 1, 256, "Threads for heavy work, in each process."),
+    shownDefault: "the container's cores, shared among the processes",
+  },
   trustProxy: text(
     "PROTOSHIFT_TRUST_PROXY",
     "false",

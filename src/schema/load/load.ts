@@ -21,8 +21,9 @@ export async function loadUpload(
   parts: readonly Part[],
   selection: Selection,
   limits: Limits,
+  mayUnpack = true,
 ): Promise<Schema> {
-  const reader = new UploadReader(limits);
+  const reader = new UploadReader(limits, mayUnpack);
   let files: SourceFile[] = [];
   for (const [index, { name, bytes }] of parts.entries()) {
     files = files.concat(

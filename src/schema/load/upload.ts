@@ -4,6 +4,7 @@ import { constants, gunzipSync } from "node:zlib";
 import type { JsonObject } from "@bufbuild/protobuf";
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, quote, reasonOf, systemCodeOf } from "../../common/errors.js";
+import { HeavyWork } from "../../common/heavy-work.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { toUtf8, wideEncodingOf } from "../../common/utf8.js";
 import { GZIP } from "../../payload/compressions/zlib.js";
@@ -41,7 +42,11 @@ export class UploadReader {
   private readonly counter: PartCounter;
   private compiledBytes = 0;
 
-  constructor(readonly limits: Limits) {
+  /** Without `mayUnpack`, an archive or gzip throws HeavyWork, since a few bytes can unpack to many. */
+  constructor(
+    readonly limits: Limits,
+    private readonly mayUnpack = true,
+  ) {
     this.budget = new ArchiveBudget(limits);
     this.counter = new PartCounter(limits);
   }
@@ -49,8 +54,9 @@ export class UploadReader {
   async read(bytes: Buffer, name: string, layers = 0): Promise<SourceFile[]> {
     if (layers > MAX_LAYERS)
       throw new ProtoshiftError("INVALID_SCHEMA", "The upload is packed in too many layers.");
-    if (GZIP.recognises(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
     const archive = ARCHIVE_FORMATS.find((format) => format.recognises(bytes));
+    if (!this.mayUnpack && (archive || GZIP.recognises(bytes))) throw new HeavyWork();
+    if (GZIP.recognises(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
     if (archive) return readArchive(archive, bytes, this, layers + 1);
     if (isClassFile(bytes)) return this.readClass(bytes, name);
     if (isBinary(bytes)) return this.compiled(readBinary(this.counted(bytes), this.counter));

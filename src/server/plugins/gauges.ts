@@ -1,4 +1,5 @@
 import type { SchemaCatalog } from "../../catalog/catalog.js";
+import type { Pool } from "../../pool/pool.js";
 import type { Resources } from "../resources/request-scope.js";
 import type { Lifecycle } from "./lifecycle.js";
 import type { Metrics } from "./metrics.js";
@@ -9,6 +10,7 @@ export function addGauges(
   catalog: SchemaCatalog,
   { memory, disk }: Resources,
   lifecycle: Lifecycle,
+  pool: Pool,
 ): void {
   const { cache } = catalog;
   metrics.addGauge(
@@ -17,6 +19,7 @@ export function addGauges(
     () => lifecycle.inFlight,
   );
   metrics.addGauge("protoshift_in_flight_bytes", "Bytes that requests hold in memory.", () => memory.used);
+  metrics.addGauge("protoshift_pool_jobs", "Jobs that run on the pool, or wait for it.", () => pool.jobCount);
   metrics.addGauge("protoshift_spool_bytes", "Bytes that requests hold in spool files.", () => disk.used);
   metrics.addGauge(
     "protoshift_cache_bytes",

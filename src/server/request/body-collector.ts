@@ -1,6 +1,7 @@
 /** Collects bytes within a limit. */
 
 import { type ByteLimit, checkByteLimit } from "../../common/limits.js";
+import { copyInto } from "../../common/shared-memory.js";
 import type { Lease } from "../resources/budget.js";
 
 /** Collects chunks into one buffer, within a limit and a lease of memory. */
@@ -34,7 +35,7 @@ export class BodyCollector {
     checkByteLimit(this.length, this.limit);
     this.memory.take(chunk.length);
     if (this.target) {
-      this.target.set(chunk, this.length - chunk.length);
+      copyInto(this.target, this.length - chunk.length, chunk);
     } else if (this.chunks.push(chunk) - this.joinedChunks >= MAX_LOOSE_CHUNKS) {
       this.chunks.push(Buffer.concat(this.chunks.splice(this.joinedChunks++)));
     }

@@ -3,7 +3,8 @@
 import type { IncomingMessage } from "node:http";
 import type { FastifyRequest } from "fastify";
 import { ProtoshiftError, quote } from "../../common/errors.js";
-import { type ByteLimit, checkByteLimit, KiB } from "../../common/limits.js";
+import { type ByteLimit, checkByteLimit, KiB, MiB } from "../../common/limits.js";
+import { allocateShared } from "../../common/shared-memory.js";
 import { decompressChunks } from "../../payload/compressions/compression.js";
 import { BROTLI } from "../../payload/compressions/zlib.js";
 import { COMPRESSIONS } from "../../payload/formats.js";
@@ -13,6 +14,8 @@ import { clientGone } from "./client-gone.js";
 
 /** A smaller body mostly comes in one chunk, which needs no other memory. */
 const POOLED_BYTES = 64 * KiB;
+
+const SHARED_BYTES = 2 * MiB;
 
 const CONTENT_ENCODINGS = new Map<string, Parameters<typeof decompressChunks>[0]>([
   ["gzip", COMPRESSIONS.gzip],
@@ -82,7 +85,10 @@ export function readBody(request: FastifyRequest, limit: ByteLimit, isPassing = 
     const declared = checkDeclaredLength(raw, limit);
     scope.memory.checkRoom(declared);
     const isPooled = isPassing && declared > POOLED_BYTES && BufferPool.serves(declared);
-    const collector = new BodyCollector(limit, scope.memory, isPooled ? scope.allocate(declared) : undefined);
+    // A large body is for the pool, which can then read it where it is.
+    const target =
+      declared > SHARED_BYTES ? allocateShared(declared) : isPooled ? scope.allocate(declared) : undefined;
+    const collector = new BodyCollector(limit, scope.memory, target);
     const onEnd = (): void => resolve(collector.finish());
     const onData = (chunk: Buffer): void => {
       try {

@@ -33,7 +33,7 @@ export function hintAtEnvelope(error: ProtoshiftError, body: Buffer | undefined,
     const lacksParameter = error.code === "MESSAGE_NOT_FOUND" || error.code === "INVALID_REQUEST";
     if (lacksParameter && /json/i.test(contentType))
       error.facts.hint = `${error.facts.hint ?? ""} ${rule}`.trim();
-  } else if (startsLikeEnvelope(body) && body.includes('"data"')) {
+  } else if (startsLikeEnvelope(body) && body.subarray(0, 4 * MiB).includes('"data"')) {
     error.facts.hint = `${rule} To send an envelope, move them into it.`;
   }
 }
@@ -49,10 +49,17 @@ export function parametersTooLong(): ProtoshiftError {
   );
 }
 
-export function readEnvelope(body: Buffer, limits: Limits): Envelope {
+/** As the codec's `membersOf`, on whichever thread suits the size. */
+export type MemberFinder = (json: Buffer, maxMembers: number) => Promise<JsonMember[] | undefined>;
+
+export async function readEnvelope(
+  body: Buffer,
+  limits: Limits,
+  findMembers: MemberFinder,
+): Promise<Envelope> {
   if (body.length === 0) throw refuse("The request has no parameters and no body.", RAW_HINT);
   const envelope: Envelope = { pairs: [], descriptors: [], data: undefined };
-  for (const [key, json] of checkedMembersOf(body, limits)) {
+  for (const [key, json] of await checkedMembersOf(body, findMembers)) {
     if (key === "data") {
       envelope.data = json;
     } else if (isJsonNull(json)) {
@@ -81,12 +88,13 @@ const MEMBER_NAMES = ["data", "message", "schema", "descriptor", "options"];
 /** More than an envelope can have without naming one thing twice. */
 const MAX_MEMBERS = 32;
 
-function checkedMembersOf(body: Buffer, limits: Limits): JsonMember[] {
+async function checkedMembersOf(body: Buffer, findMembers: MemberFinder): Promise<JsonMember[]> {
   let members: JsonMember[] | undefined;
   try {
-    members = membersOf(toUtf8(body, "MALFORMED_JSON"), limits, MAX_MEMBERS);
+    members = await findMembers(toUtf8(body, "MALFORMED_JSON"), MAX_MEMBERS);
   } catch (error) {
-    if (error instanceof ProtoshiftError && !startsLikeEnvelope(body)) error.facts.hint = RAW_HINT;
+    if (error instanceof ProtoshiftError && error.code !== "OVERLOADED" && !startsLikeEnvelope(body))
+      error.facts.hint = RAW_HINT;
     throw error;
   }
   if (members === undefined) throw refuse("An envelope is a JSON object.", RAW_HINT);

@@ -14,6 +14,7 @@ import {
 } from "../../convert/parameters.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";
+import type { Services } from "../routes/services.js";
 import { readBody } from "./body.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
 import { payloadInEnvelope, withTextEncoding } from "./envelope-data.js";
@@ -40,13 +41,13 @@ export interface Fields<Data> {
 export function readConversion(
   request: FastifyRequest,
   side: "protobuf" | "json",
-  limits: Limits,
+  services: Services,
 ): ConversionRequest | Promise<ConversionRequest> {
-  if (isMultipart(request)) return readMultipartConversion(request, limits);
+  if (isMultipart(request)) return readMultipartConversion(request, services.config.limits);
   const parameters = rawParametersOf(request);
   return parameters
     ? { parameters, payload: new BodyPayload(request) }
-    : readEnvelopeConversion(request, side, limits);
+    : readEnvelopeConversion(request, side, services);
 }
 
 /** Inspecting needs no schema, so it has no envelope. */
@@ -68,10 +69,10 @@ async function readMultipartConversion(request: FastifyRequest, limits: Limits):
 async function readEnvelopeConversion(
   request: FastifyRequest,
   side: "protobuf" | "json",
-  limits: Limits,
+  services: Services,
 ): Promise<ConversionRequest> {
-  const body = await readBody(request, byteLimitOf("jsonBytes", limits));
-  const { pairs, descriptors, data } = envelopeFields(request, body, limits);
+  const body = await readBody(request, byteLimitOf("jsonBytes", services.config.limits));
+  const { pairs, descriptors, data } = await envelopeFields(request, body, services);
   const given = parseParameters(pairs, descriptors);
   const parameters = side === "json" ? given : withTextEncoding(given);
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The envelope has no member data.");
@@ -86,14 +87,21 @@ async function readEnvelopeConversion(
 }
 
 /** The parameters of a request that has no payload, and may have no body. */
-export async function readFields(request: FastifyRequest, limits: Limits): Promise<Fields<unknown>> {
+export async function readFields(request: FastifyRequest, services: Services): Promise<Fields<unknown>> {
+  const { limits } = services.config;
   if (isMultipart(request)) return readMultipartFields(request, limits);
   const body = await readBody(request, byteLimitOf("jsonBytes", limits));
-  return envelopeFields(request, body.length > 0 ? body : Buffer.from("{}"), limits);
+  return envelopeFields(request, body.length > 0 ? body : Buffer.from("{}"), services);
 }
 
-function envelopeFields(request: FastifyRequest, body: Buffer, limits: Limits): Fields<Buffer> {
-  const { pairs, descriptors, data } = readEnvelope(body, limits);
+async function envelopeFields(
+  request: FastifyRequest,
+  body: Buffer,
+  { config, dispatcher }: Services,
+): Promise<Fields<Buffer>> {
+  const { pairs, descriptors, data } = await readEnvelope(body, config.limits, (json, most) =>
+    dispatcher.membersOf(json, most, request.scope),
+  );
   return { pairs: queryPairsOf(request).concat(pairs), descriptors, data };
 }
 

@@ -3,17 +3,17 @@ import { referenceIn } from "../../catalog/reference.js";
 import { checkAddress } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
-import type { Converter } from "../../convert/conversion.js";
 import type { Parameters } from "../../convert/parameters.js";
+import type { Target } from "../../pool/shared-schema.js";
 import type { RequestScope } from "../resources/request-scope.js";
 import { VERSION_HEADERS } from "../summary-headers.js";
 
 /** The converter that a request's parameters ask for. At once if the schema is cached. */
-export function converterOf(
+export function targetOf(
   parameters: Parameters,
   catalog: SchemaCatalog,
   { headers }: RequestScope,
-): MaybePromise<Converter> {
+): MaybePromise<Target> {
   const { registry } = catalog;
   checkAddress(parameters.address, registry?.client.base);
   const reference = referenceIn(parameters, registry !== undefined);
@@ -22,7 +22,7 @@ export function converterOf(
       hint: "Give message, and its schema unless that is in the schema folder.",
     });
   }
-  return catalog.converterFor(reference, parameters, ({ id, version }) =>
+  return catalog.targetFor(reference, parameters, ({ id, version }) =>
     headers.push(VERSION_HEADERS.id.name, id, VERSION_HEADERS.version.name, `${version}`),
   );
 }

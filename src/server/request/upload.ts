@@ -5,9 +5,9 @@ import type { SchemaCatalog } from "../../catalog/catalog.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
+import type { SharedSchema } from "../../pool/shared-schema.js";
 import type { Selection } from "../../schema/load/load.js";
 import type { Part } from "../../schema/load/upload.js";
-import type { Schema } from "../../schema/schema.js";
 import { readBody } from "./body.js";
 import { collect } from "./body-collector.js";
 import { PARAMETER_BYTES } from "./envelope.js";
@@ -61,12 +61,12 @@ export async function givenSchema(
   { parts, selection }: Upload,
   stored: string | undefined,
   catalog: SchemaCatalog,
-): Promise<Schema> {
-  if (stored === undefined) return (await catalog.inline(parts, selection)).schema;
+): Promise<SharedSchema> {
+  if (stored === undefined) return catalog.inline(parts, selection);
   if (parts.some(({ bytes }) => bytes.length > 0))
     throw new ProtoshiftError(
       "INVALID_REQUEST",
       "The request has both an upload and the parameter schema. Give one.",
     );
-  return (await catalog.stored(await catalog.idOf(stored))).schema;
+  return catalog.stored(await catalog.idOf(stored));
 }

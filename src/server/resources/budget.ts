@@ -35,6 +35,13 @@ export class Lease {
     this.budget.used += bytes;
   }
 
+  /** As much of `bytes` as would fit if this request were alone, so that it is never refused for good. */
+  takeUpTo(bytes: number): number {
+    const taken = Math.min(bytes, this.budget.limits[this.budget.name] - this.held);
+    this.take(taken);
+    return taken;
+  }
+
   give(bytes: number): void {
     const given = Math.min(bytes, this.held);
     this.held -= given;

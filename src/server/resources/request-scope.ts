@@ -1,5 +1,6 @@
 import type { Counts } from "../../codec/index.js";
 import type { ErrorCode } from "../../common/errors.js";
+import { clientGone } from "../request/client-gone.js";
 import { type Budget, Lease } from "./budget.js";
 import { BufferPool } from "./buffer-pool.js";
 import { Spool } from "./spool.js";
@@ -22,6 +23,7 @@ export class RequestScope {
   refusedWith: number | undefined;
   hasEnded = false;
   private disk: Lease | undefined;
+  private ending: AbortController | undefined;
   private spools: Spool[] | undefined;
   private borrowed: Buffer[] | undefined;
 
@@ -31,6 +33,13 @@ export class RequestScope {
     readonly headers: string[],
   ) {
     this.memory = new Lease(resources.memory);
+  }
+
+  /** Aborted once the reply is sent or the client has gone. */
+  get signal(): AbortSignal {
+    this.ending ??= new AbortController();
+    if (this.hasEnded) this.ending.abort(clientGone());
+    return this.ending.signal;
   }
 
   createSpool(): Spool {
@@ -61,6 +70,7 @@ export class RequestScope {
   release(): void {
     this.memory.release();
     this.disk?.release();
+    this.ending?.abort(clientGone());
     if (this.spools === undefined) return;
     for (const spool of this.spools.splice(0)) spool.close();
   }

@@ -9,17 +9,16 @@ import { byteLimitOf } from "../../common/limits.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
 import { Conversion, type Converter } from "../../convert/conversion.js";
 import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
-import { schemalessConverter } from "../../convert/inspect.js";
-import { runStream } from "../../convert/pipeline.js";
+import { schemalessTarget } from "../../pool/shared-schema.js";
 import { JSON_TYPE, NDJSON_TYPE, PROTOBUF_TYPE, TEXT_TYPE } from "../media-types.js";
 import { OWN_VALIDATION } from "../openapi/schema-parts.js";
 import { sendConverted } from "../reply.js";
 import { prefersNdjson } from "../request/accept.js";
 import { hintAtEnvelope } from "../request/envelope.js";
 import { hintAtBase64 } from "../request/envelope-data.js";
-import { BodyPayload, type Payload } from "../request/payload.js";
+import { BodyPayload } from "../request/payload.js";
 import { type ConversionRequest, readConversion, readInspection } from "../request/styles.js";
-import { converterOf } from "../request/target.js";
+import { targetOf } from "../request/target.js";
 import type { Spool } from "../resources/spool.js";
 import { DECODE_SCHEMA, ENCODE_SCHEMA, INSPECT_SCHEMA } from "./conversion-schemas.js";
 import type { Services } from "./services.js";
@@ -48,8 +47,13 @@ async function convert(
   direction: Direction,
   request: FastifyRequest,
   reply: FastifyReply,
-  { config: { limits }, catalog }: Services,
+  services: Services,
 ): Promise<void> {
+  const {
+    config: { limits },
+    catalog,
+    dispatcher,
+  } = services;
   const { scope, headers } = request;
   let given: ConversionRequest | undefined;
   let conversion: Conversion | undefined;
@@ -57,22 +61,33 @@ async function convert(
     const reading =
       direction === INSPECT
         ? readInspection(request, limits)
-        : readConversion(request, direction.reads, limits);
+        : readConversion(request, direction.reads, services);
     given = reading instanceof Promise ? await reading : reading;
     const { parameters, payload } = given;
     const finding =
-      direction === INSPECT
-        ? schemalessConverter(parameters.options, limits)
-        : converterOf(parameters, catalog, scope);
-    const converter = finding instanceof Promise ? await finding : finding;
-    direction.check(converter);
+      direction === INSPECT ? schemalessTarget(parameters, limits) : targetOf(parameters, catalog, scope);
+    const target = finding instanceof Promise ? await finding : finding;
+    const { converter } = target;
+    const checking = dispatcher.check(direction, target);
+    if (checking) await checking;
     const hasMany = converter.stack.framing.hasMany && payload !== null;
     conversion = new Conversion(converter, hasMany && isNdjson(direction, request));
 
     let result: MaybePromise<Buffer | Spool | undefined>;
-    if (payload === null) result = direction.ofNull(conversion);
-    else if (hasMany) result = spoolConverted(direction, conversion, payload, request);
-    else result = direction.whole(conversion, await payload.whole(direction.singleLimit(converter)), scope);
+    if (payload === null) {
+      result = direction.ofNull(conversion);
+    } else if (hasMany) {
+      const chunks = payload.chunks(byteLimitOf("bodyBytes", limits));
+      result = spooled(dispatcher.stream(direction, target, conversion, chunks, scope), request);
+    } else {
+      result = dispatcher.whole(
+        direction,
+        target,
+        conversion,
+        await payload.whole(direction.singleLimit(converter)),
+        scope,
+      );
+    }
     if (result instanceof Promise) result = await result;
     sendConverted(
       reply,
@@ -92,16 +107,9 @@ async function convert(
 }
 
 /** Many records are converted into a spool, so that the status can wait for the last. */
-async function spoolConverted(
-  direction: Direction,
-  conversion: Conversion,
-  payload: Payload,
-  { scope }: FastifyRequest,
-): Promise<Spool> {
+async function spooled(chunks: AsyncIterable<Buffer>, { scope }: FastifyRequest): Promise<Spool> {
   const spool = scope.createSpool();
-  const chunks = payload.chunks(byteLimitOf("bodyBytes", conversion.converter.limits));
-  for await (const chunk of runStream(direction.pipeline(conversion), chunks, scope.memory))
-    await spool.write(chunk);
+  for await (const chunk of chunks) await spool.write(chunk);
   await spool.settle();
   return spool;
 }

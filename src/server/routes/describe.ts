@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
-import { describeResult, FORMATS, splitFormat } from "../../convert/describe.js";
+import { FORMATS, splitFormat } from "../../convert/describe.js";
 import { parseParameters } from "../../convert/parameters.js";
 import { JSON_TYPE, TEXT_TYPE } from "../media-types.js";
 import {
@@ -12,9 +12,10 @@ import {
   TEXT,
 } from "../openapi/schema-parts.js";
 import { parseAnyBody } from "../plugins/any-body.js";
+import { READ } from "../plugins/auth.js";
 import { queryPairsOf } from "../request/query.js";
 import { type Fields, readFields } from "../request/styles.js";
-import { converterOf } from "../request/target.js";
+import { targetOf } from "../request/target.js";
 import type { Services } from "./services.js";
 
 const DESCRIBE: FastifySchema = {
@@ -47,20 +48,17 @@ const DESCRIBE_INLINE: FastifySchema = {
   "x-request-body": { required: false, content: requestStyles() },
 };
 
-export async function describeRoutes(app: FastifyInstance, { config, catalog }: Services): Promise<void> {
+export async function describeRoutes(app: FastifyInstance, services: Services): Promise<void> {
   const describe = async (fields: Omit<Fields<unknown>, "data">, reply: FastifyReply): Promise<string> => {
+    const { scope } = reply.request;
     const { format, pairs } = splitFormat(fields.pairs);
-    const converter = await converterOf(
-      parseParameters(pairs, fields.descriptors),
-      catalog,
-      reply.request.scope,
-    );
-    const { isJson, text } = describeResult(converter, format);
+    const target = await targetOf(parseParameters(pairs, fields.descriptors), services.catalog, scope);
+    const { isJson, text } = await services.dispatcher.describe(target, format, scope);
     reply.type(isJson ? JSON_TYPE : TEXT_TYPE);
     return text;
   };
-  const shared = { config: { access: "api" }, ...OWN_VALIDATION } as const;
-  parseAnyBody(app, (request) => readFields(request, config.limits));
+  const shared = { ...READ, ...OWN_VALIDATION };
+  parseAnyBody(app, (request) => readFields(request, services));
   app.get("/describe", { ...shared, schema: DESCRIBE }, (request, reply) =>
     describe({ pairs: queryPairsOf(request), descriptors: [] }, reply),
   );

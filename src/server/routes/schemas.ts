@@ -30,12 +30,14 @@ export async function schemaRoutes(
   parseAnyBody(app, (request) => readUpload(request, limits));
   readQueriesLeniently(app);
 
-  app.post<WithUpload>("/schemas", { ...WRITE, schema: UPLOAD_SCHEMA }, async ({ body }, reply) => {
-    const schema = await catalog.read(body.parts, body.selection);
+  app.post<WithUpload>("/schemas", { ...WRITE, schema: UPLOAD_SCHEMA }, async ({ body, scope }, reply) => {
+    const schema = await catalog.read(body.parts, body.selection, scope.signal);
     // A relative location is right under any path prefix.
     if (await catalog.put(schema)) reply.code(201).header("location", `schemas/${schema.id}`);
-    if (schema.weight > limits.cacheBytes) schema.warnings.push(oversizedWarning(schema.weight, limits));
-    return schema.summarize();
+    const { summary, weight } = schema;
+    return weight > limits.cacheBytes
+      ? { ...summary, warnings: [...(summary.warnings ?? []), oversizedWarning(weight, limits)] }
+      : summary;
   });
 
   app.post<Check>("/schemas/check", { ...READ, schema: CHECK_SCHEMA }, async ({ body, query }) => {
@@ -43,7 +45,7 @@ export async function schemaRoutes(
     const { against, compatibility } = query;
     if (against !== undefined)
       await catalog.checkCompatible(await catalog.idOf(against), against, schema, compatibility);
-    return schema.summarize();
+    return schema.summary;
   });
 
   app.get<Page>("/schemas", { ...READ, schema: LIST_SCHEMAS }, async ({ query: { limit, after = "" } }) => {
@@ -52,12 +54,12 @@ export async function schemaRoutes(
   });
 
   app.get<ById>("/schemas/:id", { ...READ, schema: GET_SCHEMA }, async ({ params }) => {
-    const { id, files, messages } = (await catalog.stored(await catalog.idOf(params.id))).schema.summarize();
+    const { id, files, messages } = (await catalog.stored(await catalog.idOf(params.id))).summary;
     return { id, files, messages };
   });
 
   app.get<ById>("/schemas/:id/descriptor", { ...READ, schema: GET_DESCRIPTOR }, async ({ params }, reply) => {
-    const { schema } = await catalog.stored(await catalog.idOf(params.id));
+    const schema = await catalog.stored(await catalog.idOf(params.id));
     return reply.type(PROTOBUF_TYPE).send(schema.descriptorSet);
   });
 

@@ -36,14 +36,22 @@ export interface PackedBatch {
   badRecords: BadRecord[];
 }
 
+/** Records that are no further apart than this are copied together with the framing between them. */
+const MAX_GAP_BYTES = 32;
+
 /** Records that lie in one buffer, so that none needs an object of its own. */
 export class RecordBatch {
-  /** `add` puts a zero byte after each record, which ends any JSON token. */
+  /** A zero byte follows each record, which ends any JSON token. */
   readonly data: ByteBuffer;
   /** The start and the end of each record in turn. */
   bounds = new Int32Array(16);
   count = 0;
   badRecords: BadRecord[] = [];
+  /** Records that follow each other in a source are copied at one go, by `settle`. This is the stretch so far. */
+  private source: DataView | undefined = undefined;
+  private stretchStart = 0;
+  private stretchEnd = 0;
+  private firstInStretch = 0;
 
   /** With `memory`, that is used first. */
   constructor(memory?: Buffer) {
@@ -78,7 +86,7 @@ export class RecordBatch {
   }
 
   get isFull(): boolean {
-    return this.count >= MAX_RECORDS || this.data.length >= MAX_BYTES;
+    return this.count >= MAX_RECORDS || this.data.length + this.stretchEnd - this.stretchStart >= MAX_BYTES;
   }
 
   clear(): void {
@@ -88,6 +96,7 @@ export class RecordBatch {
   }
 
   add(frame: Frame): void {
+    this.settle();
     const { data } = this;
     const start = data.length;
     if (frame === null) {
@@ -99,18 +108,40 @@ export class RecordBatch {
       this.addBounds(0, frame.length);
     } else {
       data.writeBytes(frame);
-      this.endRecord(start);
+      this.addBounds(start, data.length);
+      data.writeByte(0);
     }
   }
 
+  /** The source must not change until `settle` has been called. */
   addRange(source: DataView, start: number, end: number): void {
-    const { data } = this;
     if (end - start >= MAX_BYTES) {
       this.add(new Uint8Array(source.buffer, source.byteOffset + start, end - start));
-    } else {
-      data.writeRange(source, start, end);
-      this.endRecord(data.length - (end - start));
+      return;
     }
+    const gap = start - this.stretchEnd;
+    if (source !== this.source || gap < 1 || gap > MAX_GAP_BYTES) {
+      this.settle();
+      this.source = source;
+      this.stretchStart = start;
+      this.firstInStretch = this.count;
+    }
+    this.stretchEnd = end;
+    const shift = this.data.length - this.stretchStart;
+    this.addBounds(start + shift, end + shift);
+  }
+
+  /** Copies what `addRange` has been given. */
+  settle(): void {
+    const { source, data, bounds, count } = this;
+    if (source === undefined) return;
+    data.writeRange(source, this.stretchStart, this.stretchEnd);
+    data.writeByte(0);
+    const { bytes } = data;
+    for (let index = this.firstInStretch; index < count; index++) bytes[bounds[2 * index + 1]] = 0;
+    this.source = undefined;
+    this.stretchStart = 0;
+    this.stretchEnd = 0;
   }
 
   /** For a record whose bytes are put in `data` by other means. */
@@ -132,10 +163,5 @@ export class RecordBatch {
       : start === NoBytes.Null
         ? null
         : this.badRecords[end];
-  }
-
-  private endRecord(start: number): void {
-    this.addBounds(start, this.data.length);
-    this.data.writeByte(0);
   }
 }

@@ -50,6 +50,9 @@ export class Summary extends Counts implements PayloadNotes {
   }
 }
 
+/** A summary as it comes from another thread. */
+export type SummaryData = Omit<Summary, "noteHeader" | "noteMessage">;
+
 /** A message and its options, ready to convert any number of payloads. */
 export class Converter {
   readonly stack: LayerStack;
@@ -110,7 +113,7 @@ export class Conversion {
   }
 
   /** Adds the summary of the next records, which were converted elsewhere. */
-  addProgress(next: Summary): void {
+  addProgress(next: SummaryData): void {
     const { summary } = this;
     summary.records = next.records;
     summary.malformed += next.malformed;

@@ -1,6 +1,6 @@
 import type { RecordBatch } from "../common/record-batch.js";
 import { copyInto, shared } from "../common/shared-memory.js";
-import { type Conversion, Summary } from "../convert/conversion.js";
+import { type Conversion, Summary, type SummaryData } from "../convert/conversion.js";
 import type { Direction } from "../convert/directions.js";
 import type { Pipeline } from "../convert/pipeline.js";
 import { type PackedError, packError } from "./messages.js";
@@ -11,7 +11,7 @@ export interface Progress {
   length: number;
   overflow?: Uint8Array;
   /** Of this batch alone, but `records` is the number of the next record in the payload. */
-  summary: Summary;
+  summary: SummaryData;
   /** The output holds the records before it. */
   error?: PackedError;
 }
@@ -45,9 +45,9 @@ export class BatchConverter {
           break;
         }
       }
-      return { length, overflow, summary };
+      return { length, overflow, summary: { ...summary } };
     } catch (error) {
-      return { length, overflow, summary, error: packError(error) };
+      return { length, overflow, summary: { ...summary }, error: packError(error) };
     }
   }
 }

@@ -5,7 +5,7 @@ import type { BreakingChange } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import { type PackedBatch, RecordBatch } from "../common/record-batch.js";
 import { allocateShared, received, shared } from "../common/shared-memory.js";
-import { Conversion, type Summary } from "../convert/conversion.js";
+import { Conversion, type SummaryData } from "../convert/conversion.js";
 import { describeResult, type Format } from "../convert/describe.js";
 import { DIRECTIONS } from "../convert/directions.js";
 import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
@@ -26,7 +26,7 @@ export interface Jobs {
   describe(job: ConverterTicket & { format: Format }): Promise<{ isJson: boolean; text: string }>;
   convert(
     job: ConversionTicket & { payload: Uint8Array },
-  ): Promise<{ result?: Uint8Array; summary: Summary } | Wanted>;
+  ): Promise<{ result?: Uint8Array; summary: SummaryData } | Wanted>;
   /** Jobs with one `stream` are of one payload. The result is put in `target`, unless it is too long for that. */
   convertBatch(
     job: ConversionTicket & { stream: number; batch: PackedBatch; firstRecord: number; target: Uint8Array },

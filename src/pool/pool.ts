@@ -9,6 +9,9 @@ import { type Reply, type Task, unpackError } from "./messages.js";
 /** A thread that has had no job for this long ends, and its memory goes with it. */
 const IDLE_MILLISECONDS = 30_000;
 
+/** With so many jobs for each thread, the pool has enough to do. */
+const JOBS_PER_THREAD = 3;
+
 /** Threads for heavy work. The first starts with the first job. */
 export class Pool {
   /** The jobs that run or wait. */
@@ -18,10 +21,20 @@ export class Pool {
   /** By id, what starts each job's clock. Waiting for a thread does not count. */
   private readonly clocks = new Map<number, () => void>();
 
+  /**
+   * `isHelped` says that the main thread has nobody else to serve, and converts batches too. A thread is then given its
+   * next jobs in advance, so that it need not wait for the main one.
+   */
   constructor(
     readonly threads: number,
     readonly limits: Limits,
+    readonly isHelped = false,
   ) {}
+
+  /** How many jobs keep all the threads busy. */
+  get capacity(): number {
+    return JOBS_PER_THREAD * this.threads;
+  }
 
   /** A job that passes a limit, or whose `signal` is aborted, is ended with its thread. No other job is on that. */
   async run<Name extends keyof Jobs>(
@@ -44,7 +57,10 @@ export class Pool {
     this.jobCount++;
     try {
       this.piscina ??= this.start();
-      const reply: Reply = await (await this.piscina).run(task, { signal: ending.signal });
+      const reply: Reply = await (await this.piscina).run(
+        task,
+        this.isHelped ? {} : { signal: ending.signal },
+      );
       if ("error" in reply) throw unpackError(reply.error);
       return reply.result as Awaited<ReturnType<Jobs[Name]>>;
     } catch (error) {
@@ -71,6 +87,7 @@ export class Pool {
       name: "runTask",
       minThreads: 0,
       maxThreads: this.threads,
+      concurrentTasksPerWorker: this.isHelped ? JOBS_PER_THREAD : 1,
       idleTimeout: IDLE_MILLISECONDS,
       resourceLimits: { maxOldGenerationSizeMb: Math.ceil(this.limits.jobHeapBytes / MiB) },
       workerData: this.limits,

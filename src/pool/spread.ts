@@ -4,11 +4,11 @@ import { KiB, MiB } from "../common/limits.js";
 import { RecordBatch } from "../common/record-batch.js";
 import { allocateShared, received } from "../common/shared-memory.js";
 import type { Chunks } from "../common/transcoder.js";
-import type { Conversion } from "../convert/conversion.js";
+import { Conversion } from "../convert/conversion.js";
 import type { Direction } from "../convert/directions.js";
 import { batchesOf, type MemoryLease, type Pipeline, Turns } from "../convert/pipeline.js";
 import type { Splitter } from "../payload/framings/splitter.js";
-import type { Progress } from "./batch-converter.js";
+import { BatchConverter, type Progress } from "./batch-converter.js";
 import { isLight, isTooHeavy, lightConverterOf } from "./light-work.js";
 import { unpackError } from "./messages.js";
 import type { Pool } from "./pool.js";
@@ -21,9 +21,6 @@ const SPREAD_BYTES = 2 * MiB;
 /** A job costs a fifth of a millisecond, so batches are joined until it has this much. */
 const JOB_BYTES = 512 * KiB;
 const JOB_RECORDS = 32_768;
-
-/** So many jobs for each thread are under way, so that none waits for the main thread. */
-const JOBS_PER_THREAD = 2;
 
 /** When the next records take longer than this to come, those before them are finished without them. */
 const PATIENCE_MILLISECONDS = 50;
@@ -48,6 +45,11 @@ export class Spreader {
   private readonly light: Pipeline;
   private readonly turns = new Turns();
   private readonly jobs: { workspace: Workspace; progress: Promise<Progress> }[] = [];
+  /** The most jobs that are under way, or done and waiting for an earlier one. */
+  private readonly window: number;
+  /** Converts jobs on this thread while the pool is busy, or has not started yet. */
+  private readonly helper: BatchConverter | undefined;
+  private hasPoolStarted = false;
   /** The records that wait for more to join them. */
   private gathering: Workspace | undefined;
 
@@ -61,6 +63,15 @@ export class Spreader {
   ) {
     this.pooled = new PooledConversion(direction, target, conversion);
     this.light = direction.pipeline(conversion.through(lightConverterOf(target.converter)));
+    this.window = pool.isHelped ? 3 * pool.capacity : pool.capacity;
+    if (!pool.isHelped) return;
+    this.helper = new BatchConverter(direction, new Conversion(target.converter, conversion.isNdjson));
+    pool.run("check", this.pooled.ticket).then(
+      () => {
+        this.hasPoolStarted = true;
+      },
+      () => undefined,
+    );
   }
 
   async *convert(splitter: Splitter, chunks: Chunks): AsyncGenerator<Buffer> {
@@ -80,15 +91,15 @@ export class Spreader {
       records += batch.count;
       bytes += batch.data.length;
       // When others keep the pool busy, a light batch does not queue behind them.
-      const staysHere =
-        bytes <= SPREAD_BYTES || pool.jobCount - jobs.length >= JOBS_PER_THREAD * pool.threads;
+      const staysHere = bytes <= SPREAD_BYTES || pool.jobCount - jobs.length >= pool.capacity;
       if (staysHere && isLight(batch.data.length, this.direction, conversion.converter)) {
         yield* this.finishAll();
         yield* this.convertHere(batch);
       }
       const next = Math.max(firstRecord, conversion.summary.records);
       if (next < records) this.gather(batch, next - firstRecord, next);
-      while (jobs.length >= JOBS_PER_THREAD * pool.threads) yield* this.finishOldest();
+      if (this.helper) await this.turns.share();
+      while (jobs.length >= this.window) yield* this.finishOldest();
     }
     yield* this.finishAll();
   }
@@ -137,10 +148,13 @@ export class Spreader {
   }
 
   private send({ batch, target, firstRecord: origin }: Workspace, firstRecord: number): Promise<Progress> {
+    const { helper, pool } = this;
+    if (helper && (!this.hasPoolStarted || pool.jobCount >= pool.capacity))
+      return helper.convert(RecordBatch.unpack(batch.pack(firstRecord - origin)), firstRecord, target);
     const job = { stream: this.stream, batch: batch.pack(firstRecord - origin), firstRecord, target };
     // An ordinary batch is done sooner than its thread could be replaced.
     const signal = batch.data.length > 2 * JOB_BYTES ? this.signal : undefined;
-    return this.pooled.run((ticket) => this.pool.run("convertBatch", { ...ticket, ...job }, signal));
+    return this.pooled.run((ticket) => pool.run("convertBatch", { ...ticket, ...job }, signal));
   }
 
   private async *finishAll(): AsyncGenerator<Buffer> {
@@ -149,7 +163,7 @@ export class Spreader {
   }
 
   private async *finishOldest(): AsyncGenerator<Buffer> {
-    const { conversion, jobs, pool } = this;
+    const { conversion, jobs } = this;
     const [{ workspace, progress }] = jobs;
     for (let pending = progress; ; pending = this.send(workspace, conversion.summary.records)) {
       const { length, overflow, summary, error } = await pending;
@@ -162,7 +176,7 @@ export class Spreader {
     jobs.shift();
     this.memory.give(Workspace.USED_BYTES);
     workspace.batch.clear();
-    if (spareWorkspaces.length <= JOBS_PER_THREAD * pool.threads) spareWorkspaces.push(workspace);
+    if (spareWorkspaces.length <= this.window) spareWorkspaces.push(workspace);
   }
 }
 

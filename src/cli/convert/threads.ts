@@ -5,7 +5,7 @@ import type { Direction } from "../../convert/directions.js";
 import { runStream } from "../../convert/pipeline.js";
 import { Dispatcher } from "../../pool/dispatcher.js";
 import { Pool } from "../../pool/pool.js";
-import { SharedSchema, type Target } from "../../pool/shared-schema.js";
+import type { Target } from "../../pool/shared-schema.js";
 import { usableCores } from "../../pool/threads.js";
 
 /** A smaller file is done before threads would have warmed up. */
@@ -21,9 +21,9 @@ export async function* convertInput(
   threads = usableCores(),
 ): AsyncGenerator<Buffer> {
   const { stack, limits } = target.converter;
-  if (threads === 1 || fileSize < LARGE_FILE_BYTES || !stack.framing.hasMany || needsItsTree(target))
+  if (threads === 1 || fileSize < LARGE_FILE_BYTES || !stack.framing.hasMany || needsThisThread(target))
     return yield* runStream(direction.pipeline(conversion), chunks);
-  const pool = new Pool(threads, limits);
+  const pool = new Pool(threads - 1, limits, true);
   try {
     yield* new Dispatcher(pool).stream(direction, target, conversion, chunks);
   } finally {
@@ -31,9 +31,10 @@ export async function* convertInput(
   }
 }
 
-/** Other threads are given only the part of a folder or an archive that the message imports. */
-function needsItsTree({ schema, request }: Target): boolean {
-  if (!(schema instanceof SharedSchema && schema.facts.isCut)) return false;
+/** Other threads are given only the part of a folder or an archive that the message imports, and no registry. */
+function needsThisThread({ schema, request }: Target): boolean {
+  if (typeof schema === "function") return true;
+  if (!schema?.facts.isCut) return false;
   return (
     request.options.bytesFields !== "" ||
     schema.linked().schema.registry.getMessage("google.protobuf.Any") !== undefined

@@ -41,10 +41,14 @@ export abstract class Splitter {
     this.finish();
   }
 
-  /** Adds whole records to the batch, which are good until the next `push`. False once there are no more for now. */
+  /** Adds whole records to the batch. False once there are no more for now. */
   fill(batch: RecordBatch): boolean {
-    while (!batch.isFull) if (!this.takeNext(batch)) return false;
-    return true;
+    try {
+      while (!batch.isFull) if (!this.takeNext(batch)) return false;
+      return true;
+    } finally {
+      batch.settle();
+    }
   }
 
   /** Reads on, and adds the next record to the batch. False if it must wait for more bytes, or there are none. */

@@ -46,6 +46,7 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
       "schema/common-types",
       "schema/folder/",
       "pool/threads",
+      "codec/kernel",
     ],
   ],
   [/^node:v8$/, ["common/limits", "pool/", "catalog/sources/folder"]],

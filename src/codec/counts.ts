@@ -3,20 +3,23 @@ import { ProtoshiftError } from "../common/errors.js";
 /** More would not fit in a header. */
 export const MAX_LISTED_RECORDS = 100;
 
+const NONE: readonly number[] = Object.freeze([]);
+
 /** What became of a payload's records so far. */
 export class Counts {
   records = 0;
   /** Those that a lenient mode dropped, nulled or salvaged. */
   malformed = 0;
   /** The numbers of the first of those. */
-  malformedRecords: number[] = [];
+  malformedRecords: readonly number[] = NONE;
   /** The fields that decode skipped because the schema lacks them. */
   unknownFields = 0;
 }
 
 /** For the record that was counted last. */
 export function countMalformed(counts: Counts): void {
-  if (counts.malformed++ < MAX_LISTED_RECORDS) counts.malformedRecords.push(counts.records - 1);
+  if (counts.malformed++ < MAX_LISTED_RECORDS)
+    counts.malformedRecords = [...counts.malformedRecords, counts.records - 1];
 }
 
 /** Takes back the record that was counted last, and adds its number to its error. */

@@ -36,17 +36,22 @@ export function markRepeatedKeys(base: number): number {
 
   const mask = (1 << (33 - Math.clz32(count))) - 1;
   const table = mapKeys.claim(mask + 1);
-  const data = mapKeys.data.fill(-1, table, table + mask + 1);
+  const data = mapKeys.data.fill(0, table, table + mask + 1);
   let firstRepeat = -1;
-  for (let key = base; key < top; key += MapKey.Size) {
-    let cell = hashOf(data[key + MapKey.Start], data[key + MapKey.End]) & mask;
-    while (data[table + cell] >= 0 && !areEqual(data, data[table + cell], key)) cell = (cell + 1) & mask;
-    const earlier = data[table + cell];
-    if (earlier >= 0) {
-      data[earlier + MapKey.Note] = MapKey.Superseded;
-      if (firstRepeat < 0) firstRepeat = data[key + MapKey.Note];
+  // A cell has a key's number from 1 and, above it, the rest of its hash. That spares looking at keys that differ.
+  for (let key = base, number = 1; key < top; key += MapKey.Size, number++) {
+    const hash = hashOf(data[key + MapKey.Start], data[key + MapKey.End]);
+    let cell = hash & mask;
+    for (let held = data[table + cell]; held !== 0; held = data[table + cell]) {
+      const earlier = base + MapKey.Size * ((held & mask) - 1);
+      if (((held ^ hash) & ~mask) === 0 && areEqual(data, earlier, key)) {
+        data[earlier + MapKey.Note] = MapKey.Superseded;
+        if (firstRepeat < 0) firstRepeat = data[key + MapKey.Note];
+        break;
+      }
+      cell = (cell + 1) & mask;
     }
-    data[table + cell] = key;
+    data[table + cell] = (hash & ~mask) | number;
   }
   mapKeys.top = top;
   return firstRepeat;

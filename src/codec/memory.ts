@@ -3,10 +3,12 @@
  * to the codec, whose operations each enter it, and copy their result out before they leave.
  */
 
-import type { ByteBuffer } from "../common/byte-buffer.js";
+import { type ByteBuffer, viewOf } from "../common/byte-buffer.js";
 import { HeavyWork } from "../common/heavy-work.js";
 import { KiB, type LimitName, type Limits, limitExceeded, MiB } from "../common/limits.js";
 import { copyInto } from "../common/shared-memory.js";
+import { NO_BYTES } from "../common/transcoder.js";
+import { type Kernel, loadKernel } from "./kernel.js";
 
 /** Zeros after the input. They let a loop read a word past the end, and they end every JSON token. */
 const INPUT_PADDING = 32;
@@ -32,24 +34,42 @@ const EXPECTED_GROWTH = 6;
 /** A batch is handed over in pieces of about this size, since small records can give large results. */
 export const BATCH_OUTPUT_BYTES = 512 * KiB;
 
-/** Where a result is put. Memory of more than 8 MiB must have an ArrayBuffer to itself. */
+/** Where a result is put. */
 export interface Allocator {
   allocate(length: number): Buffer;
 }
 
-export const NEW_MEMORY: Allocator = { allocate: Buffer.allocUnsafe };
+/** Small results share slabs, as Node's own small buffers do. Its slabs are so small that few results fit in one. */
+const SLAB_BYTES = 64 * KiB;
+let slab = NO_BYTES;
+let slabOffset = 0;
+
+export const NEW_MEMORY: Allocator = {
+  allocate(length) {
+    if (length < KiB || length > SLAB_BYTES / 4) return Buffer.allocUnsafe(length);
+    if (slabOffset + length > slab.length) [slab, slabOffset] = [Buffer.allocUnsafeSlow(SLAB_BYTES), 0];
+    const start = slabOffset;
+    slabOffset += (length + 7) & ~7;
+    return slab.subarray(start, start + length);
+  },
+};
 
 class Memory {
   // These are first set at first use. A placeholder before that would keep V8 from treating them as constants.
   bytes!: Buffer;
+  /** The input starts where this does. The usual output lies after the usual input. */
   buffer!: ArrayBufferLike;
   view!: DataView;
 
-  private usual: Buffer | undefined = undefined;
+  private usual!: Buffer;
+  isUsual = true;
 
-  /** Goes back to the memory of the usual size, which is kept since its pages have been touched already. */
-  reset(): void {
-    this.usual ??= Buffer.allocUnsafeSlow(USUAL_BYTES);
+  begin(usual: Buffer): void {
+    this.usual = usual;
+    this.use(usual);
+  }
+
+  protected reset(): void {
     this.use(this.usual);
   }
 
@@ -63,7 +83,8 @@ class Memory {
   private use(bytes: Buffer): void {
     this.bytes = bytes;
     this.buffer = bytes.buffer;
-    this.view = new DataView(bytes.buffer);
+    this.view = viewOf(bytes);
+    this.isUsual = bytes === this.usual;
   }
 }
 
@@ -71,6 +92,17 @@ class Input extends Memory {
   /** The end of the record, or other text, that is being read. A zero byte follows it. */
   end = 0;
   private loadedEnd = 0;
+  /** The first touch of each new page costs more than filling it, so large memory is used again until it is collected. */
+  private large: WeakRef<Buffer> | undefined = undefined;
+  private readonly reused: Allocator = {
+    allocate: (size) => {
+      const kept = this.large?.deref();
+      if (kept && kept.length >= size && kept !== this.bytes) return kept;
+      const bytes = Buffer.allocUnsafeSlow(size);
+      this.large = new WeakRef(bytes);
+      return bytes;
+    },
+  };
 
   /** Makes these bytes the input, from offset 0: one record, or a batch of them. */
   load(records: Uint8Array): void {
@@ -86,13 +118,13 @@ class Input extends Memory {
   }
 
   release(): void {
-    if (this.bytes.length > USUAL_BYTES) this.reset();
+    if (!this.isUsual) this.reset();
   }
 
   private place(text: Uint8Array, start: number): void {
     const end = start + text.length;
     if (end + INPUT_PADDING > this.bytes.length)
-      this.growTo(end + (end >> 2) + GROWTH_BYTES, start, NEW_MEMORY);
+      this.growTo(end + (end >> 2) + GROWTH_BYTES, start, this.reused);
     if (text.length < GROWTH_BYTES) this.bytes.set(text, start);
     else copyInto(this.bytes, start, text);
     for (let pos = 0; pos < INPUT_PADDING; pos += 8) this.view.setFloat64(end + pos, 0);
@@ -148,23 +180,23 @@ class Output extends Memory {
   /** What is written, in memory that the caller may keep. */
   take(): Buffer {
     // Memory that has grown is about to be let go, so it can be given away.
-    if (this.bytes.length > USUAL_BYTES) return this.bytes.subarray(0, this.length);
+    if (!this.isUsual) return this.bytes.subarray(0, this.length);
     const copy = this.allocator.allocate(this.length);
-    copy.set(new Uint8Array(this.buffer, 0, this.length));
+    copy.set(new Uint8Array(this.buffer, USUAL_BYTES, this.length));
     return copy;
   }
 
   /** Adds what is written to the target. */
   moveTo(target: ByteBuffer): void {
     const written = this.bytes.subarray(0, this.length);
-    if (this.bytes.length > USUAL_BYTES && target.canAdopt(written)) target.adopt(written);
+    if (!this.isUsual && target.canAdopt(written)) target.adopt(written);
     else target.writeBytes(written);
   }
 
   release(): void {
     this.bounds = undefined;
     this.allocator = NEW_MEMORY;
-    if (this.bytes.length <= USUAL_BYTES) return;
+    if (this.isUsual) return;
     this.reset();
     this.capacity = USUAL_BYTES - OUTPUT_SLACK;
   }
@@ -211,12 +243,30 @@ export function reserve(at: number, extra: number): void {
   if (at + extra > output.capacity) output.grow(at, extra);
 }
 
+/** As a field that is set once, V8 takes it for a constant. */
+const loaded = new (class {
+  kernel!: Kernel | undefined;
+})();
+
+/**
+ * Copies plain text from the input to the output, as kernel.wat says, and returns where it stopped. That is `start` if
+ * the kernel cannot reach the memory in use.
+ */
+export function copyPlainText(start: number, end: number, at: number, stopsAtNonAscii: boolean): number {
+  const { kernel } = loaded;
+  if (kernel === undefined || !input.isUsual || !output.isUsual) return start;
+  return kernel.copyPlainText(start, end, at + USUAL_BYTES, stopsAtNonAscii ? -1 : 0);
+}
+
 let isAllocated = false;
 let isInUse = false;
 let mayGrow = true;
 
 function allocate(): void {
-  for (const memory of [input, output]) memory.reset();
+  loaded.kernel = loadKernel(2 * USUAL_BYTES);
+  const buffer = loaded.kernel?.buffer ?? new ArrayBuffer(2 * USUAL_BYTES);
+  input.begin(Buffer.from(buffer, 0, USUAL_BYTES));
+  output.begin(Buffer.from(buffer, USUAL_BYTES, USUAL_BYTES));
   for (const stack of stacks) stack.data = new Int32Array(USUAL_BYTES / 4);
   isAllocated = true;
 }

@@ -117,8 +117,9 @@ export class Conversion {
     const { summary } = this;
     summary.records = next.records;
     summary.malformed += next.malformed;
-    summary.malformedRecords.push(
-      ...next.malformedRecords.slice(0, MAX_LISTED_RECORDS - summary.malformedRecords.length),
+    summary.malformedRecords = [...summary.malformedRecords, ...next.malformedRecords].slice(
+      0,
+      MAX_LISTED_RECORDS,
     );
     summary.unknownFields += next.unknownFields;
     summary.noteHeader({ id: next.confluentId, guid: next.confluentGuid });

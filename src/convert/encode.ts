@@ -17,6 +17,7 @@ import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
 import { textOfMessage } from "./text-format.js";
 
 export function checkCanEncode(converter: Converter): void {
+  if (converter.stack.isBare) return void converter.plan;
   converter.stack.checkWritable();
   headerOf(converter);
 }

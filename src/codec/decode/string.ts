@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { bytesBeforeFlag, Char, flagSpecialBytes, utf8SequenceLength } from "../../common/chars.js";
 import { failMalformed, type Result } from "../findings.js";
-import { input, output, reserve } from "../memory.js";
+import { copyPlainText, input, output, reserve } from "../memory.js";
 import { printText, textOf } from "../plan/text.js";
 
 /** How a JSON string writes each ASCII byte. */
@@ -10,6 +10,9 @@ const ESCAPES = Array.from({ length: 0x80 }, (_, byte) =>
 );
 
 const REPLACEMENT = textOf("\ufffd");
+
+/** From this many bytes on, the kernel is worth the call. */
+const KERNEL_BYTES = 96;
 
 /** From this many bytes on, Node's check of UTF-8 is worth the call. */
 const LONG_BYTES = 40;
@@ -24,7 +27,8 @@ export function printString(start: number, end: number, at: number, replacesBadU
   const target = output.view;
   target.setUint8(at, Char.Quote);
   const shift = (at + 1 - start) | 0;
-  for (let pos = start | 0; pos < end; pos = (pos + 8) | 0) {
+  const first = end - start < KERNEL_BYTES ? start : copyPlainText(start, end, at + 1, true);
+  for (let pos = first | 0; pos < end; pos = (pos + 8) | 0) {
     const word = source.getInt32(pos, true);
     const nextWord = source.getInt32(pos + 4, true);
     target.setInt32((pos + shift) | 0, word, true);

@@ -1,8 +1,11 @@
 import { bytesBeforeFlag, Char, flagEscapedBytes } from "../../common/chars.js";
-import { input, output, reserve } from "../memory.js";
+import { copyPlainText, input, output, reserve } from "../memory.js";
 import { failExpected, failInvalid } from "./faults.js";
 import { failSyntax, UNESCAPED, unicodeEscapeAt } from "./json-syntax.js";
 import { closeLeaf } from "./writer.js";
+
+/** Plain text that has gone on for this many bytes is probably worth a call to the kernel. */
+const KERNEL_BYTES = 48;
 
 /**
  * Writes the JSON string at `start` after its length, and returns the position after it. The whole input is
@@ -16,7 +19,7 @@ export function writeString(start: number): number {
   reserve(place, input.end - start);
   const target = output.view;
   let shift = (place - start) | 0;
-  for (let pos = (start + 1) | 0; ; ) {
+  for (let pos = (start + 1) | 0, plainStart = pos; ; ) {
     const word = source.getInt32(pos, true);
     const nextWord = source.getInt32(pos + 4, true);
     target.setInt32((pos + shift) | 0, word, true);
@@ -25,6 +28,7 @@ export function writeString(start: number): number {
     const nextFlags = flagEscapedBytes(nextWord);
     if ((flags | nextFlags) === 0) {
       pos = (pos + 8) | 0;
+      if (pos - plainStart >= KERNEL_BYTES) pos = copyPlainText(pos, input.end, pos + shift, false) | 0;
       continue;
     }
     pos += flags !== 0 ? bytesBeforeFlag(flags) : 4 + bytesBeforeFlag(nextFlags);
@@ -36,6 +40,7 @@ export function writeString(start: number): number {
     pos = writeEscape(pos) | 0;
     if (pos < 0) return pos;
     shift = (output.length - pos) | 0;
+    plainStart = pos;
   }
 }
 

@@ -132,6 +132,8 @@ components:
         length:
           type: integer
           minimum: 0
+        bytes:
+          type: string
         fields:
           type: array
           items:
@@ -213,6 +215,40 @@ components:
           minimum: 0
         readings:
           type: object
+        name:
+          type: string
+        type:
+          type: string
+        path:
+          type: array
+          items:
+            type:
+              - string
+              - integer
+        unknown:
+          const: true
+        elements:
+          type: array
+          items:
+            type: object
+            properties:
+              offset:
+                type: integer
+                minimum: 0
+              length:
+                type: integer
+                minimum: 0
+              path:
+                type: array
+                items:
+                  type:
+                    - string
+                    - integer
+            required:
+              - offset
+              - length
+              - path
+            additionalProperties: false
         fields:
           type: array
           items:
@@ -546,6 +582,13 @@ paths:
           required: false
           description: Whether a Confluent header's indexes count map entries among the nested messages, as Python's
             client does.
+        - schema:
+            type: boolean
+          in: query
+          name: annotate
+          required: false
+          description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
+            the JSON."
         - schema:
             type: boolean
           in: query
@@ -1100,6 +1143,13 @@ paths:
         - schema:
             type: boolean
           in: query
+          name: annotate
+          required: false
+          description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
+            the JSON."
+        - schema:
+            type: boolean
+          in: query
           name: ignore_parse_error
           required: false
           description: "Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`."
@@ -1391,6 +1441,29 @@ paths:
           name: header
           required: false
           description: What stands before the message in each record.
+        - schema:
+            type: boolean
+          in: query
+          name: annotate
+          required: false
+          description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
+            the JSON."
+        - schema:
+            type: string
+          in: query
+          name: message
+          required: false
+          description: A full name, a unique suffix or a Java class name. Also `messageName`, `protobuf.class_name`,
+            `protobuf.message-class-name`, `pb.message-class-name`, `schema.registry.protobuf.name`. In the
+            query of a conversion, it makes the body the payload itself and not an envelope.
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
       security:
         - key: []
         - {}
@@ -1831,6 +1904,13 @@ paths:
         - schema:
             type: boolean
           in: query
+          name: annotate
+          required: false
+          description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
+            the JSON."
+        - schema:
+            type: boolean
+          in: query
           name: ignore_parse_error
           required: false
           description: "Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`."
@@ -2224,6 +2304,13 @@ paths:
           required: false
           description: Whether a Confluent header's indexes count map entries among the nested messages, as Python's
             client does.
+        - schema:
+            type: boolean
+          in: query
+          name: annotate
+          required: false
+          description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
+            the JSON."
         - schema:
             type: boolean
           in: query

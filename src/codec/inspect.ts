@@ -7,7 +7,7 @@ import { findings } from "./findings.js";
 import { input, withMemory } from "./memory.js";
 import { content, int64, loadVarint, readTag, skipField, skipVarint, tenthByte, Wire } from "./wire.js";
 
-interface InspectedField {
+export interface InspectedField {
   number: number;
   wireType: Wire;
   /** Of the whole field, from its tag. */

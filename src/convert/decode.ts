@@ -7,11 +7,10 @@ import { ByteBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
 import { type BadRecord, RecordBatch } from "../common/record-batch.js";
-import type { RecordHeader } from "../payload/headers/header.js";
 import type { Conversion, Converter } from "./conversion.js";
 import { diagnoseProtobuf } from "./diagnosis.js";
 import { NOTHING, type Pipeline, runWhole, type Step } from "./pipeline.js";
-import { openRecord, readingPipeline, separatorOf } from "./reading.js";
+import { openRecord, planOfHeader, readingPipeline, separatorOf } from "./reading.js";
 import { messageOfText } from "./text-format.js";
 
 export function checkCanDecode(converter: Converter): void {
@@ -74,7 +73,8 @@ class BatchDecoder {
         const isOtherType = header !== undefined && header.key !== headerKey;
         if ((isOtherType && !plans.named) || this.run.isFull) yield* this.finishRun(plan);
         if (isOtherType) {
-          const found = yield* this.planFor(header);
+          const found = yield* planOfHeader(header, this.conversion);
+          if (!("code" in found)) checkDecodable(found);
           [plan, unnamed] = "code" in found ? [plan, found] : [found, undefined];
           headerKey = header.key;
         }
@@ -86,24 +86,6 @@ class BatchDecoder {
       }
     } finally {
       yield* this.finishRun(plan);
-    }
-  }
-
-  /** A record whose header names nothing is a bad record like any other. */
-  private *planFor(header: RecordHeader): Generator<Step, MessagePlan | BadRecord> {
-    const { converter, summary } = this.conversion;
-    try {
-      const finding = converter.plans.planFor(header);
-      this.conversion.countLookup(header.id ?? header.guid, finding);
-      const plan = yield* settled(finding);
-      checkDecodable(plan);
-      summary.noteMessage(plan.desc.typeName);
-      return plan;
-    } catch (error) {
-      // With framing=confluent the indexes are part of the framing, which no mode forgives.
-      const codes = ["SCHEMA_NOT_FOUND", converter.options.framing !== "confluent" && "MESSAGE_NOT_FOUND"];
-      if (!(error instanceof ProtoshiftError && codes.includes(error.code))) throw error;
-      return { code: error.code, detail: error.message, hint: error.hint };
     }
   }
 
@@ -134,15 +116,4 @@ class BatchDecoder {
       }
     }
   }
-}
-
-/** Has the pipeline wait for the value, if it is a promise. */
-function* settled<Value>(value: Value | Promise<Value>): Generator<Step, Value> {
-  if (!(value instanceof Promise)) return value;
-  let outcome!: PromiseSettledResult<Value>;
-  yield Promise.allSettled([value]).then(([result]) => {
-    outcome = result;
-  });
-  if (outcome.status === "rejected") throw outcome.reason;
-  return outcome.value;
 }

@@ -1,14 +1,17 @@
 /** What decoding and inspecting share: the way from a payload to its messages, and from JSON values to one text. */
+
 import type { Separator } from "../codec/index.js";
+import type { MessagePlan } from "../codec/plan/plan.js";
 import { Char } from "../common/chars.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { BadRecord } from "../common/record-batch.js";
 import type { Transcoder } from "../common/transcoder.js";
+import type { RecordHeader } from "../payload/headers/header.js";
 import { type OpenRecord, readRecord } from "../payload/record-reader.js";
 import { stageOf } from "../payload/stage.js";
 import type { Conversion } from "./conversion.js";
 import { diagnoseProtobuf } from "./diagnosis.js";
-import type { Pipeline } from "./pipeline.js";
+import type { Pipeline, Step } from "./pipeline.js";
 
 export function readingPipeline(conversion: Conversion, convert: Pipeline["convert"]): Pipeline {
   const { stack } = conversion.converter;
@@ -50,4 +53,35 @@ export function openRecord(frame: Buffer | null | BadRecord, conversion: Convers
   else if (message && options.framing === "confluent")
     throw new ProtoshiftError(message.code, message.detail, { offset: message.offset });
   return record;
+}
+
+/** A record whose header names nothing is a bad record like any other. */
+export function* planOfHeader(
+  header: RecordHeader,
+  conversion: Conversion,
+): Generator<Step, MessagePlan | BadRecord> {
+  const { converter, summary } = conversion;
+  try {
+    const finding = converter.plans.planFor(header);
+    conversion.countLookup(header.id ?? header.guid, finding);
+    const plan = yield* settled(finding);
+    summary.noteMessage(plan.desc.typeName);
+    return plan;
+  } catch (error) {
+    // With framing=confluent the indexes are part of the framing, which no mode forgives.
+    const codes = ["SCHEMA_NOT_FOUND", converter.options.framing !== "confluent" && "MESSAGE_NOT_FOUND"];
+    if (!(error instanceof ProtoshiftError && codes.includes(error.code))) throw error;
+    return { code: error.code, detail: error.message, hint: error.hint };
+  }
+}
+
+/** Has the pipeline wait for the value, if it is a promise. */
+function* settled<Value>(value: Value | Promise<Value>): Generator<Step, Value> {
+  if (!(value instanceof Promise)) return value;
+  let outcome!: PromiseSettledResult<Value>;
+  yield Promise.allSettled([value]).then(([result]) => {
+    outcome = result;
+  });
+  if (outcome.status === "rejected") throw outcome.reason;
+  return outcome.value;
 }

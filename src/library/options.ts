@@ -106,6 +106,8 @@ export interface ConverterOptions {
   "confluent.indexes"?: "skip-maps" | "count-maps";
   /** Whether a Confluent header's indexes count map entries among the nested messages, as Python's client does. */
   "confluentIndexes"?: "skip-maps" | "count-maps";
+  /** Inspect: add each message's bytes and, given its schema, each field's name, type and place in the JSON. */
+  "annotate"?: boolean;
   /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */
   "ignore_parse_error"?: boolean;
   /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */

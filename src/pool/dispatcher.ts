@@ -16,10 +16,7 @@ import { Spreader } from "./spread.js";
 
 /** Who the work is for. */
 export interface Caller extends Allocator {
-  readonly memory: MemoryLease & {
-    /** Takes what the caller could have if it were alone, but no more than this. Returns how much that is. */
-    takeUpTo(bytes: number): number;
-  };
+  readonly memory: MemoryLease & { count(bytes: number): void };
   /** Aborted when the result is no longer wanted. */
   readonly signal: AbortSignal;
 }
@@ -111,11 +108,16 @@ export class Dispatcher {
     payload: Buffer,
     { memory, signal }: Caller,
   ): Promise<Buffer | undefined> {
-    const working = memory.takeUpTo(WORKING_MEMORY_FACTOR * payload.length);
+    let working = 0;
+    // A job that still waits for a thread needs none.
+    const onStart = (): void => {
+      memory.count(WORKING_MEMORY_FACTOR * payload.length - working);
+      working = WORKING_MEMORY_FACTOR * payload.length;
+    };
     const bytes = shared(payload);
     conversion.sample = { bytes: payload, isWhole: true };
     const { result, summary } = await new PooledConversion(direction, target, conversion).run((ticket) =>
-      this.pool.run("convert", { ...ticket, payload: bytes }, signal),
+      this.pool.run("convert", { ...ticket, payload: bytes }, signal, onStart),
     );
     memory.give(working);
     Object.assign(conversion.summary, summary);

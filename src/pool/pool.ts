@@ -9,6 +9,9 @@ import { type Reply, type Task, unpackError } from "./messages.js";
 /** A thread that has had no job for this long ends, and its memory goes with it. */
 const IDLE_MILLISECONDS = 30_000;
 
+/** A quarter of the default, which each thread would fill with what is soon garbage. */
+const YOUNG_MEGABYTES = 12;
+
 /** With so many jobs for each thread, the pool has enough to do. */
 const JOBS_PER_THREAD = 3;
 
@@ -41,6 +44,7 @@ export class Pool {
     name: Name,
     job: Parameters<Jobs[Name]>[0],
     signal?: AbortSignal,
+    onStart?: () => void,
   ): Promise<Awaited<ReturnType<Jobs[Name]>>> {
     const { limits } = this;
     signal?.throwIfAborted();
@@ -52,6 +56,7 @@ export class Pool {
     let timer: NodeJS.Timeout | undefined;
     signal?.addEventListener("abort", onAbort);
     this.clocks.set(task.id, () => {
+      onStart?.();
       timer = setTimeout(() => ending.abort(limitExceeded("jobSeconds", limits)), 1000 * limits.jobSeconds);
     });
     this.jobCount++;
@@ -89,7 +94,10 @@ export class Pool {
       maxThreads: this.threads,
       concurrentTasksPerWorker: this.isHelped ? JOBS_PER_THREAD : 1,
       idleTimeout: IDLE_MILLISECONDS,
-      resourceLimits: { maxOldGenerationSizeMb: Math.ceil(this.limits.jobHeapBytes / MiB) },
+      resourceLimits: {
+        maxYoungGenerationSizeMb: YOUNG_MEGABYTES,
+        maxOldGenerationSizeMb: Math.ceil(this.limits.jobHeapBytes / MiB),
+      },
       workerData: this.limits,
       execArgv: [],
       recordTiming: false,

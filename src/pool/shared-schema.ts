@@ -17,6 +17,9 @@ const LIGHT_WEIGHT = 4 * MiB;
 const LINKABLE_WEIGHT = 32 * MiB;
 const STEADY_USES = 16;
 
+/** A schema that is not linked holds its set, and the names of its messages. */
+const UNLINKED_FACTOR = 4;
+
 /** A converter, and what the pool needs to make its like. */
 export interface Target {
   converter: Converter;
@@ -84,11 +87,15 @@ export class SharedSchema {
     return this.facts.weight <= LIGHT_WEIGHT;
   }
 
-  /** About how many bytes of memory it holds, once it is linked. */
+  /** About how many bytes of memory it holds on this thread, once it is linked if it ever is. */
   get weight(): number {
+    const { weight, descriptorSet } = this.facts;
+    const own =
+      this.converters?.weight ??
+      (weight <= LINKABLE_WEIGHT ? weight : UNLINKED_FACTOR * descriptorSet.length);
     const { recipe } = this.knownTicket ?? {};
     const parts = recipe?.kind === "upload" ? recipe.parts : [];
-    return parts.reduce((sum, { bytes }) => sum + bytes.length, this.converters?.weight ?? this.facts.weight);
+    return parts.reduce((sum, { bytes }) => sum + bytes.length, own);
   }
 
   get ticket(): SchemaTicket {

@@ -62,3 +62,35 @@ test("a huge or deep tree is cut short", async () => {
   expect([wide.fields.length, wide.truncated]).toEqual([100_000, true]);
   expect(JSON.stringify(await inspect(nested(1, 5000))).match(/"number"/g)).toHaveLength(100);
 });
+
+test("with annotate, each field has its name, its type and its place in the JSON", async () => {
+  const schema = await service.upload(
+    'syntax = "proto3"; message A { string text = 1; repeated int32 ns = 2; map<sint32, A> by_id = 3; }',
+  );
+  const payload = concat(
+    delimited(1, hex("0801")),
+    delimited(2, hex("01 9601")),
+    delimited(3, varint(1, 1), delimited(2, varint(2, 1))),
+    varint(9, 1),
+  );
+  const { bytes, fields } = (
+    await service.post("/inspect", { annotate: true, schema, message: "A" }, payload)
+  ).json;
+  expect([bytes, fields[0].fields]).toEqual([payload.toString("base64"), undefined]);
+  expect(fields).toMatchObject([
+    { name: "text", type: "string", path: ["text"] },
+    {
+      type: "repeated int32",
+      elements: [
+        { offset: 6, length: 1, path: ["ns", 0] },
+        { offset: 7, length: 2, path: ["ns", 1] },
+      ],
+    },
+    {
+      type: "map<sint32, A>",
+      path: ["byId", "-1"],
+      fields: [{ name: "key" }, { fields: [{ path: ["byId", "-1", "ns", 0] }] }],
+    },
+    { number: 9, unknown: true },
+  ]);
+});

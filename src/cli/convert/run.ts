@@ -7,7 +7,7 @@ import { indentJson } from "../../common/indent-json.js";
 import { Conversion } from "../../convert/conversion.js";
 import { describeResult, splitFormat } from "../../convert/describe.js";
 import { DIRECTIONS, type Direction, INSPECT } from "../../convert/directions.js";
-import { type Parameters, parseParameters } from "../../convert/parameters.js";
+import { annotatesWithSchema, type Parameters, parseParameters } from "../../convert/parameters.js";
 import { SharedSchema, schemalessTarget, type Target } from "../../pool/shared-schema.js";
 import type { ConversionCommand } from "../main.js";
 import { type Arguments, parseArguments, usage } from "./arguments.js";
@@ -80,7 +80,9 @@ async function describe(given: Arguments, output: Output): Promise<void> {
 async function prepare(direction: Direction, given: Arguments, output: Output): Promise<() => Promise<void>> {
   const parameters = parseParameters(given.pairs);
   const target =
-    direction === INSPECT ? schemalessTarget(parameters, given.limits) : await targetAt(given, parameters);
+    direction === INSPECT && !annotatesWithSchema(parameters)
+      ? schemalessTarget(parameters, given.limits)
+      : await targetAt(given, parameters);
   const { converter } = target;
   direction.check(converter);
   const writesJson = direction.reads === "protobuf";

@@ -19,6 +19,15 @@ const PLACE = {
 const CODE = { type: "string", enum: Object.keys(ERRORS) };
 const TRUNCATED = { const: true };
 
+const JSON_PATH = arrayOf({ type: ["string", "integer"] });
+const ANNOTATIONS = {
+  name: TEXT,
+  type: TEXT,
+  path: JSON_PATH,
+  unknown: { const: true },
+  elements: arrayOf(objectSchema({ offset: COUNT, length: COUNT, path: JSON_PATH })),
+};
+
 export const COMPONENT_SCHEMAS = {
   Schema: objectSchema(
     {
@@ -37,11 +46,12 @@ export const COMPONENT_SCHEMAS = {
   Inspection: objectSchema(
     {
       length: COUNT,
+      bytes: TEXT,
       fields: arrayOf(component("InspectedField")),
       truncated: TRUNCATED,
       error: objectSchema({ code: CODE, detail: TEXT, offset: COUNT, hint: TEXT, fix: FIX }, ["hint", "fix"]),
     },
-    ["truncated", "error"],
+    ["bytes", "truncated", "error"],
   ),
   InspectedField: objectSchema(
     {
@@ -51,9 +61,10 @@ export const COMPONENT_SCHEMAS = {
       length: COUNT,
       valueOffset: COUNT,
       readings: { type: "object" },
+      ...ANNOTATIONS,
       fields: arrayOf(component("InspectedField")),
       truncated: TRUNCATED,
     },
-    ["fields", "truncated"],
+    [...Object.keys(ANNOTATIONS), "fields", "truncated"],
   ),
 };

@@ -31,15 +31,14 @@ export class Lease {
   take(bytes: number): void {
     if (this.isReleased) throw clientGone();
     this.checkRoom(bytes);
-    this.held += bytes;
-    this.budget.used += bytes;
+    this.count(bytes);
   }
 
-  /** As much of `bytes` as would fit if this request were alone, so that it is never refused for good. */
-  takeUpTo(bytes: number): number {
-    const taken = Math.min(bytes, this.budget.limits[this.budget.name] - this.held);
-    this.take(taken);
-    return taken;
+  /** For memory that is in use already. It is not refused, but leaves less for others. */
+  count(bytes: number): void {
+    if (this.isReleased) return;
+    this.held += bytes;
+    this.budget.used += bytes;
   }
 
   give(bytes: number): void {

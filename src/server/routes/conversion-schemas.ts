@@ -1,4 +1,5 @@
 import type { FastifySchema } from "fastify";
+import { OPTIONS } from "../../convert/option-table.js";
 import { LAYER_OPTIONS } from "../../payload/options.js";
 import { JSON_TYPE, NDJSON_TYPE, PROTOBUF_TYPE } from "../media-types.js";
 import {
@@ -90,7 +91,11 @@ export const INSPECT_SCHEMA: FastifySchema = {
   summary: "Show a payload that has no schema",
   description:
     "Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives what can be read, and `error`.",
-  querystring: queryOf(optionParameters(Object.values(LAYER_OPTIONS))),
+  querystring: queryOf({
+    ...optionParameters([...Object.values(LAYER_OPTIONS), OPTIONS.annotate]),
+    message: CONVERTER_PARAMETERS.message,
+    schema: CONVERTER_PARAMETERS.schema,
+  }),
   "x-request-body": {
     required: false,
     content: {

@@ -9,6 +9,7 @@ import { byteLimitOf } from "../../common/limits.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
 import { Conversion, type Converter } from "../../convert/conversion.js";
 import { DECODE, type Direction, ENCODE, INSPECT } from "../../convert/directions.js";
+import { annotatesWithSchema } from "../../convert/parameters.js";
 import { schemalessTarget } from "../../pool/shared-schema.js";
 import { JSON_TYPE, NDJSON_TYPE, PROTOBUF_TYPE, TEXT_TYPE } from "../media-types.js";
 import { OWN_VALIDATION } from "../openapi/schema-parts.js";
@@ -65,7 +66,9 @@ async function convert(
     given = reading instanceof Promise ? await reading : reading;
     const { parameters, payload } = given;
     const finding =
-      direction === INSPECT ? schemalessTarget(parameters, limits) : targetOf(parameters, catalog, scope);
+      direction === INSPECT && !annotatesWithSchema(parameters)
+        ? schemalessTarget(parameters, limits)
+        : targetOf(parameters, catalog, scope);
     const target = finding instanceof Promise ? await finding : finding;
     const { converter } = target;
     const checking = dispatcher.check(direction, target);

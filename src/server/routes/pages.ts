@@ -1,9 +1,12 @@
 /** The playground and openapi.yaml. Every link in the page is relative, so it works under any path prefix. */
+
 import { fileURLToPath } from "node:url";
 import serveStatic from "@fastify/static";
 import type { FastifyInstance } from "fastify";
+import { namesOf } from "../../common/option.js";
 import { PACKAGE_ROOT } from "../../common/package-info.js";
 import { OPTIONS } from "../../convert/option-table.js";
+import { FRAMINGS } from "../../payload/formats.js";
 import { openApiYaml } from "../openapi/document.js";
 
 const CONTENT_SECURITY_POLICY = [
@@ -50,7 +53,12 @@ export async function pageRoutes(app: FastifyInstance): Promise<void> {
       ? reply.sendFile("index.html")
       : reply.redirect(`./${path.split("/").pop()}/`, 308);
   });
-  app.get("/assets/options.json", HIDDEN, async () => Object.values(OPTIONS));
+  app.get("/assets/options.json", HIDDEN, async () =>
+    Object.values(OPTIONS).filter(({ key }) => key !== "annotate"),
+  );
+  app.get("/assets/framings.json", HIDDEN, async () =>
+    namesOf(FRAMINGS).filter((name) => FRAMINGS[name].hasMany),
+  );
   let yaml: string | undefined;
   app.get("/openapi.yaml", HIDDEN, async (_request, reply) => {
     yaml ??= openApiYaml(app);

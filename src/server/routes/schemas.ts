@@ -34,7 +34,7 @@ export async function schemaRoutes(
     const schema = await catalog.read(body.parts, body.selection, scope.signal);
     // A relative location is right under any path prefix.
     if (await catalog.put(schema)) reply.code(201).header("location", `schemas/${schema.id}`);
-    const { summary, weight } = schema;
+    const { summary, weight } = schema.facts;
     return weight > limits.cacheBytes
       ? { ...summary, warnings: [...(summary.warnings ?? []), oversizedWarning(weight, limits)] }
       : summary;

@@ -1,14 +1,17 @@
-/** Calls to the service, as forms that can also be written out as curl commands. */
+/** Calls to the service. */
+import { byId } from "./dom.js";
 
-export interface Call {
-  route: string;
-  parts: [name: string, value: string | File][];
-}
+export type Route = "decode" | "encode" | "inspect" | "describe" | "schemas/check";
+
+/** A part of a form. A file's name is its path in the folder that it came from. */
+export type Part = [name: string, value: string | File];
 
 export interface Problem {
   code?: string;
   detail: string;
   hint?: string;
+  fix?: Record<string, string>;
+  roots?: string[];
   path?: string;
   offset?: number;
   record?: number;
@@ -20,33 +23,40 @@ export class Refusal extends Error {
   }
 }
 
-export async function fetchOk(url: string, key: string, body?: FormData): Promise<Response> {
-  const headers: HeadersInit = key === "" ? {} : { authorization: `Bearer ${key}` };
-  const response = await fetch(url, { method: body ? "POST" : "GET", headers, body });
+export function problemOf(error: unknown): Problem {
+  return error instanceof Refusal ? error.problem : { detail: String(error) };
+}
+
+export function apiKey(): string {
+  return byId<HTMLInputElement>("key").value.trim();
+}
+
+export async function fetchOk(url: string, init: RequestInit = {}): Promise<Response> {
+  const authorization = apiKey() && { authorization: `Bearer ${apiKey()}` };
+  const response = await fetch(url, { ...init, headers: { ...init.headers, ...authorization } });
   if (response.ok) return response;
   throw new Refusal(
     await response.json().catch(() => ({ detail: `The reply has the status ${response.status}.` })),
   );
 }
 
-export function send({ route, parts }: Call, key: string): Promise<Response> {
-  const form = new FormData();
+export function send(route: Route, parts: Part[], init: RequestInit = {}): Promise<Response> {
+  const body = new FormData();
   // As a string, a part's line ends would be rewritten, and offsets in errors would be off.
-  for (const [name, value] of parts) form.append(name, typeof value === "string" ? new Blob([value]) : value);
-  return fetchOk(route, key, form);
+  for (const [name, value] of parts)
+    body.append(name, typeof value === "string" && /[\r\n]/.test(value) ? new Blob([value]) : value);
+  return fetchOk(route, { ...init, method: "POST", body });
 }
 
-function shellQuoted(text: string): string {
-  return `'${text.replaceAll("'", `'\\''`)}'`;
-}
-
-/** The key itself is left out, since commands get pasted into chats. */
-export function curlOf({ route, parts }: Call, hasKey: boolean): string {
-  const flags = parts.map(([name, value]) =>
-    typeof value === "string"
-      ? `--form-string ${shellQuoted(`${name}=${value}`)}`
-      : `-F ${shellQuoted(`${name}=@"${value.name.replace(/["\\]/g, "\\$&")}"`)}`,
-  );
-  const header = hasKey ? ['-H "Authorization: Bearer $PROTOSHIFT_KEY"'] : [];
-  return [`curl ${shellQuoted(new URL(route, location.href).href)}`, ...header, ...flags].join(" \\\n  ");
+/** The first lines of a reply. The rest is not even fetched. */
+export async function firstLines(response: Response, count: number, maxLength: number): Promise<string[]> {
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  while (reader && text.length < maxLength && text.split("\n", count + 1).length <= count) {
+    const { done, value } = await reader.read();
+    if (done) break;
+    text += value;
+  }
+  await reader?.cancel();
+  return text.split("\n", count + 1).slice(0, -1);
 }

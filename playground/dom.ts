@@ -13,23 +13,6 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return created;
 }
 
-/** Calls `receive` with the files that are dropped on the area or chosen in the input. */
-export function onFiles(area: HTMLElement, input: HTMLInputElement, receive: (files: File[]) => void): void {
-  input.addEventListener("change", () => {
-    if (input.files?.length) receive([...input.files]);
-    // So that the same file can be chosen again.
-    input.value = "";
-  });
-  for (const type of ["dragover", "dragleave", "drop"] as const) {
-    area.addEventListener(type, (event) => {
-      if (!event.dataTransfer?.types.includes("Files")) return;
-      event.preventDefault();
-      area.classList.toggle("dropping", type === "dragover");
-      if (type === "drop") receive([...event.dataTransfer.files]);
-    });
-  }
-}
-
 /** Calls `act` once typing has paused. */
 export function onPause(field: HTMLElement, act: () => void): void {
   let timer: number | undefined;
@@ -54,4 +37,16 @@ export function download(bytes: BlobPart, name: string): void {
   const href = URL.createObjectURL(new Blob([bytes]));
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Scrolls the container, and not the page, until the element shows. */
+export function reveal(container: HTMLElement, target: Element | undefined): void {
+  if (target === undefined) return;
+  const [outer, inner] = [container.getBoundingClientRect(), target.getBoundingClientRect()];
+  if (inner.top < outer.top || inner.top > outer.bottom - 20)
+    container.scrollTop += inner.top - outer.top - outer.height / 3;
 }

@@ -1,207 +1,201 @@
-/** The playground: whichever side was edited last is converted into the other. */
-
-import { indentJson } from "../src/common/indent-json.js";
-import { type Call, curlOf, fetchOk, Refusal, send } from "./api.js";
-import { decodeText, dumpOf, encodeText, looksLike, type TextEncoding } from "./bytes.js";
-import { byId, copy, download, onFiles, onPause } from "./dom.js";
-import { addOptionControls, chosen, chosenOptions, resetOptions } from "./options.js";
-import { hideProblem, showProblem } from "./problem.js";
+/** The playground: whichever side was edited last is converted into the other, as one types. */
+import { fetchOk, problemOf } from "./api.js";
+import { convert, type Direction, describe, partsOf } from "./convert.js";
+import { byId, copy, download, element, onPause } from "./dom.js";
+import { onFiles } from "./files.js";
+import { json, jsonText, setJson } from "./json-editor.js";
+import { addOptionControls, chosen, hasManyRecords, resetOptions, setOptions } from "./options.js";
 import {
-  checkSchema,
-  forgetMessages,
+  encoding,
+  likelyEncodingOf,
+  openPayload,
+  payload,
+  payloadBytes,
+  payloadSize,
+  payloadText,
+  setPayload,
+  textOf,
+} from "./payload.js";
+import { hideProblem, type Remedies, showProblem } from "./problem.js";
+import { SAMPLES, type Sample } from "./samples.js";
+import {
+  listStoredSchemas,
   message,
-  schemaParts,
+  messagesOfSchema,
+  showMessages,
+  useRoot,
   useSchemaFiles,
   useSchemaText,
 } from "./schema.js";
-import { type Inspection, treeOf } from "./tree.js";
+import { SNIPPETS } from "./snippets.js";
 
-type Route = "decode" | "encode" | "inspect" | "describe";
+/** The side that was edited last. */
+let source: "bytes" | "json" = "bytes";
+let lastEncoding = encoding.value;
+let underWay = new AbortController();
 
-/** A text area cannot hold much more. */
-const LARGEST_FILE = 2 << 20;
+const remedies: Remedies = {
+  applyFix({ encoding: wanted, ...options }) {
+    if (wanted) encoding.value = wanted;
+    setOptions(options);
+    act(refresh);
+  },
+  chooseRoot(root) {
+    useRoot(root);
+    act(loadSchema);
+  },
+};
 
-const bytes = byId<HTMLTextAreaElement>("bytes");
-const json = byId<HTMLTextAreaElement>("json");
-const spellings = byId<HTMLSelectElement>("spelling");
-const key = (): string => byId<HTMLInputElement>("key").value.trim();
-const spelling = (): TextEncoding => spellings.value as TextEncoding;
-
-let lastRoute: Route = "decode";
-let lastAction = 0;
-
-function callOf(route: Route): Call {
-  const plan: Call["parts"] = route === "inspect" ? [] : [...schemaParts(), ["message", message.value]];
-  const rest: Call["parts"] =
-    route === "describe"
-      ? [["as", "example"]]
-      : [
-          ["encoding", spelling()],
-          ["data", route === "encode" ? json.value : bytes.value],
-        ];
-  return { route, parts: [...plan, ...chosenOptions(), ...rest] };
-}
-
-function showDump(marked?: number): void {
-  byId("dump").replaceChildren(...dumpOf(decodeText(bytes.value, spelling()) ?? new Uint8Array(), marked));
+/** Bytes that no message is named for are shown as they are on the wire. */
+function direction(): Direction {
+  if (source === "json") return "encode";
+  return message.value === "" && chosen("header") === "" && chosen("framing") !== "confluent"
+    ? "inspect"
+    : "decode";
 }
 
 function showStatus(text: string): void {
   byId("status").textContent = text;
 }
 
-/** `ask` returns what to do with its answer, which is left undone if a later action has begun meanwhile. */
-async function act(ask: () => Promise<() => unknown>, route?: Route): Promise<void> {
-  const action = ++lastAction;
+/** A later action ends this one. */
+async function act(work: (signal: AbortSignal) => Promise<unknown>): Promise<void> {
+  underWay.abort();
+  underWay = new AbortController();
+  const { signal } = underWay;
   try {
-    const show = await ask();
-    if (action !== lastAction) return;
-    hideProblem();
-    await show();
+    await work(signal);
+    if (!signal.aborted) hideProblem();
   } catch (error) {
-    if (action !== lastAction) return;
-    const problem = error instanceof Refusal ? error.problem : { detail: String(error) };
-    // With framing, an offset counts within a record, which the page does not take apart.
-    const isPlaced = ["", "none"].includes(chosen("framing"));
-    showProblem(problem, route === "encode" && problem.record === undefined ? json.value : undefined);
-    showDump(
-      route !== "encode" && isPlaced && problem.code !== "INVALID_REQUEST" ? problem.offset : undefined,
+    if (signal.aborted) return;
+    const problem = problemOf(error);
+    showProblem(
+      problem,
+      remedies,
+      source === "json" && problem.record === undefined ? jsonText.value : undefined,
     );
     showStatus("");
     if (problem.code === "UNAUTHENTICATED") byId("key").closest("details")?.setAttribute("open", "");
+  } finally {
+    lastEncoding = encoding.value;
   }
 }
 
-function run(route: Route): Promise<void> {
-  if (route !== "describe") lastRoute = route;
-  return act(async () => {
-    const response = await send(callOf(route), key());
-    const text = await response.text();
-    return () => show(route, text, response);
-  }, route);
+async function refresh(signal: AbortSignal): Promise<void> {
+  const isEmpty = source === "json" ? jsonText.value.trim() === "" : payloadSize() === 0;
+  if (!isEmpty) showStatus(await convert(direction(), signal));
+  if (!byId("type-card").hidden)
+    byId("type").textContent = await describe(byId<HTMLSelectElement>("type-format").value, signal);
 }
 
-function show(route: Route, text: string, { status, headers }: Response): Promise<void> | undefined {
-  byId("tree-card").hidden = route !== "inspect";
-  if (route === "encode") bytes.value = text;
-  else if (route !== "inspect") json.value = indentJson(text);
-  if (route === "describe") {
-    if (["delimited", "grpc", "lines"].includes(chosen("framing"))) json.value = indentJson(`[${text}]`);
-    return run("encode");
-  }
-  showDump();
-  const [records, malformed] = ["records", "malformed"].map((name) =>
-    Number(headers.get(`protoshift-${name}`)),
-  );
-  const summary = `${records} ${records === 1 ? "record" : "records"}${malformed > 0 ? `, ${malformed} malformed` : ""}`;
-  showStatus(status === 204 ? "The record is null, or was dropped." : summary);
-  if (route !== "inspect") return undefined;
-
-  const inspections: (Inspection | null)[] = [JSON.parse(text)].flat().slice(0, 100);
-  byId("tree").replaceChildren(...inspections.map((inspection) => treeOf(inspection?.fields ?? [])));
-  byId("tree-card").scrollIntoView({ block: "nearest" });
-  const error = inspections.find((inspection) => inspection?.error)?.error;
-  if (error) throw new Refusal(error);
-  return undefined;
+async function loadSchema(signal: AbortSignal): Promise<void> {
+  showMessages();
+  showMessages(await messagesOfSchema(signal));
+  await refresh(signal);
 }
 
-/** Converts again, after a change to something other than the two sides. */
-function refresh(): Promise<void> | undefined {
-  return (lastRoute === "encode" ? json : bytes).value === ""
-    ? undefined
-    : readSide(lastRoute === "encode" ? "encode" : "decode");
-}
-
-/** Bytes that no message is named for are shown as they are on the wire. */
-function readSide(route: "decode" | "encode"): Promise<void> {
-  return run(
-    route === "decode" && message.value === "" && chosen("framing") !== "confluent" ? "inspect" : route,
-  );
-}
-
-function loadSchema(): Promise<void> {
-  forgetMessages();
-  return act(async () => {
-    const listMessages = await checkSchema(key());
-    return () => {
-      listMessages();
-      return refresh();
-    };
-  });
-}
-
-async function loadSample(): Promise<void> {
-  const [source, value] = await Promise.all(
-    ["proto", "json"].map(async (kind) => (await fetchOk(`assets/examples/person.${kind}`, "")).text()),
+/** The sample's JSON is encoded, and from then on its bytes are decoded, so that the options show in the JSON. */
+async function loadSample(
+  { schema, json: name, options, more = "" }: Sample,
+  signal: AbortSignal,
+): Promise<void> {
+  const [proto, value] = await Promise.all(
+    [schema, name].map(async (file) => (await fetchOk(`assets/examples/${file}`, { signal })).text()),
   );
   resetOptions();
-  useSchemaText(source);
-  json.value = value;
-  lastRoute = "encode";
-  await loadSchema();
-  // From here on, a change of dialect shows in the JSON.
-  if (bytes.value !== "") lastRoute = "decode";
+  setOptions(options);
+  useSchemaText(proto);
+  setJson(value);
+  [source, encoding.value] = ["json", "hex"];
+  await loadSchema(signal);
+  setPayload(payloadText.value + more);
+  source = "bytes";
+  await refresh(signal);
 }
 
-async function loadPayload([file]: File[]): Promise<void> {
-  if (file.size > LARGEST_FILE) {
-    return showProblem({ detail: "The page takes payloads of up to 2 MiB. Send larger ones with curl." });
-  }
-  bytes.value =
-    chosen("framing") === "lines"
-      ? await file.text()
-      : encodeText(new Uint8Array(await file.arrayBuffer()), spelling());
-  return readSide("decode");
+async function startFromExample(signal: AbortSignal): Promise<void> {
+  const example = await describe("example", signal);
+  setJson(hasManyRecords() ? `[${example}]` : example);
+  source = "json";
+  await refresh(signal);
 }
 
-function respell(): void {
-  const known = decodeText(bytes.value, spelling() === "hex" ? "base64" : "hex");
-  // Text that the other spelling cannot read, or that was taken for it wrongly, is only read anew.
-  if (known && byId("problem").hidden && chosen("framing") !== "lines") {
-    bytes.value = encodeText(known, spelling());
-  }
-  refresh();
+/** Bytes that read well are written anew in the chosen encoding. Others are only read anew. */
+async function changeEncoding(signal: AbortSignal): Promise<void> {
+  const wasGood = byId("problem").hidden && source === "bytes" && typeof payload() === "string";
+  const bytes =
+    wasGood && ["hex", "base64"].includes(encoding.value) ? await payloadBytes(lastEncoding) : undefined;
+  if (bytes) setPayload(textOf(bytes, encoding.value));
+  else if (wasGood && direction() === "decode" && encoding.value !== "literal" && !jsonText.readOnly)
+    source = "json";
+  await refresh(signal);
 }
 
-function onClick(id: string, action: () => unknown, done?: string): void {
+function onClick(id: string, action: () => unknown, done = ""): void {
   byId(id).addEventListener("click", async () => {
     try {
       await action();
       if (done) showStatus(done);
     } catch (error) {
-      showProblem({ detail: String(error) });
+      showProblem(problemOf(error), remedies);
     }
   });
 }
 
-onClick("sample", loadSample);
-onClick("example", () => run("describe"));
-for (const route of ["decode", "encode", "inspect"] as const) onClick(route, () => run(route));
-onClick("copy-bytes", () => copy(bytes.value), "The bytes are copied.");
-onClick("copy-json", () => copy(json.value), "The JSON is copied.");
-onClick("copy-curl", () => copy(curlOf(callOf(lastRoute), key() !== "")), "The command is copied.");
-onClick("download", () => {
-  const content = chosen("framing") === "lines" ? bytes.value : decodeText(bytes.value, spelling());
-  if (content === undefined) throw new Error(`The text is not ${spelling()}.`);
-  download(content, "message.bin");
-});
+function toggleType(): Promise<void> {
+  const card = byId("type-card");
+  card.hidden = !card.hidden;
+  byId("show-type").ariaExpanded = `${!card.hidden}`;
+  return act(refresh).then(() => card.scrollIntoView({ block: "nearest" }));
+}
 
-onFiles(byId("bytes-card"), byId("bytes-file"), loadPayload);
-onFiles(byId("schema-card"), byId("schema-files"), (files) => {
+for (const [name, sample] of Object.entries(SAMPLES)) {
+  byId("samples").append(
+    element("button", { type: "button", onclick: () => act((signal) => loadSample(sample, signal)) }, name),
+  );
+}
+for (const [name, write] of Object.entries(SNIPPETS)) {
+  onClick(`copy-${name}`, () => copy(write(direction(), partsOf(direction()))), "The code is copied.");
+}
+onClick("example", () => act(startFromExample));
+onClick("show-type", toggleType);
+onClick("copy-bytes", () => copy(payloadText.value), "The bytes are copied.");
+onClick("copy-json", async () => copy(await json().text()), "The JSON is copied.");
+onClick("copy-type", () => copy(byId("type").textContent ?? ""), "The type is copied.");
+onClick("download-bytes", async () => download((await payloadBytes()) ?? payload(), "payload.bin"));
+for (const id of ["download-json", "download-records"]) onClick(id, () => download(json(), "result.json"));
+
+onFiles(byId("schema-card"), (files) => {
   useSchemaFiles(files);
-  loadSchema();
+  act(loadSchema);
+});
+onFiles(byId("bytes-card"), ([file]) => {
+  source = "bytes";
+  if (file) act((signal) => openPayload(file).then(() => refresh(signal)));
+});
+byId("stored").addEventListener("change", ({ target }) => {
+  useSchemaText((target as HTMLSelectElement).value);
+  act(loadSchema);
 });
 byId("schema").addEventListener("input", () => useSchemaText());
-bytes.addEventListener("input", () => {
-  spellings.value =
-    looksLike(bytes.value) === "hex" && !decodeText(bytes.value, "hex") ? spelling() : looksLike(bytes.value);
+payloadText.addEventListener("input", () => {
+  underWay.abort();
+  source = "bytes";
+  setPayload(payloadText.value);
+  if (encoding.value !== "text") encoding.value = likelyEncodingOf(payloadText.value) ?? encoding.value;
 });
-spellings.addEventListener("change", respell);
-onPause(byId("schema"), loadSchema);
-onPause(byId("key"), loadSchema);
-onPause(bytes, () => readSide("decode"));
-onPause(json, () => readSide("encode"));
-for (const id of ["main-options", "more-options"]) {
-  byId(id).addEventListener("change", ({ target }) => target !== byId("key") && refresh());
-}
-addOptionControls().catch((error) => showProblem({ detail: String(error) }));
+jsonText.addEventListener("input", () => {
+  // A decode that is under way would write over what is being typed.
+  underWay.abort();
+  source = "json";
+  setJson(jsonText.value);
+});
+encoding.addEventListener("change", () => act(changeEncoding));
+byId("type-format").addEventListener("change", () => act(refresh));
+onPause(byId("schema"), () => act(loadSchema));
+onPause(byId("key"), () => listStoredSchemas().then(() => act(loadSchema)));
+for (const field of [payloadText, jsonText, byId("main-options"), byId("more-options")])
+  onPause(field, () => act(refresh));
+window.addEventListener("focus", listStoredSchemas);
+
+act(() => Promise.all([addOptionControls(), listStoredSchemas()]));

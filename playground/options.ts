@@ -8,18 +8,23 @@ interface Option {
   schema: { type: string; enum?: string[] };
 }
 
-const PROMINENT = ["dialect", "mode", "framing", "columns"];
+const PROMINENT = ["dialect", "mode", "framing", "header", "compression", "columns"];
+
+/** The payload has its own control for this. */
+const ENCODING = "encoding";
 
 const controls = new Map<string, HTMLInputElement | HTMLSelectElement>();
+const types = new Map<string, string>();
+let framingsOfMany: string[] = [];
 
 export async function addOptionControls(): Promise<void> {
-  const options: Option[] = await (await fetchOk("assets/options.json", "")).json();
+  const [options, framings] = await Promise.all(
+    ["options", "framings"].map(async (name) => (await fetchOk(`assets/${name}.json`)).json()),
+  );
+  framingsOfMany = framings;
   const rankOf = ({ key }: Option): number => PROMINENT.indexOf(key);
-  // The bytes have their own control for their encoding.
-  for (const option of options
-    .filter(({ key }) => key !== "encoding")
-    .sort((a, b) => rankOf(a) - rankOf(b))) {
-    const { key, about, schema } = option;
+  for (const { key, about, schema } of (options as Option[]).toSorted((a, b) => rankOf(a) - rankOf(b))) {
+    if (key === ENCODING) continue;
     const values = schema.type === "boolean" ? ["true", "false"] : schema.enum;
     const control = values
       ? element(
@@ -28,19 +33,13 @@ export async function addOptionControls(): Promise<void> {
           element("option", { value: "" }, "default"),
           ...values.map((value) => element("option", {}, value)),
         )
-      : element("input", {
-          spellcheck: false,
-          placeholder: key === "columns" ? "all, or such as id, address.city" : "",
-        });
+      : element("input", { spellcheck: false, placeholder: key === "columns" ? "id, address.city" : "" });
     control.name = key;
     controls.set(key, control);
-    const label = element(
-      "label",
-      { title: about.replaceAll("`", ""), className: key === "columns" ? "wide" : "" },
-      key,
-      control,
+    types.set(key, schema.type);
+    byId(PROMINENT.includes(key) ? "main-options" : "more-options").append(
+      element("label", { title: about.replaceAll("`", "") }, key, control),
     );
-    byId(PROMINENT.includes(key) ? "main-options" : "more-options").append(label);
   }
 }
 
@@ -53,6 +52,21 @@ export function chosenOptions(): [string, string][] {
 
 export function chosen(key: string): string {
   return controls.get(key)?.value ?? "";
+}
+
+export function isText(key: string): boolean {
+  return (types.get(key) ?? "string") === "string";
+}
+
+export function hasManyRecords(): boolean {
+  return framingsOfMany.includes(chosen("framing"));
+}
+
+export function setOptions(values: Record<string, string>): void {
+  for (const [key, value] of Object.entries(values)) {
+    const control = controls.get(key);
+    if (control) control.value = value;
+  }
 }
 
 export function resetOptions(): void {

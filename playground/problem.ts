@@ -3,8 +3,15 @@ import { byId, element } from "./dom.js";
 
 const CONTEXT_BYTES = 60;
 
+/** What the page can do about a problem. */
+export interface Remedies {
+  applyFix(fix: Record<string, string>): void;
+  chooseRoot(root: string): void;
+}
+
 /** `json` is the text that the problem's offset counts in, if it is JSON. */
-export function showProblem({ code, detail, hint, path, offset, record }: Problem, json?: string): void {
+export function showProblem(problem: Problem, remedies: Remedies, json?: string): void {
+  const { code, detail, hint, fix, roots, path, offset, record } = problem;
   const places = [
     record !== undefined && `record ${record}`,
     path && `field ${path}`,
@@ -18,6 +25,27 @@ export function showProblem({ code, detail, hint, path, offset, record }: Proble
   );
   if (hint) box.append(element("p", { className: "note" }, hint));
   if (json !== undefined && offset !== undefined) box.append(excerptOf(json, offset));
+  if (fix) {
+    const words = Object.entries(fix).map(([key, value]) => `${key}=${value}`);
+    box.append(
+      element(
+        "button",
+        { id: "fix", className: "primary", onclick: () => remedies.applyFix(fix) },
+        `Set ${words.join(" and ")}`,
+      ),
+    );
+  }
+  if (roots) {
+    const choices = roots.map((root) => element("option", {}, root));
+    const select = element(
+      "select",
+      { id: "root", ariaLabel: "The file to compile" },
+      element("option", { value: "" }, "Choose the file to compile…"),
+      ...choices,
+    );
+    select.onchange = () => remedies.chooseRoot(select.value);
+    box.append(select);
+  }
   box.hidden = false;
 }
 

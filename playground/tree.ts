@@ -1,35 +1,37 @@
 /** The view of a payload that has no schema. */
-import type { Problem } from "./api.js";
 import { element } from "./dom.js";
+import { type Field, fieldsInside, type Inspection, WIRE_TYPES } from "./inspection.js";
 
-interface Field {
-  number: number;
-  wireType: number;
-  offset: number;
-  readings: Record<string, unknown>;
-  fields?: Field[];
+const MAX_SHOWN = 1000;
+
+export function treesOf(inspections: (Inspection | null)[]): HTMLElement[] {
+  const room = { left: MAX_SHOWN };
+  return inspections.map((inspection) => treeOf(inspection?.fields ?? [], room));
 }
 
-export interface Inspection {
-  fields: Field[];
-  error?: Problem;
-}
-
-const WIRE_TYPES = ["VARINT", "I64", "LEN", "GROUP", "", "I32"];
-const MAX_SHOWN = 200;
-
-export function treeOf(fields: Field[]): HTMLElement {
-  const items = fields.slice(0, MAX_SHOWN).map(({ number, wireType, offset, readings, fields: inner }) => {
+function treeOf(fields: Field[], room: { left: number }): HTMLElement {
+  const list = element("ul");
+  for (const [index, field] of fields.entries()) {
+    if (room.left-- <= 0) {
+      list.append(element("li", { className: "note" }, `and ${fields.length - index} more`));
+      break;
+    }
+    const { number, wireType, offset, readings } = field;
     const meanings = Object.entries(readings).map(
       ([type, value]) => `${type} ${type === "string" ? JSON.stringify(value) : value}`,
     );
     const place = element("small", {}, ` ${WIRE_TYPES[wireType]} at byte ${offset} `);
-    // Short text often reads as a message too, by chance.
-    const below = inner && !("string" in readings) ? [treeOf(inner)] : [];
-    return element("li", {}, element("b", {}, `#${number}`), place, meanings.join(" · "), ...below);
-  });
-  if (fields.length > MAX_SHOWN) {
-    items.push(element("li", { className: "note" }, `and ${fields.length - MAX_SHOWN} more`));
+    const inside = fieldsInside(field);
+    list.append(
+      element(
+        "li",
+        {},
+        element("b", {}, `#${number}`),
+        place,
+        meanings.join(" · "),
+        inside.length > 0 ? treeOf(inside, room) : "",
+      ),
+    );
   }
-  return element("ul", {}, ...items);
+  return list;
 }

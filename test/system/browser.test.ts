@@ -1,12 +1,14 @@
 import { execFileSync, execSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, expect, test } from "vitest";
+import { zipOf } from "../support/archives.js";
 import { bufConvert, protoc } from "../support/buf.js";
 import { clientOf } from "../support/client.js";
-import { startCommand } from "../support/command.js";
-import { ROOT } from "../support/files.js";
+import { MAIN, startCommand } from "../support/command.js";
+import { folderWith, ROOT } from "../support/files.js";
 import { ORDER_BYTES, ORDER_JSON, SHOP_FILES } from "../support/shop.js";
 
 const browser = await chromium.launch({
@@ -53,9 +55,46 @@ const clipboardOf = (page: Page) => page.evaluate(() => navigator.clipboard.read
 
 async function openSample(options = {}) {
   const page = await open(undefined, options);
-  await page.click("#sample");
-  await valueIn(page, "#bytes").toBe(SAMPLE_HEX);
+  await page.click("text=A message");
+  await valueIn(page, "#json").toContain('"tags": [\n');
+  expect(await page.inputValue("#bytes")).toBe(SAMPLE_HEX);
   return page;
+}
+
+/** What each kind of copied code prints, in a folder that has the package. */
+async function runSnippets(page: Page) {
+  const cwd = folderWith({ "node_modules/.bin/.keep": "" });
+  symlinkSync(ROOT, join(cwd, "node_modules/protoshift"));
+  symlinkSync(MAIN, join(cwd, "node_modules/.bin/protoshift"));
+  const printed: string[] = [];
+  for (const [kind, mark, program, ...flags] of [
+    ["curl", /^curl .*--form/s, "sh", "-c"],
+    ["command", /npx protoshift/, "sh", "-c"],
+    ["library", /^import /, process.execPath, "--input-type=module", "-e"],
+  ] as const) {
+    await page.click(`#copy-${kind}`);
+    await poll(() => clipboardOf(page)).toMatch(mark);
+    printed.push(
+      execFileSync(program, [...flags, await clipboardOf(page)], { cwd, stdio: "pipe" })
+        .toString()
+        .trim(),
+    );
+  }
+  return printed;
+}
+
+const litBytes = (page: Page) =>
+  poll(async () => (await page.locator("#dump .hex .lit").allInnerTexts()).join(""));
+const litJson = (page: Page) =>
+  poll(async () => (await page.locator("#json-backdrop .lit").allTextContents()).join());
+
+/** The text area lies over the value. */
+async function pointAt(page: Page, text: string) {
+  const { x, y } = (await page.locator("#json-backdrop span", { hasText: text }).first().boundingBox()) as {
+    x: number;
+    y: number;
+  };
+  await page.mouse.move(x + 10, y + 8);
 }
 
 /** With SCREENSHOTS set to a folder, the pages are saved there to be looked at. */
@@ -74,8 +113,7 @@ test("the sample converts, and a 64-bit number shows exactly", async () => {
       .locator("#messages option")
       .evaluateAll((options) => options.map((option) => option.getAttribute("value"))),
   ).toEqual(["example.Person", "example.Address"]);
-  await shoot(page, "playground");
-  await page.selectOption("#spelling", "base64");
+  await page.selectOption("#encoding", "base64");
   await valueIn(page, "#bytes").toBe(Buffer.from(SAMPLE_HEX, "hex").toString("base64"));
 });
 
@@ -99,7 +137,7 @@ test("dropped schema files and a payload, or pasted base64, give JSON", async ()
   await valueIn(page, "#json").toContain('"orderId": "hi"');
 });
 
-test("edited JSON, starting from the example, gives bytes to copy, download or get with curl", async () => {
+test("edited JSON, starting from the example, gives bytes to copy, download or get with each kind of code", async () => {
   const page = await open();
   await page.fill(
     "#schema",
@@ -113,13 +151,9 @@ test("edited JSON, starting from the example, gives bytes to copy, download or g
 
   await page.click("#copy-bytes");
   await poll(() => clipboardOf(page)).toBe("0a03272478");
-  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download-bytes")]);
   expect(readFileSync(await download.path()).toString("hex")).toBe("0a03272478");
-  await page.click("#copy-curl");
-  await poll(() => clipboardOf(page)).toMatch(/^curl /);
-  expect(execFileSync("sh", ["-c", await clipboardOf(page)], { stdio: "pipe" }).toString()).toBe(
-    "0a03272478",
-  );
+  expect(await runSnippets(page)).toEqual(Array(3).fill("0a03272478"));
 });
 
 test("an error is shown at its byte and field", async () => {
@@ -130,10 +164,6 @@ test("an error is shown at its byte and field", async () => {
   await page.fill("#bytes", SAMPLE_HEX.replace("4c6f6e", "4cff6e"));
   await textIn(page, "#problem").toContain("field address.city, byte 37");
   expect(await page.innerText("#dump mark")).toBe("ff");
-  await page.click("#inspect");
-  await textIn(page, "#tree").toContain("9007199254740993");
-  await page.click("#decode");
-  await textIn(page, "#problem").toContain("UTF-8");
   await shoot(page, "error-dark");
 });
 
@@ -142,14 +172,14 @@ test("bytes with no schema are inspected, and markup in them stays text", async 
   const markup = "<img src=x onerror=alert(1)>";
   await page.fill("#bytes", `0a1c${Buffer.from(markup).toString("hex")}`);
   await textIn(page, "#tree").toContain(markup);
-  await page.fill("#schema", `import "${markup}";`);
+  await page.fill("#schema", `import "${markup}"; message M { optional Missing m = 1; }`);
   await textIn(page, "#problem").toContain(markup);
   expect(await page.locator("img").count()).toBe(0);
 });
 
 test("a key is asked for, used, and kept out of the curl command", async () => {
   const page = await open((await startCommand({ PROTOSHIFT_API_KEYS: "s3cret" })).url);
-  await page.click("#sample");
+  await page.click("text=A message");
   await textIn(page, "#problem").toContain("UNAUTHENTICATED");
   await page.fill("#key", "s3cret");
   await valueIn(page, "#bytes").toBe(SAMPLE_HEX);
@@ -163,13 +193,13 @@ test("the keyboard reaches every control, and a phone needs no sideways scrollin
   await page.keyboard.press("Tab");
   await page.keyboard.press("Enter");
   await valueIn(page, "#bytes").toBe(SAMPLE_HEX);
-  const reached = new Set(["sample"]);
-  for (let step = 0; step < 30; step++) {
+  const reached = new Set([""]);
+  for (let step = 0; step < 45; step++) {
     await page.keyboard.press("Tab");
     reached.add(await page.evaluate(() => document.activeElement?.id ?? ""));
   }
   const controls = await page
-    .locator("button, textarea, #message, #spelling, [type=file]")
+    .locator("button:visible, textarea, #message, #encoding, #dump, [type=file]")
     .evaluateAll((all) => all.map(({ id }) => id));
   expect(controls.filter((id) => !reached.has(id))).toEqual([]);
   await shoot(page, "phone");
@@ -187,6 +217,110 @@ test("light and dark differ, and the reference page renders offline", async () =
   );
   expect(light).not.toBe(dark);
   await pages[0].click("text=API reference");
-  await textIn(pages[0], "#decode h2").toBe("POST /decode");
+  await pages[0].click("[data-path='/healthz']");
+  await pages[0].click("text=Execute");
+  await textIn(pages[0], ".live-responses-table tbody .response-col_status").toBe("200");
   await shoot(pages[0], "docs");
+});
+
+test("a value and its bytes light each other, by pointer and by keyboard", async () => {
+  const page = await openSample();
+  const city = `0a06${Buffer.from("London").toString("hex")}`;
+  await page.waitForSelector("#json-backdrop .colour-0");
+  await pointAt(page, "London");
+  await litBytes(page).toBe(city);
+  expect(await page.innerText("#field")).toMatch(/^address\.city · field 1 · string · wire type 2 \(LEN\)/);
+  await shoot(page, "playground");
+  await page.locator("#dump .hex > *").nth(2).hover();
+  await litJson(page).toBe('"name": "Ada"');
+  await page.focus("#dump");
+  await page.keyboard.press("ArrowRight");
+  await litJson(page).toBe('"id": "9007199254740993"');
+  await page.mouse.move(0, 0);
+  await page.focus("#json");
+  for (const key of ["Control+Home", "ArrowDown", "End", "ArrowLeft"]) await page.keyboard.press(key);
+  await litBytes(page).toBe("0a03416461");
+  expect((await runSnippets(page)).map((json) => JSON.parse(json))).toEqual(
+    Array(3).fill(JSON.parse(example("person.json"))),
+  );
+});
+
+test("a fix is a button", async () => {
+  const page = await openSample();
+  await page.fill("#bytes", gzipSync(Buffer.from("0a026869", "hex")).toString("base64"));
+  await textIn(page, "#fix").toBe("Set compression=gzip");
+  await shoot(page, "fix");
+  await page.click("#fix");
+  await valueIn(page, "#json").toContain('"name": "hi"');
+});
+
+test("a Kafka dump is a table, with its bad record and its unknown field marked", async () => {
+  const page = await open(undefined, { colorScheme: "dark" });
+  await page.click("text=Kafka dump");
+  await textIn(page, "#records-note").toBe("5 records, 1 of them bad.");
+  expect(await page.innerText("#records .bad")).toMatch(/3\s+MALFORMED_PROTOBUF in name/);
+  await textIn(page, "#status").toContain("1 unknown field");
+  await page.click("#records >> text=Alan");
+  expect((await page.locator("#dump .hex .unknown").allInnerTexts()).join("")).toBe("48e807");
+  await page.locator("#dump .hex .unknown").first().hover();
+  await shoot(page, "kafka-dark");
+  await page.setViewportSize({ width: 360, height: 740 });
+  await shoot(page, "kafka-phone");
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+});
+
+test("the other samples convert, and the result type is a click away", async () => {
+  const page = await open();
+  await page.click("text=OTLP trace");
+  await valueIn(page, "#bytes").toContain("7d3a91c04be25f68");
+  await page.click("text=Spark row");
+  await valueIn(page, "#json").toContain('"post_code": null');
+  await page.click("#show-type");
+  await textIn(page, "#type").toContain("json-schema.org");
+  await page.selectOption("#type-format", "spark-ddl");
+  await textIn(page, "#type").toContain("`joined_at` TIMESTAMP");
+  await shoot(page, "spark");
+});
+
+test("a name can be picked, a folder opened, and an archive's root chosen", async () => {
+  await clientOf(url).send("put", "/names/notes", {}, "message Named {}");
+  const page = await open();
+  await page.selectOption("#stored", "notes@latest");
+  await valueIn(page, "#message").toBe("Named");
+
+  const folder = folderWith({ ...SHOP_FILES, "README.md": "No schema." });
+  const { x, y } = (await page.locator("#schema").boundingBox()) as { x: number; y: number };
+  const session = await page.context().newCDPSession(page);
+  for (const type of ["dragEnter", "dragOver", "drop"] as const)
+    await session.send("Input.dispatchDragEvent", {
+      type,
+      x: x + 20,
+      y: y + 20,
+      data: { items: [], files: [folder], dragOperationsMask: 1 },
+    });
+  await textIn(page, "#schema-status").toMatch(/^3 messages in .*acme\/shop\/order.proto/);
+
+  const buffer = Buffer.from(zipOf({ "good.proto": "message Good {}", "broken.proto": "message {" }));
+  await page.setInputFiles("#schema-files", { name: "all.zip", mimeType: "application/zip", buffer });
+  await page.selectOption("#root", "good.proto");
+  await textIn(page, "#schema-status").toBe("1 message in good.proto of all.zip");
+  await page.setInputFiles("#schema-folder", folder);
+  await textIn(page, "#schema-status").toMatch(/^3 messages/);
+});
+
+test("of a large result only the start is on the page, and all of it can be downloaded", async () => {
+  const page = await openSample();
+  await page.selectOption("[name=framing]", "delimited");
+  await page.setInputFiles("#bytes-file", {
+    name: "dump.bin",
+    mimeType: "application/octet-stream",
+    buffer: Buffer.alloc(6_000_000, "050a03416461", "hex"),
+  });
+  await textIn(page, "#records-note").toBe("1,000,000 records, 0 of them bad. The first 100 are shown.");
+  expect([
+    (await page.inputValue("#json")).length < 100_000,
+    (await page.locator("*").count()) < 10_000,
+  ]).toEqual([true, true]);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download-records")]);
+  expect(JSON.parse(readFileSync(await download.path(), "utf8"))).toHaveLength(1_000_000);
 });

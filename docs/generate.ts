@@ -11,6 +11,7 @@ import { TEXT_FORMAT } from "../src/payload/text-format.js";
 import { buildApp } from "../src/server/app.js";
 import { openApiYaml } from "../src/server/openapi/document.js";
 import { ERRORS } from "../src/server/statuses.js";
+import { REPLY_HEADERS } from "../src/server/summary-headers.js";
 
 function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
@@ -43,10 +44,16 @@ const TABLES = {
       ),
     ),
   ),
-  "docs/api.md": table(
-    ["Key", "Values", "Effect"],
-    ALL_OPTIONS.map((option) => [code(option.key), valuesOf(option), option.about]),
-  ),
+  "docs/api.md": [
+    table(
+      ["Header", "Meaning"],
+      REPLY_HEADERS.map(({ name, description }) => [code(name), description]),
+    ),
+    table(
+      ["Key", "Values", "Effect"],
+      ALL_OPTIONS.map((option) => [code(option.key), valuesOf(option), option.about]),
+    ),
+  ],
   "docs/errors.md": table(
     ["Status", "Code", "Meaning"],
     Object.entries(ERRORS).map(([name, { status, title }]) => [`${status}`, code(name), `${title}.`]),
@@ -77,9 +84,10 @@ ${members.join("")}}
 export async function generatedFiles(): Promise<[path: string, text: string][]> {
   const pages = Object.entries(TABLES).map(([path, generated]): [string, string] => {
     const page = readFileSync(new URL(path, PACKAGE_ROOT), "utf8");
-    const marked = /(?<=<!-- generated -->\n).*(?=<!-- end -->)/s;
-    if (!marked.test(page)) throw new Error(`${path} has no place for its table.`);
-    return [path, page.replace(marked, () => `\n${generated}\n`)];
+    const marked = /(?<=<!-- generated -->\n).*?(?=<!-- end -->)/gs;
+    const tables = [generated].flat();
+    if (page.match(marked)?.length !== tables.length) throw new Error(`${path} has no place for a table.`);
+    return [path, page.replace(marked, () => `\n${tables.shift()}\n`)];
   });
   const app = await buildApp(readSettings({}), pino({ enabled: false }));
   await app.ready();

@@ -39,6 +39,19 @@ describe("the three forms give the same reply", () => {
     ).toEqual(ORDER_BYTES);
   });
 
+  test("envelopes with the same parameters, each with a schema of its own", async () => {
+    for (const name of ["first", "second"]) {
+      const descriptor = `syntax = "proto3"; message Twin { int32 ${name} = 1; }`;
+      const twin = { message: "Twin", data: "CAc=" };
+      const inQuery = `/decode?${new URLSearchParams({ descriptor })}`;
+      for (const _ of ["parsed", "remembered"]) {
+        expect((await service.envelope("/decode", { ...twin, descriptor })).text).toBe(`{"${name}":7}`);
+        expect((await service.envelope(inQuery, twin)).text).toBe(`{"${name}":7}`);
+        expect((await service.envelope("/decode", twin)).status).toBe(404);
+      }
+    }
+  });
+
   test("a form, with data in any position and parameters in the query too", async () => {
     expect(
       (

@@ -1,16 +1,7 @@
 import type { ProtoshiftError } from "../../common/errors.js";
 import type { Options } from "../../convert/option-table.js";
-import type { Parameters } from "../../convert/parameters.js";
-import { converterRequest } from "../../convert/schema-converters.js";
 import { BASE64 } from "../../payload/encodings/base64.js";
 import { delimitedFieldsOf } from "../../payload/wire-fields.js";
-
-/** `data` is text, so a payload that would be binary is in base64. */
-export function withTextEncoding(parameters: Parameters): Parameters {
-  const { message, options } = parameters;
-  if (options.encoding !== "binary" || options.framing === "lines") return parameters;
-  return { ...parameters, ...converterRequest(message, { ...options, encoding: "base64" }) };
-}
 
 export function payloadInEnvelope(data: Buffer, { encoding, framing }: Options): Buffer {
   return (encoding === "binary" && framing === "lines" && linesInBase64(data)) || data;

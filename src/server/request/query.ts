@@ -1,7 +1,6 @@
-import { LRUCache } from "lru-cache";
-import { MiB } from "../../common/limits.js";
 import type { Pair } from "../../convert/options.js";
 import { namesTarget, type Parameters, parseParameters } from "../../convert/parameters.js";
+import { createParameterCache } from "./parameter-cache.js";
 
 export function queryTextOf({ url }: { url: string }): string {
   const mark = url.indexOf("?");
@@ -13,11 +12,7 @@ export function queryPairsOf(request: { url: string }): Pair[] {
   return [...new URLSearchParams(queryTextOf(request))];
 }
 
-/** Most callers send the same few queries again and again. */
-const rawQueries = new LRUCache<string, Parameters>({
-  maxSize: 16 * MiB,
-  sizeCalculation: (_, text) => 1500 + 6 * text.length,
-});
+const rawQueries = createParameterCache();
 
 /** The query's parameters, if they say what to convert, which makes the request a raw one. */
 export function rawParametersOf(request: { url: string }): Parameters | undefined {

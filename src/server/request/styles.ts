@@ -17,7 +17,8 @@ import type { Spool } from "../resources/spool.js";
 import type { Services } from "../routes/services.js";
 import { readBody } from "./body.js";
 import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn } from "./envelope.js";
-import { payloadInEnvelope, withTextEncoding } from "./envelope-data.js";
+import { payloadInEnvelope } from "./envelope-data.js";
+import { envelopeParameters } from "./envelope-parameters.js";
 import { isMultipart, readMultipart } from "./multipart.js";
 import { BodyPayload, type Payload, payloadInMemory, payloadInSpool } from "./payload.js";
 import { queryPairsOf, rawParametersOf } from "./query.js";
@@ -73,8 +74,7 @@ async function readEnvelopeConversion(
 ): Promise<ConversionRequest> {
   const body = await readBody(request, byteLimitOf("jsonBytes", services.config.limits));
   const { pairs, descriptors, data } = await envelopeFields(request, body, services);
-  const given = parseParameters(pairs, descriptors);
-  const parameters = side === "json" ? given : withTextEncoding(given);
+  const parameters = envelopeParameters(pairs, descriptors, side);
   if (data === undefined) throw new ProtoshiftError("INVALID_REQUEST", "The envelope has no member data.");
   if (isJsonNull(data)) return { parameters, payload: null };
   return {

@@ -1,0 +1,28 @@
+import type { Pair } from "../../convert/options.js";
+import { type Parameters, parseParameters } from "../../convert/parameters.js";
+import { converterRequest } from "../../convert/schema-converters.js";
+import type { Part } from "../../schema/load/upload.js";
+import { createParameterCache } from "./parameter-cache.js";
+
+/** Kept without their descriptors, which are views of a whole body. */
+const seen = createParameterCache();
+
+/** The parameters of an envelope whose `data` is of this side. */
+export function envelopeParameters(pairs: Pair[], parts: Part[], side: "protobuf" | "json"): Parameters {
+  const descriptors = parts.filter(({ bytes }) => bytes.length > 0);
+  const key = JSON.stringify([side, descriptors.length, pairs]);
+  const known = seen.get(key);
+  if (known !== undefined) return descriptors.length > 0 ? { ...known, descriptors } : known;
+  const given = parseParameters(pairs, descriptors);
+  const parameters = side === "json" ? given : withTextEncoding(given);
+  const hasDescriptorInPairs = parameters.descriptors.length > descriptors.length;
+  if (!hasDescriptorInPairs) seen.set(key, { ...parameters, descriptors: [] });
+  return parameters;
+}
+
+/** `data` is text, so a payload that would be binary is in base64. */
+function withTextEncoding(parameters: Parameters): Parameters {
+  const { message, options } = parameters;
+  if (options.encoding !== "binary" || options.framing === "lines") return parameters;
+  return { ...parameters, ...converterRequest(message, { ...options, encoding: "base64" }) };
+}

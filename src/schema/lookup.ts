@@ -10,6 +10,8 @@ import { WELL_KNOWN_FILES } from "./well-known.js";
 /** Where Spark keeps its own copy of Google's classes. */
 const SPARK_SHADING = /^org\.sparkproject\.spark[_-]protobuf\.protobuf\./;
 
+const ONLY_BUILT_IN = "No schema with messages was given, so only the built-in types are known.";
+
 export const MAX_CANDIDATES = 50;
 
 function lazyNames(filesOf: () => Iterable<DescFile>): () => MessageNames[] {
@@ -57,7 +59,8 @@ export function matchMessage<Entry extends MessageNames>(
   }
   const known = (entries.length > 0 ? entries : wellKnownNames()).map(({ fullName }) => fullName);
   const parts = bare.split(".").length;
-  const hint = suggest(bare, known, (fullName) => [fullName, fullName.split(".").slice(-parts).join(".")]);
+  const nearest = suggest(bare, known, (fullName) => [fullName, fullName.split(".").slice(-parts).join(".")]);
+  const hint = entries.length > 0 ? nearest : `${ONLY_BUILT_IN} ${nearest}`;
   throw new ProtoshiftError("MESSAGE_NOT_FOUND", `There is no message ${quote(name)}.`, { hint });
 }
 

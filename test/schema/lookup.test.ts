@@ -54,6 +54,13 @@ test.each([
   });
 });
 
+test.each([{}, { descriptor: "// nothing yet" }])("with %j, the hint blames the schema", async (given) => {
+  expect((await service.post("/decode", { message: "Person", ...given }, "")).json).toMatchObject({
+    code: "MESSAGE_NOT_FOUND",
+    hint: expect.stringContaining("No schema with messages was given"),
+  });
+});
+
 test("the well-known types need no schema", async () => {
   expect(
     (await service.post("/encode", { message: "google.protobuf.Duration", encoding: "hex" }, '"1s"')).text,

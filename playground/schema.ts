@@ -25,7 +25,7 @@ export function useRoot(path: string): void {
   root = path;
 }
 
-export function storedSchema(): string | undefined {
+function storedSchema(): string | undefined {
   return /^\s*([0-9a-f]{64}|[\w.-]+@(?:latest|\d+))\s*$/.exec(text.value)?.[1];
 }
 

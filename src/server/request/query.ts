@@ -2,7 +2,7 @@ import type { Pair } from "../../convert/options.js";
 import { namesTarget, type Parameters, parseParameters } from "../../convert/parameters.js";
 import { createParameterCache } from "./parameter-cache.js";
 
-export function queryTextOf({ url }: { url: string }): string {
+function queryTextOf({ url }: { url: string }): string {
   const mark = url.indexOf("?");
   return mark < 0 ? "" : url.slice(mark + 1);
 }

@@ -36,7 +36,7 @@ export const UPLOAD = {
   },
 };
 
-export const SELECTION = {
+const SELECTION = {
   root: ROOT_PARAMETER,
   message: { ...TEXT, description: "Compile only the file that has this message, and its imports." },
 };

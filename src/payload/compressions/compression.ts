@@ -29,6 +29,17 @@ export interface Compression extends Format {
 export interface Decompressor {
   push(chunk: Buffer): Iterable<Buffer>;
   end(): Iterable<Buffer>;
+  /** The last call, whether the data was read whole, failed or was abandoned. */
+  close?(): void;
+}
+
+function* piecesOf(decompressor: Decompressor, bytes: Buffer, isWhole: boolean): Generator<Buffer> {
+  try {
+    yield* decompressor.push(bytes);
+    if (isWhole) yield* decompressor.end();
+  } finally {
+    decompressor.close?.();
+  }
 }
 
 /** The three ways to decompress, from one decompressor. */
@@ -37,22 +48,19 @@ export function decompressionBy(
 ): Pick<Compression, "decompress" | "decompressStart" | "decompressStream"> {
   return {
     decompress(bytes, limit) {
-      const decompressor = create(limit.limits);
       const pieces: Buffer[] = [];
       let length = 0;
-      const keep = (piece: Buffer): void => {
+      for (const piece of piecesOf(create(limit.limits), bytes, true)) {
         length += piece.length;
         checkByteLimit(length, limit);
         pieces.push(Buffer.from(piece));
-      };
-      for (const piece of decompressor.push(bytes)) keep(piece);
-      for (const piece of decompressor.end()) keep(piece);
+      }
       return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
     },
     decompressStart(bytes, maxBytes, limits) {
       const pieces: Buffer[] = [];
       let length = 0;
-      for (const piece of create(limits).push(bytes)) {
+      for (const piece of piecesOf(create(limits), bytes, false)) {
         pieces.push(Buffer.from(piece));
         length += piece.length;
         if (length >= maxBytes) break;
@@ -61,8 +69,12 @@ export function decompressionBy(
     },
     async *decompressStream(chunks, limits) {
       const decompressor = create(limits);
-      for await (const chunk of chunks) yield* decompressor.push(chunk);
-      yield* decompressor.end();
+      try {
+        for await (const chunk of chunks) yield* decompressor.push(chunk);
+        yield* decompressor.end();
+      } finally {
+        decompressor.close?.();
+      }
     },
   };
 }

@@ -27,6 +27,7 @@ interface Library {
   memory: WebAssembly.Memory;
   malloc(bytes: number): number;
   ZSTD_createDCtx(): number;
+  ZSTD_freeDCtx(context: number): number;
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
@@ -40,14 +41,16 @@ const enum Cursor {
 
 let decoderModule: WebAssembly.Module | undefined;
 
-/** A decoder between frames, for the next use. Making one costs more than a small record does. */
+/** For the next use. Making a decoder costs far more than a small record does, good or bad. */
 let idle: Decoder | undefined;
 
 /** Each has its own instance, so an abandoned stream leaves nothing that must be freed. */
 class Decoder {
   isBetweenFrames = false;
+  /** Stays set if the library traps, after which its memory cannot be trusted. */
+  private isInLibrary = false;
+  private context: number;
   private readonly library: Library;
-  private readonly context: number;
   private readonly input: number;
   private readonly output: number;
 
@@ -59,8 +62,17 @@ class Decoder {
     [this.input, this.output] = [this.createCursor(), this.createCursor()];
   }
 
-  get memoryBytes(): number {
-    return this.library.memory.buffer.byteLength;
+  get isReusable(): boolean {
+    return !this.isInLibrary && this.library.memory.buffer.byteLength <= KEPT_BYTES;
+  }
+
+  /** Forgets any frame that was left unfinished. */
+  reset(): void {
+    if (!this.isBetweenFrames) {
+      this.library.ZSTD_freeDCtx(this.context);
+      this.context = this.library.ZSTD_createDCtx();
+    }
+    this.isBetweenFrames = false;
   }
 
   *push(chunk: Buffer): Generator<Buffer> {
@@ -80,9 +92,11 @@ class Decoder {
   /** Returns how many bytes it has put out. */
   private step(): number {
     this.wordsOf(this.output).set([BUFFER_BYTES, 0], Cursor.Size);
+    this.isInLibrary = true;
     const result = this.library.ZSTD_decompressStream(this.context, this.output, this.input);
-    if (result < 0) throw new Error(REASONS.get(-result) ?? "the data is corrupt");
+    this.isInLibrary = false;
     this.isBetweenFrames = result === 0;
+    if (result < 0) throw new Error(REASONS.get(-result) ?? "the data is corrupt");
     return this.wordsOf(this.output)[Cursor.Position];
   }
 
@@ -105,13 +119,16 @@ class Decoder {
 function createDecompressor(): Decompressor {
   const decoder = idle ?? new Decoder();
   idle = undefined;
-  decoder.isBetweenFrames = false;
   return {
     push: (chunk) => decoder.push(chunk),
     end() {
       if (!decoder.isBetweenFrames) throw new Error("it is cut short");
-      if (decoder.memoryBytes <= KEPT_BYTES) idle = decoder;
       return [];
+    },
+    close() {
+      if (!decoder.isReusable) return;
+      decoder.reset();
+      idle = decoder;
     },
   };
 }

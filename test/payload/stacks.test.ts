@@ -145,6 +145,22 @@ test.each([
   expect((await decode(payload, query)).json.fix).toEqual(fix);
 });
 
+test("zstd data that fails or is abandoned leaves nothing behind for the next", async () => {
+  const { decode, decodeStream } = converter({ compression: "zstd", framing: "length32" });
+  const [small, large] = [FRAMERS.length32([ONE]), MANY].map(COMPRESSORS.zstd);
+  const expectSmallRead = () => expect(decode(small)).toBe('[{"id":150,"note":"ab"}]');
+  for (const bad of [
+    small.subarray(0, -1),
+    large.subarray(0, large.length >> 1),
+    concat(small, "junk, and more"),
+  ]) {
+    expect(errorOf(() => decode(bad))?.code).toBe("INVALID_REQUEST");
+    expectSmallRead();
+  }
+  for await (const _ of decodeStream([large])) break;
+  expectSmallRead();
+});
+
 test("an envelope's fix is for the envelope", async () => {
   const send = async (data: string) =>
     (await service.envelope("/decode", { schema: id, message: "Reading", data })).json;
@@ -168,6 +184,7 @@ test.each([
   ["lengths that are cut short", hex("00000007 08960112026162 000000")],
   ["another message's fields", FRAMERS.length32([varint(9, 1)])],
   ["only zeros", Buffer.alloc(20)],
+  ["strings that read both joined and line by line", "b'\\x08\\x01'\nb''\nb'\\x08\\x02'\n"],
 ])("%s get no fix", async (_, payload) => {
   const { status, json } = await decode(payload);
   expect([status, json.fix]).toEqual([422, undefined]);

@@ -48,7 +48,8 @@ function doubtsAbout(
   // Any byte is a varint, and each zero of a longer length reads as an empty record.
   if (layers.framing === "delimited" && (empty > filled || (unknownFields > 0 && filled < 2)))
     return undefined;
-  return [Number(unknownFields > 0), Number(isUnlikely), empty];
+  // A line's record is plainly there, even if it is empty. Counting it would favour joining all lines into one message.
+  return [Number(unknownFields > 0), Number(isUnlikely), layers.framing === "lines" ? 0 : empty];
 }
 
 function compare(one: Candidate, other: Candidate): number {

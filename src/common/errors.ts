@@ -102,6 +102,16 @@ export class ProtoshiftError extends Error {
   }
 }
 
+/** Undefined if the input is refused. Any other error is a fault of ours, and is thrown on. */
+export function unlessRefused<Result>(act: () => Result): Result | undefined {
+  try {
+    return act();
+  } catch (error) {
+    if (error instanceof ProtoshiftError) return undefined;
+    throw error;
+  }
+}
+
 /** The message of whatever was thrown. */
 export function reasonOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -1,7 +1,7 @@
 /** Adds to a payload's error what would read it. It only ever advises: nothing is converted on a guess. */
 
 import { Counts, encodeMessage, fitOf, inspectMessage } from "../codec/index.js";
-import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../common/errors.js";
+import { type ErrorCode, type ErrorFacts, ProtoshiftError, unlessRefused } from "../common/errors.js";
 import { HeavyWork } from "../common/heavy-work.js";
 import { MiB } from "../common/limits.js";
 import { toUtf8 } from "../common/utf8.js";
@@ -95,12 +95,6 @@ export function diagnoseJson(error: ProtoshiftError, { sample, converter }: Conv
 
 function encodesLeniently(json: Buffer, { plans, options }: Converter): boolean {
   const plan = options.lenient ? undefined : plans.namedUnder?.({ lenient: true });
-  try {
-    return (
-      plan !== undefined && encodeMessage(plan, toUtf8(json, "MALFORMED_JSON"), new Counts()) !== undefined
-    );
-  } catch (error) {
-    if (error instanceof ProtoshiftError) return false;
-    throw error;
-  }
+  if (plan === undefined) return false;
+  return unlessRefused(() => encodeMessage(plan, toUtf8(json, "MALFORMED_JSON"), new Counts())) !== undefined;
 }

@@ -1,6 +1,6 @@
 /** Finds a message among the files of a tree, parsing only those that mention its name. */
 import { addTo, lowestBy } from "../../common/collections.js";
-import { ProtoshiftError } from "../../common/errors.js";
+import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
 import { fingerprintOf } from "../fingerprint.js";
 import { ambiguous, findMessage, matchMessage } from "../lookup.js";
 import type { MessageNames } from "../message-names.js";
@@ -78,7 +78,7 @@ export class MessageIndex {
         if (others.size === MAX_ANY_SCHEMAS) others.clear();
         others.set(
           typeName,
-          attempt(() => this.compileInContext(`.${typeName}`, false, near[0]?.container)),
+          unlessRefused(() => this.compileInContext(`.${typeName}`, false, near[0]?.container)),
         );
       }
       const other = others.get(typeName);
@@ -141,7 +141,7 @@ export class MessageIndex {
     const fingerprints = new Set<string>();
     let best: Schema | undefined;
     for (const file of files) {
-      const schema = attempt(() => compile(file));
+      const schema = unlessRefused(() => compile(file));
       if (schema) fingerprints.add(fingerprintOf(findMessage(schema, fullName)));
       if (schema && schema.extensionCount > (best?.extensionCount ?? -1)) best = schema;
       if (fingerprints.size < 2) continue;
@@ -167,7 +167,7 @@ export class MessageIndex {
       extenders = this.extendersOf(compilation.files, tried)
     ) {
       const fits = (files: SourceFile[]): boolean =>
-        attempt(() => this.tree.compile([...roots, ...files])) !== undefined;
+        unlessRefused(() => this.tree.compile([...roots, ...files])) !== undefined;
       const allFit = fits(extenders);
       for (const extender of extenders) {
         tried.add(extender);
@@ -206,13 +206,4 @@ function entriesOf(file: SourceFile): (MessageNames & { file: SourceFile })[] {
 function failureOf(file: SourceFile): ProtoshiftError | undefined {
   const outline = file.glance();
   return outline instanceof ProtoshiftError ? outline : undefined;
-}
-
-function attempt<Result>(act: () => Result): Result | undefined {
-  try {
-    return act();
-  } catch (error) {
-    if (error instanceof ProtoshiftError) return undefined;
-    throw error;
-  }
 }

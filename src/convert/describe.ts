@@ -2,12 +2,12 @@
 
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { looseName, suggest } from "../common/suggest.js";
-import { describe, FORMATS, type Format, impliedDialect } from "../describe/describe.js";
+import { type Description, describe, FORMATS, type Format, impliedDialect } from "../describe/describe.js";
 import type { Converter } from "./conversion.js";
 import type { Pair } from "./options.js";
 import { choosesDialect } from "./table-options.js";
 
-export { FORMATS, type Format };
+export { type Description, FORMATS, type Format };
 
 /** Takes `as` out of a description's parameters, and adds the dialect that it implies unless one is given. */
 export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pair[] } {
@@ -24,10 +24,7 @@ export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pa
   return { format, pairs };
 }
 
-export function describeResult(
-  { plan, limits, stack: { framing } }: Converter,
-  format: Format,
-): { isJson: boolean; text: string } {
+export function describeResult({ plan, limits, stack: { framing } }: Converter, format: Format): Description {
   return describe(
     plan,
     { areMany: framing.hasMany, mayBeNull: framing.nullRecord !== undefined },

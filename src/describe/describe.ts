@@ -13,12 +13,17 @@ export function impliedDialect(format: Format): "spark" | "flink" | undefined {
   return format === "spark-ddl" ? "spark" : format === "flink-ddl" ? "flink" : undefined;
 }
 
+export interface Description {
+  isJson: boolean;
+  text: string;
+}
+
 export function describe(
   plan: MessagePlan,
   records: RecordTraits,
   format: Format,
   limits: Limits,
-): { isJson: boolean; text: string } {
+): Description {
   // An example is for encode, which takes a recursive schema in any dialect.
   if (format === "example") return { isJson: true, text: exampleOf(plan, limits) };
   checkDecodable(plan);

@@ -5,7 +5,7 @@ import type { MaybePromise } from "../common/maybe-promise.js";
 import { received, shared } from "../common/shared-memory.js";
 import type { Chunks } from "../common/transcoder.js";
 import type { Conversion } from "../convert/conversion.js";
-import { describeResult, type Format } from "../convert/describe.js";
+import { type Description, describeResult, type Format } from "../convert/describe.js";
 import type { Direction } from "../convert/directions.js";
 import { type MemoryLease, runStream, UNCOUNTED } from "../convert/pipeline.js";
 import { isLight, isTooHeavy, LIGHT_BYTES, lightConverterOf } from "./light-work.js";
@@ -82,7 +82,7 @@ export class Dispatcher {
     );
   }
 
-  describe(target: Target, format: Format, caller: Caller): MaybePromise<{ isJson: boolean; text: string }> {
+  describe(target: Target, format: Format, caller: Caller): MaybePromise<Description> {
     const { converter, schema } = target;
     const light = lightConverterOf(converter);
     try {

@@ -6,7 +6,7 @@ import type { Limits } from "../common/limits.js";
 import { type PackedBatch, RecordBatch } from "../common/record-batch.js";
 import { allocateShared, received, shared } from "../common/shared-memory.js";
 import { Conversion, type SummaryData } from "../convert/conversion.js";
-import { describeResult, type Format } from "../convert/describe.js";
+import { type Description, describeResult, type Format } from "../convert/describe.js";
 import { DIRECTIONS } from "../convert/directions.js";
 import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
 import { BatchConverter, type Progress } from "./batch-converter.js";
@@ -23,7 +23,7 @@ export interface Jobs {
     compatibility: Compatibility;
   }): Promise<BreakingChange[]>;
   check(job: ConversionTicket): Promise<void>;
-  describe(job: ConverterTicket & { format: Format }): Promise<{ isJson: boolean; text: string }>;
+  describe(job: ConverterTicket & { format: Format }): Promise<Description>;
   convert(
     job: ConversionTicket & { payload: Uint8Array },
   ): Promise<{ result?: Uint8Array; summary: SummaryData } | Wanted>;

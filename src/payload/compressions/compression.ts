@@ -1,12 +1,5 @@
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
-import {
-  type ByteLimit,
-  byteLimitOf,
-  checkByteLimit,
-  KiB,
-  type Limits,
-  limitExceeded,
-} from "../../common/limits.js";
+import { type ByteLimit, byteLimitOf, checkByteLimit, KiB, type Limits } from "../../common/limits.js";
 import { type BadRecord, malformed } from "../../common/record-batch.js";
 import type { Chunks } from "../../common/transcoder.js";
 import type { Format } from "../format.js";
@@ -138,10 +131,6 @@ export function decompressRecord(
     if (error instanceof ProtoshiftError) throw error;
     return malformed(`The record is not valid ${compression.name}: ${reasonOf(error)}.`);
   }
-}
-
-export function tooLong({ name, limits }: ByteLimit): ProtoshiftError {
-  return limitExceeded(name, limits);
 }
 
 function notValid({ name }: Pick<Compression, "name">, error: unknown): ProtoshiftError {

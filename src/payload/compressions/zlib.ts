@@ -2,10 +2,10 @@
 import type { Transform } from "node:stream";
 import * as zlib from "node:zlib";
 import { systemCodeOf } from "../../common/errors.js";
-import { KiB } from "../../common/limits.js";
+import { KiB, limitExceeded } from "../../common/limits.js";
 import type { Chunks } from "../../common/transcoder.js";
 import type { Format } from "../format.js";
-import { type Compression, tooLong } from "./compression.js";
+import type { Compression } from "./compression.js";
 
 type Engine = Transform & zlib.Zlib;
 
@@ -45,7 +45,7 @@ function compressionOf({
         if (engine.bytesWritten < bytes.length) throw new Error(TRAILING);
         return buffer;
       } catch (error) {
-        throw isTooLong(error) ? tooLong(limit) : error;
+        throw isTooLong(error) ? limitExceeded(limit.name, limit.limits) : error;
       }
     },
     decompressStart(bytes, maxBytes) {

@@ -1,5 +1,5 @@
 import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
-import { isAbsolute } from "node:path";
+import { basename, isAbsolute } from "node:path";
 
 /**
  * The library and the command, as CommonJS. Node runs such a file inside one function, and V8 treats what a function
@@ -9,6 +9,7 @@ import { isAbsolute } from "node:path";
 const node = {
   input: { index: "./src/index.ts", main: "./src/cli/main.ts", worker: "./src/pool/worker.ts" },
   platform: "node",
+  makeAbsoluteExternalsRelative: false,
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: {
     dir: "dist",
@@ -19,13 +20,19 @@ const node = {
     dynamicImportInCjs: false,
     codeSplitting: {
       groups: [
-        { name: "core", test: /src[\\/](common|codec|describe|identify|payload|schema|convert)[\\/]/ },
+        {
+          name: "core",
+          test: /src[\\/](common(?!.package-root)|codec|describe|identify|payload|schema|convert)[\\/]/,
+        },
       ],
     },
   },
   plugins: [
     {
       name: "package",
+      // The assets are made afterwards, some of them by the built library.
+      resolveId: (id) =>
+        id.includes("dist/assets/") ? { id: `./assets/${basename(id)}`, external: true } : null,
       buildStart: () => rmSync("dist", { recursive: true, force: true }),
       writeBundle() {
         writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');

@@ -34,24 +34,14 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
   [/^lru-cache$/, ["catalog/", "pool/", "server/"]],
   [/^(protobufjs|yauzl|tar|tar\/parse)$/, ["schema/load/"]],
   [/^@bufbuild\/protobuf/, [...CORE, "catalog/", "common/enum-default", "library/load-schema"]],
-  [/^(crc-32\/.*|@bokuweb\/zstd-wasm|node:module)$/, ["payload/"]],
+  [/^crc-32\//, ["payload/"]],
   [/^(csv-parse(\/sync)?|node:stream\/promises)$/, ["payload/csv"]],
   [/^node:https?$/, ["catalog/sources/confluent/"]],
-  [/^node:(stream|fs)$/, ["payload/compressions/"]],
+  [/^node:stream$/, ["payload/compressions/"]],
   [/^fastest-levenshtein$/, ["common/suggest"]],
   [
     /^node:fs/,
-    [
-      "cli/",
-      "catalog/",
-      "server/resources/spool",
-      "common/package-info",
-      "common/seekable",
-      "schema/common-types",
-      "schema/folder/",
-      "pool/cores",
-      "codec/kernel",
-    ],
+    ["cli/", "catalog/", "server/resources/spool", "common/seekable", "schema/folder/", "pool/cores"],
   ],
   [/^node:v8$/, ["common/limits", "schema/origin"]],
   [/^node:zlib$/, ["payload/", "schema/load/"]],
@@ -78,7 +68,9 @@ const layerOf = (path: string) => path.split("/")[0];
 test("imports run one way", () => {
   const wrong = imports.filter(
     ({ from, target }) =>
-      target && ![layerOf(from), "common", ...LAYERS[layerOf(from)]].includes(layerOf(target)),
+      target &&
+      from !== "common/assets.ts" &&
+      ![layerOf(from), "common", ...LAYERS[layerOf(from)]].includes(layerOf(target)),
   );
   expect(imports).toContainEqual({ from: "cli/main.ts", name: "./serve/run.js", target: "cli/serve/run.js" });
   expect(wrong).toEqual([]);

@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
+import { readAsset } from "../common/assets.js";
 import { KiB } from "../common/limits.js";
-import { PACKAGE_ROOT } from "../common/package-info.js";
 
 const PAGE_BYTES = 64 * KiB;
 
@@ -12,7 +11,7 @@ export interface Kernel {
 
 /** Undefined where WebAssembly cannot run: without a JIT or SIMD, or with too little address space. */
 export function loadKernel(bytes: number): Kernel | undefined {
-  const code = readFileSync(new URL("dist/kernel.wasm", PACKAGE_ROOT));
+  const code = readAsset("kernel");
   try {
     const pages = Math.ceil(bytes / PAGE_BYTES);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });

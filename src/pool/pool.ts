@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 import { ProtoshiftError, systemCodeOf, unpackError } from "../common/errors.js";
 import { describeLimit, type Limits, limitExceeded, MiB } from "../common/limits.js";
-import { PACKAGE_ROOT } from "../common/package-info.js";
+import { PACKAGE_ROOT } from "../common/package-root.js";
 import type { Jobs } from "./jobs.js";
 import type { JobReply } from "./worker.js";
 

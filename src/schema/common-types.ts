@@ -1,8 +1,6 @@
-/** Google's common types and Confluent's decimal. They are read from the package when a schema first needs one. */
-import { readFileSync } from "node:fs";
 import { create, createFileRegistry, type FileRegistry, fromBinary } from "@bufbuild/protobuf";
 import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
-import { PACKAGE_ROOT } from "../common/package-info.js";
+import { readAsset } from "../common/assets.js";
 import { WELL_KNOWN_FILES } from "./well-known.js";
 
 const COMMON_FILE = /^(google\/(type|rpc|longrunning|api)|confluent\/type)\//;
@@ -12,10 +10,7 @@ let registry: FileRegistry | undefined;
 
 function commonFiles(): Map<string, FileDescriptorProto> {
   files ??= new Map(
-    fromBinary(
-      FileDescriptorSetSchema,
-      readFileSync(new URL("dist/common-types.binpb", PACKAGE_ROOT)),
-    ).file.map((file) => [file.name, file]),
+    fromBinary(FileDescriptorSetSchema, readAsset("commonTypes")).file.map((file) => [file.name, file]),
   );
   return files;
 }

@@ -2,7 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
+import { tarOf, zipOf } from "../support/archives.js";
 import { clientOf } from "../support/client.js";
 import { listeningAt, startProcess } from "../support/command.js";
 import { folderWith, ROOT } from "../support/files.js";
@@ -10,11 +12,9 @@ import { folderWith, ROOT } from "../support/files.js";
 const run = (cwd: string, command: string, ...args: string[]) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
 
-function tarball() {
-  const folder = folderWith();
-  run(ROOT, "npm", "pack", "--pack-destination", folder);
-  return join(folder, readdirSync(folder)[0]);
-}
+const packed = folderWith();
+run(ROOT, "npm", "pack", "--pack-destination", packed);
+const tarball = () => join(packed, readdirSync(packed)[0]);
 
 /** A repository of the work tree as it is, committed or not. */
 function repository() {
@@ -99,3 +99,52 @@ test.each([
   );
   expect(run(cwd, process.execPath, "use.mjs")).toBe('{"n":1} 8,1 INVALID_VALUE n\n');
 });
+
+test("attw and publint find nothing wrong with the package", () => {
+  expect(run(ROOT, "npx", "--no", "--", "attw", tarball())).toContain("No problems found");
+  expect(
+    run(ROOT, "npx", "--no", "--", "publint", "run", "--strict", "--level", "warning", tarball()),
+  ).toContain("All good");
+});
+
+const MONEY = 'syntax = "proto3"; import "google/type/money.proto"; message A { google.type.Money m = 1; }';
+
+/** It reaches every asset, and every dependency that is loaded late. */
+const BUNDLED_USE = `
+import { readFileSync } from "node:fs";
+import { connectRegistry, loadSchema, loadSchemaAt } from "protoshift";
+async function main() {
+  for (const name of ["a.zip", "a.tar"]) {
+    const a = (await loadSchema(readFileSync(name))).converter("A", { compression: "zstd" });
+    console.log(a.decode(a.encode({ m: { units: 9007199254740993n } })));
+  }
+  const cells = (await loadSchemaAt("a.proto")).converter("A", { dataColumn: "v" });
+  console.log(cells.decode("k,v\\n1,CgIQBw==\\n"));
+  for await (const line of cells.decodeRecords(["k,v\\n1,CgIQBw==\\n"])) console.log(line);
+  console.log(typeof connectRegistry("http://127.0.0.1:1").converter().decode);
+}
+main();
+`;
+
+test.each(["cjs", "esm"] as const)(
+  "bundled into one %s file, the library needs nothing beside it",
+  async (format) => {
+    const project = folderWith({ "package.json": "{}", "use.mjs": BUNDLED_USE });
+    run(project, "npm", "install", "--prefer-offline", tarball());
+    const cwd = folderWith({ "a.proto": MONEY, "buf.yaml": "version: v2" });
+    writeFileSync(join(cwd, "a.zip"), zipOf({ "a.proto": MONEY }));
+    writeFileSync(join(cwd, "a.tar"), await tarOf({ "a.proto": MONEY }));
+    const outfile = join(cwd, format === "cjs" ? "handler.cjs" : "handler.mjs");
+    const entryPoints = [join(project, "use.mjs")];
+    expect(
+      buildSync({ entryPoints, outfile, format, bundle: true, platform: "node", minify: true }).warnings,
+    ).toEqual([]);
+    expect(run(cwd, process.execPath, outfile).trim().split("\n")).toEqual([
+      '{"m":{"units":"9007199254740993"}}',
+      '{"m":{"units":"9007199254740993"}}',
+      '[{"k":"1","v":{"m":{"units":"7"}}}]',
+      '{"k":"1","v":{"m":{"units":"7"}}}',
+      "function",
+    ]);
+  },
+);

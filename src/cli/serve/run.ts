@@ -1,7 +1,7 @@
 import cluster from "node:cluster";
 import { stat } from "node:fs/promises";
 import { parseArgs } from "node:util";
-import { VERSION } from "../../common/package-info.js";
+import { VERSION } from "../../common/assets.js";
 import { ALL_SETTINGS, flagOf, readSettings, shownDefaultOf } from "./settings.js";
 
 function help(): string {

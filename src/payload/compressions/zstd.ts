@@ -1,8 +1,7 @@
 /** Zstandard (RFC 8878). Node 20 has none, so this is the reference library, compiled to WebAssembly. */
 
-import { readFileSync } from "node:fs";
+import { readAsset } from "../../common/assets.js";
 import { KiB, MiB } from "../../common/limits.js";
-import { PACKAGE_ROOT } from "../../common/package-info.js";
 import { NO_BYTES } from "../../common/transcoder.js";
 import { type Compression, type Decompressor, decompressionBy, inBlocks } from "./compression.js";
 import { compress, FRAME_BYTES } from "./zstd-encoder.js";
@@ -56,7 +55,7 @@ class Decoder {
   private readonly output: number;
 
   constructor() {
-    decoderModule ??= new WebAssembly.Module(readFileSync(new URL("dist/zstd-decoder.wasm", PACKAGE_ROOT)));
+    decoderModule ??= new WebAssembly.Module(readAsset("zstdDecoder"));
     const imports = { env: { emscripten_notify_memory_growth: () => undefined } };
     this.library = new WebAssembly.Instance(decoderModule, imports).exports as Library;
     this.context = this.library.ZSTD_createDCtx();

@@ -3,7 +3,7 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyInstance } from "fastify";
 import { stringify } from "yaml";
-import { VERSION } from "../../common/package-info.js";
+import { VERSION } from "../../common/assets.js";
 import { COMPONENT_SCHEMAS } from "./components.js";
 
 const INTRODUCTION =

@@ -1,7 +1,8 @@
 /** Joins the pages of batches to row groups, and ends the file with its metadata. */
+
+import { VERSION } from "../../../common/assets.js";
 import { ByteBuffer } from "../../../common/byte-buffer.js";
 import { MiB } from "../../../common/limits.js";
-import { VERSION } from "../../../common/package-info.js";
 import type { Column, ValueType } from "../../../common/table.js";
 import { schemaMessageOf } from "../arrow/writer.js";
 import type { TableWriter } from "../table-format.js";

@@ -1,12 +1,11 @@
-/** Writes dist/common-types.binpb from npm packages. It runs after the bundler, since it uses the built library. */
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+/** Google's common types and Confluent's decimal as one descriptor set, from npm packages. */
+import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { toBinary } from "@bufbuild/protobuf";
 import { FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
 
 const require = createRequire(import.meta.url);
-const TARGET = "dist/common-types.binpb";
 
 const FOLDERS = ["type", "rpc", "rpc/context", "longrunning", "api", "api/expr/v1alpha1"];
 
@@ -29,9 +28,8 @@ const confluent = toBinary(FileDescriptorProtoSchema, {
   name: "confluent/type/decimal.proto",
 });
 
-writeFileSync(TARGET, "");
-const schema = await require("../dist/index.js").loadSchema([
-  ...google,
-  { name: "decimal.binpb", bytes: confluent },
-]);
-writeFileSync(TARGET, schema.descriptorSet());
+/** The built library compiles them. */
+export async function compileCommonTypes() {
+  const { loadSchema } = require("../dist/index.js");
+  return (await loadSchema([...google, { name: "decimal.binpb", bytes: confluent }])).descriptorSet();
+}

@@ -134,6 +134,9 @@ components:
           minimum: 0
         bytes:
           type: string
+        bytesOffset:
+          type: integer
+          minimum: 0
         fields:
           type: array
           items:
@@ -684,6 +687,30 @@ paths:
           description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
             the JSON."
         - schema:
+            type: string
+            maxLength: 4096
+          in: query
+          name: inspect.path
+          required: false
+          description: "Inspect with `annotate`: show a large message from this place in its JSON on, such as
+            `orders[2000].items`."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.from
+          required: false
+          description: "Inspect: the number of the first record to show."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.count
+          required: false
+          description: "Inspect: how many records to show."
+        - schema:
             type: boolean
           in: query
           name: ignore_parse_error
@@ -810,8 +837,8 @@ paths:
             Protoshift-Warning:
               schema:
                 type: string
-              description: "What else to know of the result, in words: that fields stay encrypted, or that a header can mean
-                two messages."
+              description: "What else to know of the result, in words: that most fields are unknown and another message fits
+                better, that fields stay encrypted, or that a header can mean two messages."
             Protoshift-Grpc-Status:
               schema:
                 type: integer
@@ -901,8 +928,8 @@ paths:
             Protoshift-Warning:
               schema:
                 type: string
-              description: "What else to know of the result, in words: that fields stay encrypted, or that a header can mean
-                two messages."
+              description: "What else to know of the result, in words: that most fields are unknown and another message fits
+                better, that fields stay encrypted, or that a header can mean two messages."
             Protoshift-Grpc-Status:
               schema:
                 type: integer
@@ -1376,6 +1403,30 @@ paths:
           description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
             the JSON."
         - schema:
+            type: string
+            maxLength: 4096
+          in: query
+          name: inspect.path
+          required: false
+          description: "Inspect with `annotate`: show a large message from this place in its JSON on, such as
+            `orders[2000].items`."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.from
+          required: false
+          description: "Inspect: the number of the first record to show."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.count
+          required: false
+          description: "Inspect: how many records to show."
+        - schema:
             type: boolean
           in: query
           name: ignore_parse_error
@@ -1519,8 +1570,8 @@ paths:
             Protoshift-Warning:
               schema:
                 type: string
-              description: "What else to know of the result, in words: that fields stay encrypted, or that a header can mean
-                two messages."
+              description: "What else to know of the result, in words: that most fields are unknown and another message fits
+                better, that fields stay encrypted, or that a header can mean two messages."
             Protoshift-Grpc-Status:
               schema:
                 type: integer
@@ -1599,8 +1650,8 @@ paths:
             Protoshift-Warning:
               schema:
                 type: string
-              description: "What else to know of the result, in words: that fields stay encrypted, or that a header can mean
-                two messages."
+              description: "What else to know of the result, in words: that most fields are unknown and another message fits
+                better, that fields stay encrypted, or that a header can mean two messages."
             Protoshift-Grpc-Status:
               schema:
                 type: integer
@@ -1745,6 +1796,30 @@ paths:
             the JSON."
         - schema:
             type: string
+            maxLength: 4096
+          in: query
+          name: inspect.path
+          required: false
+          description: "Inspect with `annotate`: show a large message from this place in its JSON on, such as
+            `orders[2000].items`."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.from
+          required: false
+          description: "Inspect: the number of the first record to show."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.count
+          required: false
+          description: "Inspect: how many records to show."
+        - schema:
+            type: string
           in: query
           name: message
           required: false
@@ -1829,8 +1904,8 @@ paths:
             Protoshift-Warning:
               schema:
                 type: string
-              description: "What else to know of the result, in words: that fields stay encrypted, or that a header can mean
-                two messages."
+              description: "What else to know of the result, in words: that most fields are unknown and another message fits
+                better, that fields stay encrypted, or that a header can mean two messages."
             Protoshift-Grpc-Status:
               schema:
                 type: integer
@@ -2325,6 +2400,30 @@ paths:
           required: false
           description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
             the JSON."
+        - schema:
+            type: string
+            maxLength: 4096
+          in: query
+          name: inspect.path
+          required: false
+          description: "Inspect with `annotate`: show a large message from this place in its JSON on, such as
+            `orders[2000].items`."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.from
+          required: false
+          description: "Inspect: the number of the first record to show."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.count
+          required: false
+          description: "Inspect: how many records to show."
         - schema:
             type: boolean
           in: query
@@ -2827,6 +2926,30 @@ paths:
           description: "Inspect: add each message's bytes and, given its schema, each field's name, type and place in
             the JSON."
         - schema:
+            type: string
+            maxLength: 4096
+          in: query
+          name: inspect.path
+          required: false
+          description: "Inspect with `annotate`: show a large message from this place in its JSON on, such as
+            `orders[2000].items`."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.from
+          required: false
+          description: "Inspect: the number of the first record to show."
+        - schema:
+            type: integer
+            minimum: 0
+            maximum: 2147483647
+          in: query
+          name: inspect.count
+          required: false
+          description: "Inspect: how many records to show."
+        - schema:
             type: boolean
           in: query
           name: ignore_parse_error
@@ -2940,7 +3063,8 @@ paths:
     post:
       operationId: identify
       summary: Find which message of a schema a payload is
-      description: It takes the styles of `/decode`, without `message`, and finds the layers too.
+      description: It takes the styles of `/decode`, without `message`, and finds the layers too. With no schema, it
+        looks through the schema folder.
       parameters:
         - schema:
             type: string
@@ -2985,14 +3109,19 @@ paths:
                       type: object
                       required:
                         - message
+                        - file
                         - rank
                         - options
                         - evidence
                       properties:
                         message:
                           type: string
+                        file:
+                          type: string
+                          description: The file that declares it, as `root` takes it.
                         rank:
                           type: integer
+                          minimum: 0
                           description: From 1. Messages that fit equally well share one.
                         options:
                           type: object
@@ -3006,10 +3135,216 @@ paths:
                           properties:
                             fitting:
                               type: integer
+                              minimum: 0
                             unknown:
                               type: integer
+                              minimum: 0
                             odd:
                               type: integer
+                              minimum: 0
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`, `REGISTRY_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /messages:
+    get:
+      operationId: listMessages
+      summary: List the messages and methods of a schema, or else of the schema folder
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
+      security:
+        - key: []
+        - {}
+      responses:
+        "200":
+          description: Files need not compile together. `warnings` say what is left out.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  messages:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                        file:
+                          type: string
+                      required:
+                        - name
+                        - file
+                      additionalProperties: false
+                  methods:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                        request:
+                          type: string
+                        response:
+                          type: string
+                      required:
+                        - name
+                        - request
+                        - response
+                      additionalProperties: false
+                  warnings:
+                    type: array
+                    items:
+                      type: string
+                required:
+                  - messages
+                  - methods
+                  - warnings
+                additionalProperties: false
+        "400":
+          description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: "`UNAUTHENTICATED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: "`SCHEMA_NOT_FOUND`, `MESSAGE_NOT_FOUND`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`LIMIT_EXCEEDED`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`INVALID_SCHEMA`, `MISSING_IMPORT`, `COLUMN_MISMATCH`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: "`OVERLOADED`, `STORE_UNAVAILABLE`, `REGISTRY_UNAVAILABLE`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: listMessagesInline
+      summary: The same, for a schema or a whole tree that is sent inline
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: schema
+          required: false
+          description: An id, a name with its version (`orders@3`, `orders@latest`), or a path in the schema folder.
+            Also `descFilePath`, `protobuf.jar_path`. In the query of a conversion, it makes the body the
+            payload itself and not an envelope.
+      security:
+        - key: []
+        - {}
+      requestBody:
+        required: false
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              description: The parts are any number of `descriptor` and of `root`.
+              additionalProperties: true
+      responses:
+        "200":
+          description: Files need not compile together. `warnings` say what is left out.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  messages:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                        file:
+                          type: string
+                      required:
+                        - name
+                        - file
+                      additionalProperties: false
+                  methods:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name:
+                          type: string
+                        request:
+                          type: string
+                        response:
+                          type: string
+                      required:
+                        - name
+                        - request
+                        - response
+                      additionalProperties: false
+                  warnings:
+                    type: array
+                    items:
+                      type: string
+                required:
+                  - messages
+                  - methods
+                  - warnings
+                additionalProperties: false
         "400":
           description: "`INVALID_REQUEST`, `INVALID_OPTION`, `AMBIGUOUS_MESSAGE`, `MALFORMED_JSON`"
           content:

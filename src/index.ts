@@ -2,7 +2,7 @@
 export { type ErrorCode, type ErrorFacts, type Fix, ProtoshiftError } from "./common/errors.js";
 export type { Limits } from "./common/limits.js";
 export { inspect } from "./library/inspect.js";
-export { loadSchema, loadSchemaAt } from "./library/load-schema.js";
+export { loadSchema, loadSchemaAt, loadTree, loadTreeAt } from "./library/load-schema.js";
 export type { ConverterOptions } from "./library/options.js";
 export { connectRegistry } from "./library/registry.js";
 export type {
@@ -20,6 +20,8 @@ export type {
   RegistryOptions,
   Schema,
   SchemaSource,
+  SchemaTree,
   SubjectOptions,
   Summary,
+  TreeOptions,
 } from "./library/types.js";

@@ -169,22 +169,31 @@ export class SchemaCatalog {
     throw noRegistry(reference.subject);
   }
 
+  /** The schema folder as a whole, to be looked through. Undefined if there is none. */
+  surveyFolder(): Promise<LoadedSchema> | undefined {
+    return this.folder?.search(({ version, serialized: listing }) =>
+      this.cache.load(`survey ${version}`, () =>
+        this.work.load({ kind: "survey", name: "", version, listing }),
+      ),
+    );
+  }
+
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */
   inline(parts: Part[], selection: Selection): MaybePromise<LoadedSchema> {
     const { cache } = this;
     const hash = createHash("sha256").update(
-      JSON.stringify([selection.roots, selection.message, selection.keep ?? []]),
+      JSON.stringify([selection.roots, selection.message, selection.keep ?? [], selection.surveys]),
     );
     for (const { name, bytes } of parts) hash.update(JSON.stringify([name, bytes.length])).update(bytes);
     const key = `inline ${hash.digest("base64")}`;
-    const cutKey = `${key} ${selection.fallback}`;
-    // Unless it had to be cut to the message, it serves requests for any other too.
+    const partKey = `${key} ${selection.fallback}`;
+    // Unless only the message's part could be compiled, it serves requests for any other message too.
     return (
       cache.get(key) ??
       cache.load(
-        cutKey,
+        partKey,
         () => this.read(parts, selection),
-        (schema) => (schema.facts.aliases.length > 0 && !selection.message ? cutKey : key),
+        (schema) => (schema.facts.aliases.length > 0 && !selection.message ? partKey : key),
       )
     );
   }

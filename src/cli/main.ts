@@ -13,12 +13,12 @@ async function main([first = "", ...rest]: string[]): Promise<void> {
   }
   const conversion = COMMANDS.find((name) => name === first);
   if (conversion) {
-    const status = await (await import("./convert/run.js")).runConversion(conversion, rest);
+    const status = await (await import("./convert/run.js")).runCommand(conversion, rest);
     // An input that is still open, or an idle thread, must not keep the process.
     process.stderr.write("", () => process.exit(status));
   } else if (first === "help") {
     if (rest[0] === "serve") return main(["--help"]);
-    process.stdout.write((await import("./convert/help.js")).help(rest[0] === "options"));
+    process.stdout.write((await import("./convert/help.js")).helpOn(rest[0]));
   } else if (first === "completion") {
     const script = (await import("./completion.js")).COMPLETIONS.get(rest[0]);
     if (script === undefined) console.error("protoshift: completion takes bash, zsh or fish.");

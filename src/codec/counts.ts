@@ -14,6 +14,8 @@ export class Counts {
   malformedRecords: readonly number[] = NONE;
   /** The fields that decode skipped because the schema lacks them. */
   unknownFields = 0;
+  /** The records that have more unknown fields than known ones. */
+  mostlyUnknown = 0;
   /** The values of singular fields that a later value replaced, as happens when messages are joined. */
   overwrittenFields = 0;
   /** The times that lost digits by being cut to microseconds. */
@@ -21,11 +23,9 @@ export class Counts {
 }
 
 /** Adds what was skipped, overwritten or cut inside some records. */
-export function addFieldCounts(
-  total: Counts,
-  more: Pick<Counts, "unknownFields" | "overwrittenFields" | "cutTimes">,
-): void {
+export function addFieldCounts(total: Counts, more: Counts): void {
   total.unknownFields += more.unknownFields;
+  total.mostlyUnknown += more.mostlyUnknown;
   total.overwrittenFields += more.overwrittenFields;
   total.cutTimes += more.cutTimes;
 }

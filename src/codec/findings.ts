@@ -39,7 +39,7 @@ export const MAX_PATH_STEP_LENGTH = 200;
 
 type Mark = Pick<
   Findings,
-  "count" | "unknownFields" | "overwrittenFields" | "lostFault" | "lostUnknownField"
+  "count" | "knownFields" | "unknownFields" | "overwrittenFields" | "lostFault" | "lostUnknownField"
 >;
 
 class Findings {
@@ -50,6 +50,8 @@ class Findings {
   faults: Fault[] = [];
   lostFault = false;
   lostUnknownField = false;
+  /** A packed list counts as one. */
+  knownFields = 0;
   /** Unknown fields are always counted, and listed only for a report. */
   unknownFields = 0;
   overwrittenFields = 0;
@@ -60,8 +62,8 @@ class Findings {
 
   /** With `rewind`, lets a part be read on trial. */
   mark(): Mark {
-    const { count, unknownFields, overwrittenFields, lostFault, lostUnknownField } = this;
-    return { count, unknownFields, overwrittenFields, lostFault, lostUnknownField };
+    const { count, knownFields, unknownFields, overwrittenFields, lostFault, lostUnknownField } = this;
+    return { count, knownFields, unknownFields, overwrittenFields, lostFault, lostUnknownField };
   }
 
   rewind(mark: Mark): void {
@@ -70,6 +72,7 @@ class Findings {
       this.faults = this.all.filter((found) => "code" in found);
     }
     this.count = mark.count;
+    this.knownFields = mark.knownFields;
     this.unknownFields = mark.unknownFields;
     this.overwrittenFields = mark.overwrittenFields;
     this.lostFault = mark.lostFault;
@@ -78,6 +81,7 @@ class Findings {
 
   clear(origin = 0): void {
     this.origin = origin;
+    this.knownFields = 0;
     this.unknownFields = 0;
     this.overwrittenFields = 0;
     this.cutTimes = 0;

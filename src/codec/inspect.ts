@@ -32,27 +32,39 @@ export interface Inspection {
   error?: BadRecord;
 }
 
+/** Some of the fields of a message, or of one inside it. */
+export interface Excerpt {
+  start: number;
+  end: number;
+  maxFields: number;
+}
+
 /** What can be read of a malformed payload is shown, with the error that ended it. */
-export function inspectMessage(message: Uint8Array, limits: Limits): Inspection {
+export function inspectMessage(
+  message: Uint8Array,
+  limits: Limits,
+  excerpt: Excerpt = { start: 0, end: message.length, maxFields: MAX_FIELDS },
+): Inspection {
   if (message.length > limits.messageBytes) throw limitExceeded("messageBytes", limits);
   return withMemory(() => {
     input.load(message);
     tenthByte.max = 1;
-    return new Inspector(limits).inspect(message.length);
+    return { length: message.length, ...new Inspector(limits, excerpt.maxFields).inspect(excerpt) };
   });
 }
 
 class Inspector {
-  private fieldsLeft = MAX_FIELDS;
+  constructor(
+    private readonly limits: Limits,
+    private fieldsLeft: number,
+  ) {}
 
-  constructor(private readonly limits: Limits) {}
-
-  inspect(length: number): Inspection {
-    const fields = this.readFields(0, length, 1);
+  inspect({ start, end }: Excerpt): Omit<Inspection, "length"> {
+    const fields = this.readFields(start, end, 1);
     const truncated = this.fieldsLeft < 0 || undefined;
-    if (this.isMessage(0, length, 1)) return { length, fields, truncated };
+    if (this.isMessage(start, end, 1)) return { fields, truncated };
     const { code, detail, offset } = findings.faults[0];
-    return { length, fields, truncated, error: { code, detail, offset } };
+    return { fields, truncated, error: { code, detail, offset } };
   }
 
   /** If not, `findings` says why. */

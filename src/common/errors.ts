@@ -47,10 +47,12 @@ export interface ErrorFacts {
   /** The place in a schema, or the line of a message in the text format. */
   file?: string;
   line?: number;
+  /** With `line`, the place in JSON that the command has read. */
+  column?: number;
   hint?: string;
   /** The options to add or change. It is given only if the start of the payload was read with them. */
   fix?: Fix;
-  /** The messages that an ambiguous name fits. */
+  /** The messages that an ambiguous name fits or, if none is named, that may be meant. */
   candidates?: string[];
   /** The imports that a schema lacks. */
   missing?: string[];

@@ -34,6 +34,10 @@ export function text(key: string, maxLength: number, about: string): Option<stri
   return { key, schema: { type: "string", maxLength }, default: "", about };
 }
 
+export function count(key: string, fallback: number, about: string): Option<number> {
+  return { key, schema: { type: "integer", minimum: 0, maximum: 2 ** 31 - 1 }, default: fallback, about };
+}
+
 export function defaultsOf<Table extends Record<string, Option<unknown>>>(table: Table): ValuesOf<Table> {
   return Object.fromEntries(
     Object.entries(table).map(([name, option]) => [name, option.default]),

@@ -39,8 +39,10 @@ export interface Direction {
   singleLimit(converter: Converter): ByteLimit;
   /** Converts a payload of one record, or a null record. */
   convertOne(conversion: Conversion, payload: Buffer | null, into: Converted, allocator?: Allocator): void;
-  /** For a payload of many records: its way to the records, and their way to the result. */
-  layers(conversion: Conversion, summary: Summary): { before: Stage[]; splitter: Splitter; after: Stage[] };
+  /** From a payload of many records to those records: the stages that its bytes pass, and then the splitter. */
+  reader(conversion: Conversion, summary: Summary): { stages: Stage[]; splitter: Splitter };
+  /** From the results of its batches to the whole result. */
+  lastStages(conversion: Conversion): Stage[];
   /** Adds the results of the batch's records from the index `from` on to its output, until that has a few megabytes. */
   convertMany(conversion: Conversion, batch: Batch, from: number, into: Converted): void;
   /** Judges the payload as a whole, once its last record is done. */

@@ -27,7 +27,10 @@ export function converterRequest(message: string | undefined, options: Options):
 /** A schema's id or its GUID in a registry. */
 export type RegistryId = number | string;
 
-export const UNNAMED = "The message is not named.";
+/** `candidates` are the messages that might be named, if any are known. */
+export function unnamedMessage(hint: string, candidates: string[] = []): ProtoshiftError {
+  return new ProtoshiftError("INVALID_REQUEST", "The message is not named.", { hint, candidates });
+}
 
 const PLAN_BYTES = 2000;
 const MAX_HEADERS = 256;
@@ -124,7 +127,7 @@ export class Converter {
         hint: "Give schema.registry.subject, or a schema and a message.",
       });
     }
-    const hint = `The schema has ${this.schema.summary.messages.slice(0, 10).join(", ") || "no messages"}.`;
-    return new ProtoshiftError("INVALID_REQUEST", UNNAMED, { hint });
+    const first = this.schema.summary.messages.slice(0, 10);
+    return unnamedMessage(`The schema has ${first.join(", ") || "no messages"}.`, first);
   }
 }

@@ -9,7 +9,7 @@ import type { Direction } from "./conversion.js";
 import { checkTable, decodeToTable } from "./decode-table.js";
 import { checkLabels, printRow } from "./labels.js";
 import { openPayload, openRecords, planned, READING } from "./reading.js";
-import { noteWarning } from "./summary.js";
+import { isMostlyUnknown, noteWarning } from "./summary.js";
 
 export const DECODE_PAYLOAD: Direction = {
   ...READING,
@@ -47,6 +47,8 @@ export const DECODE_PAYLOAD: Direction = {
         summary,
         `No record's schema has the column ${lackingColumns.slice(0, 5).map(quote).join(" or ")}.`,
       );
+    if (isMostlyUnknown(summary))
+      noteWarning(summary, "Most of the fields are unknown, so this may be the wrong message.");
     if (skipped > 0 && skipped === records)
       noteWarning(summary, `No record is a ${quote(converter.options.recordType)}.`);
   },

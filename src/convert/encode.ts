@@ -17,7 +17,7 @@ import type { Direction } from "./conversion.js";
 import type { Converter } from "./converter.js";
 import { adviseOnJson } from "./diagnosis.js";
 import type { LoadedSchema } from "./loaded-schema.js";
-import { noteHeader, type Summary } from "./summary.js";
+import { noteHeader } from "./summary.js";
 
 /** The messages of one call, before they are framed. */
 const messages = new Records();
@@ -40,17 +40,17 @@ export const ENCODE_PAYLOAD: Direction = {
     // A null record has no message, but is counted.
     if (json === null) return void into.summary.records++;
     const message = encodeMessage(converter.plan, toUtf8(json, "MALFORMED_JSON"), into.summary, allocator);
-    noteWrittenId(converter, into.summary);
     into.bytes = message && payloadOf(converter, message);
   },
 
-  layers({ converter, rows: { reader } }, summary) {
-    noteWrittenId(converter, summary);
-    return {
-      before: reader.stages,
-      splitter: reader.splitter(converter.limits),
-      after: converter.stack.writingStages,
-    };
+  reader: ({ converter, rows: { reader } }) => ({
+    stages: reader.stages,
+    splitter: reader.splitter(converter.limits),
+  }),
+  lastStages: ({ converter }) => converter.stack.writingStages,
+  finish({ converter: { stack, options } }, summary) {
+    if (stack.header?.write)
+      noteHeader(summary, { id: options.confluentId, guid: options.confluentGuid || undefined });
   },
 
   convertMany({ converter }, batch, from, { summary }) {
@@ -188,11 +188,6 @@ function recordOf(converter: Converter, binary: Buffer): Buffer {
   const message = stack.isTextFormat ? printTextFormat(binary, plan, options.framing === "lines") : binary;
   const header = headerOf(converter);
   return stack.wrapRecord(header ? Buffer.concat([header, message]) : message);
-}
-
-function noteWrittenId({ stack, options }: Converter, summary: Summary): void {
-  if (stack.header?.write)
-    noteHeader(summary, { id: options.confluentId, guid: options.confluentGuid || undefined });
 }
 
 function headerOf(converter: Converter): Buffer | undefined {

@@ -1,16 +1,59 @@
-/** Which of a converter's schema's messages a payload is. */
+/** The messages that a payload fits, as a hint for one that names none or seems to name the wrong one. */
 import { ProtoshiftError } from "../common/errors.js";
-import { type Candidate, identify } from "../identify/identify.js";
-import { type Converter, UNNAMED } from "./converter.js";
+import { andThen, type MaybePromise } from "../common/maybe-promise.js";
+import type { Candidate } from "../identify/identify.js";
+import type { Conversion } from "./conversion.js";
+import type { Converter } from "./converter.js";
+import type { Runner } from "./runner.js";
+import { isMostlyUnknown, noteWarning } from "./summary.js";
 
-export { type Candidate, hintAtCandidates } from "../identify/identify.js";
+export type { Candidate };
 
-export function candidatesFor({ schema, options, limits }: Converter, payload: Buffer): Candidate[] {
-  if (schema) return identify(schema.linked, payload, options, limits);
-  throw new ProtoshiftError("INVALID_REQUEST", "Identifying needs a schema or a subject.");
+/** Whether naming a message would mend the error: none is named, or the files of a tree do not compile together. */
+export function lacksMessage(error: unknown): error is ProtoshiftError {
+  if (!(error instanceof ProtoshiftError)) return false;
+  return error.code === "INVALID_REQUEST"
+    ? error.facts.candidates !== undefined
+    : error.facts.roots !== undefined;
 }
 
-/** Whether the error is that no message was named, so that candidates would help. */
-export function lacksMessage(error: unknown, { schema }: Converter): error is ProtoshiftError {
-  return error instanceof ProtoshiftError && schema !== undefined && error.message === UNNAMED;
+/** For an error that `lacksMessage`. */
+export function suggestCandidates({ facts }: ProtoshiftError, candidates: Candidate[]): void {
+  if (candidates.length === 0) return;
+  facts.candidates = candidates.map(({ message }) => message);
+  facts.hint = `${bestOf(candidates)} ${facts.roots ? facts.hint : "Set message=NAME."}`;
+}
+
+function bestOf(candidates: Candidate[]): string {
+  const names = candidates.slice(0, 3).map(({ message }) => message);
+  return `The payload fits best: ${names.join(", ")}.`;
+}
+
+/**
+ * A schema may leave out most fields on purpose, and its traffic must not pay for a search at every payload. So each
+ * converter has this many in a while, which is more than a person tries.
+ */
+const SEARCHES = { count: 20, milliseconds: 60_000 };
+
+const searches = new WeakMap<Converter, { left: number; until: number }>();
+
+function maySearch(converter: Converter): boolean {
+  const [known, now] = [searches.get(converter), performance.now()];
+  const allowance =
+    known && now < known.until ? known : { left: SEARCHES.count, until: now + SEARCHES.milliseconds };
+  searches.set(converter, allowance);
+  return allowance.left-- > 0;
+}
+
+/** For a conversion that is done. If its fields were mostly unknown, its warnings get the messages that fit better. */
+export function warnOfBetterMessages(conversion: Conversion, runner: Runner): MaybePromise<void> {
+  const { converter, summary, sample } = conversion;
+  const { schema, options } = converter;
+  if (!isMostlyUnknown(summary) || conversion.isInColumn || sample === undefined) return;
+  if (schema === undefined || schema.summary.messages.length < 2 || !maySearch(converter)) return;
+  return andThen(runner.identify(schema, sample, options), (candidates) => {
+    const named = `.${converter.request.message}`;
+    if (candidates.length > 0 && !`.${candidates[0].message}`.endsWith(named))
+      noteWarning(summary, bestOf(candidates));
+  });
 }

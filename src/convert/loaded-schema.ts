@@ -12,8 +12,8 @@ export interface SchemaFacts extends SchemaSet {
   summary: SchemaSummary;
   weight: number;
   aliases: [string, string][];
-  /** It is one part of a tree of files, in whose other parts an Any may find its type. */
-  isPartOfTree: boolean;
+  /** Its descriptors are not all of it: it is a survey of a tree, or a part of one in whose rest an Any may find its type. */
+  needsTree: boolean;
 }
 
 /** Lets another thread find a schema in its cache, or else load it. */
@@ -48,10 +48,10 @@ export class LoadedSchema {
   private converterBytes = 0;
   private uses = 0;
 
-  /** A part of a tree needs the origin that it was loaded from, which has the rest of the tree. */
+  /** A schema that needs its tree is given the origin that it was loaded from. */
   constructor(
     readonly facts: SchemaFacts,
-    private readonly limits: Limits,
+    readonly limits: Limits,
     private keyedOrigin?: KeyedOrigin,
     private schema?: Schema,
   ) {
@@ -60,22 +60,22 @@ export class LoadedSchema {
 
   static of(schema: Schema, limits: Limits, origin?: SchemaOrigin): LoadedSchema {
     const { descriptorSet, weight, aliases, findElsewhere, registration } = schema;
-    const isPartOfTree = findElsewhere !== undefined;
+    const needsTree = findElsewhere !== undefined || schema.parts.length > 0;
     const facts = {
       summary: schema.summarize(),
       descriptorSet,
       weight,
       aliases: [...aliases],
-      isPartOfTree,
+      needsTree,
       registration,
     };
-    const keyed = isPartOfTree && origin ? { key: randomUUID(), ...origin } : undefined;
+    const keyed = needsTree && origin ? { key: randomUUID(), ...origin } : undefined;
     return new LoadedSchema(facts, limits, keyed, schema);
   }
 
   /** The same descriptors, as they would come from the store. */
   copy(): LoadedSchema {
-    return new LoadedSchema({ ...this.facts, aliases: [], isPartOfTree: false }, this.limits);
+    return new LoadedSchema({ ...this.facts, aliases: [], needsTree: false }, this.limits);
   }
 
   get id(): string {
@@ -114,7 +114,7 @@ export class LoadedSchema {
   get linked(): Schema {
     this.schema ??= atOnce(linkSet(this.facts));
     // The rest of the tree is on the pool, and reading it would be more than any guard allows.
-    if (this.facts.isPartOfTree) this.schema.findElsewhere ??= () => void countGrowth(Infinity);
+    if (this.facts.needsTree) this.schema.findElsewhere ??= () => void countGrowth(Infinity);
     return this.schema;
   }
 

@@ -1,5 +1,5 @@
 import { CODEC_OPTIONS, type CodecOptions } from "../codec/options/options.js";
-import { flag, type Option, text, type ValuesOf } from "../common/option.js";
+import { count, flag, type Option, text, type ValuesOf } from "../common/option.js";
 import { PAYLOAD_OPTIONS, type PayloadOptions } from "../payload/options.js";
 
 const RECORD_OPTIONS = {
@@ -22,6 +22,13 @@ const RECORD_OPTIONS = {
     "annotate",
     "Inspect: add each message's bytes and, given its schema, each field's name, type and place in the JSON.",
   ),
+  inspectPath: text(
+    "inspect.path",
+    4096,
+    "Inspect with `annotate`: show a large message from this place in its JSON on, such as `orders[2000].items`.",
+  ),
+  inspectFrom: count("inspect.from", 0, "Inspect: the number of the first record to show."),
+  inspectCount: count("inspect.count", Number.MAX_SAFE_INTEGER, "Inspect: how many records to show."),
 };
 
 /** Every option. Parsing, OpenAPI, the command's flags, the library's types and the manual all come from here. */

@@ -36,16 +36,13 @@ function skip({ summary }: Converted): undefined {
   summary.skipped++;
 }
 
-export const READING: Pick<Direction, "singleLimit" | "layers" | "advise"> = {
+export const READING: Pick<Direction, "singleLimit" | "reader" | "lastStages" | "advise"> = {
   singleLimit: ({ stack }) => stack.singleLimit,
-  layers(conversion, summary) {
-    const { stack } = conversion.converter;
-    return {
-      before: stack.readingStages,
-      splitter: stack.splitter(summary),
-      after: stagesOfRows(conversion),
-    };
-  },
+  reader: ({ converter: { stack } }, summary) => ({
+    stages: stack.readingStages,
+    splitter: stack.splitter(summary),
+  }),
+  lastStages: stagesOfRows,
   advise: adviseOnProtobuf,
 };
 

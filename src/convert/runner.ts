@@ -4,10 +4,13 @@ import type { MaybePromise } from "../common/maybe-promise.js";
 import { type MemoryLease, UNCOUNTED } from "../common/memory-lease.js";
 import { type Seekable, seekableBytes } from "../common/seekable.js";
 import type { Chunks } from "../common/transcoder.js";
+import { type Candidate, identify } from "../identify/identify.js";
 import type { Sample } from "../payload/diagnosis/sample.js";
 import { type Batch, convertBatch } from "./batch.js";
 import type { Conversion, Converted } from "./conversion.js";
 import type { Advice } from "./diagnosis.js";
+import type { LoadedSchema } from "./loaded-schema.js";
+import type { Options } from "./option-table.js";
 import { convertPayload } from "./whole.js";
 
 /** Runs each piece of a conversion's work on some thread. The result never depends on which. */
@@ -22,9 +25,11 @@ export interface Runner {
   convertPayload(conversion: Conversion, payload: Buffer): MaybePromise<Converted>;
   convertBatch(conversion: Conversion, batch: Batch, from: number): MaybePromise<Converted>;
   advise(conversion: Conversion, error: ProtoshiftError, sample: Sample): MaybePromise<Advice | undefined>;
+  /** The messages of a schema, or of a survey, that fit the sample. */
+  identify(schema: LoadedSchema, sample: Sample, options: Options): MaybePromise<Candidate[]>;
 }
 
-export const THIS_THREAD: Runner = {
+export const THIS_THREAD = {
   memory: UNCOUNTED,
   batchesAhead: 0,
   async spool(chunks) {
@@ -39,4 +44,5 @@ export const THIS_THREAD: Runner = {
   convertPayload,
   convertBatch,
   advise: ({ direction, converter }, error, sample) => direction.advise(converter, error, sample),
-};
+  identify: ({ linked, limits }, sample, options) => identify(linked, sample, options, limits),
+} satisfies Runner;

@@ -8,10 +8,12 @@ import { holderOf, UNCOUNTED } from "../common/memory-lease.js";
 import { type Chunks, withHead } from "../common/transcoder.js";
 import { inPieces, Turns } from "../common/turns.js";
 import { ArrivingPayload } from "../payload/arriving.js";
+import type { Stage } from "../payload/stage.js";
 import { accept, type Batch } from "./batch.js";
 import { type Batches, batchesOf, batchesOfTable, keepForNextStream, SharedBatch } from "./batches.js";
 import type { Conversion, Converted } from "./conversion.js";
 import type { Runner } from "./runner.js";
+import { isMostlyUnknown } from "./summary.js";
 import { convertWhole } from "./whole.js";
 
 /**
@@ -28,34 +30,31 @@ export async function* convertStream(
   const { head, chunks } = await withHead(payload, (start) => conversion.canTellBy(start));
   const table = conversion.meet(head);
   if (!table && !conversion.hasMany) return yield* convertOne(conversion, chunks, runner);
-  const { before, splitter } = direction.layers(conversion, summary);
-  const written = (batches: Batches): Chunks => {
-    const converted = convertRecords(conversion, batches, runner);
-    return conversion.isPart ? converted : throughLastStages(conversion, converted, runner.memory);
-  };
+  const lastStages = conversion.isPart ? [] : direction.lastStages(conversion);
+  const written = (batches: Batches): Chunks =>
+    streamThrough(lastStages, convertRecords(conversion, batches, runner), runner.memory);
   if (table) return yield* written(batchesOfTable(conversion, table, await runner.spool(chunks), runner));
-  const arriving = new ArrivingPayload(chunks, before, runner.memory);
+  const { stages, splitter } = direction.reader(conversion, summary);
+  const arriving = new ArrivingPayload(chunks, stages, runner.memory);
   try {
     yield* written(batchesOf(splitter, arriving.chunks, runner, conversion.writtenTable !== undefined));
+    if (isMostlyUnknown(summary)) conversion.sample = arriving.sample;
   } catch (thrown) {
     if (!(thrown instanceof ProtoshiftError) || thrown.code === "OVERLOADED") throw thrown;
-    const { sample, outerError: error = thrown } = await arriving.readOn(patienceMilliseconds);
-    conversion.sample = sample;
-    Object.assign(error.facts, await runner.advise(conversion, error, sample));
+    const error = (await arriving.readOn(patienceMilliseconds)) ?? thrown;
+    conversion.sample = arriving.sample;
+    Object.assign(error.facts, await runner.advise(conversion, error, conversion.sample));
     throw error;
   } finally {
     await arriving.close();
   }
 }
 
-/** From the batches' results to the whole result. */
-export function throughLastStages(conversion: Conversion, results: Chunks, memory = UNCOUNTED): Chunks {
-  return conversion.direction
-    .layers(conversion, conversion.summary)
-    .after.reduce<Chunks>(
-      (chunks, stage) => stage.stream(stage.takesWholeChunks ? chunks : inPieces(chunks), memory),
-      results,
-    );
+export function streamThrough(stages: readonly Stage[], source: Chunks, memory = UNCOUNTED): Chunks {
+  return stages.reduce<Chunks>(
+    (chunks, stage) => stage.stream(stage.takesWholeChunks ? chunks : inPieces(chunks), memory),
+    source,
+  );
 }
 
 async function* convertOne(conversion: Conversion, payload: Chunks, runner: Runner): AsyncGenerator<Buffer> {

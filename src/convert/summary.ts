@@ -67,3 +67,8 @@ export function addSummary(total: Summary, next: Summary): void {
   for (const typeName of next.messages ?? []) noteMessage(total, typeName);
   for (const warning of next.warnings ?? []) noteWarning(total, warning);
 }
+
+/** Whether most of the records that were read have more unknown fields than known ones. */
+export function isMostlyUnknown({ mostlyUnknown, records, malformed, skipped }: Summary): boolean {
+  return mostlyUnknown > 0 && 2 * mostlyUnknown > records - malformed - skipped;
+}

@@ -52,8 +52,7 @@ export function convertPayload(conversion: Conversion, payload: Buffer, allocato
     } else {
       const limit = direction.singleLimit(converter);
       // A stream is not read beyond the limit, so nor is more than its start diagnosed here.
-      conversion.sample =
-        payload.length > limit.bytes ? sampleOf(payload) : { bytes: payload, isWhole: true };
+      conversion.sample = sampleOf(payload, limit.bytes);
       checkByteLimit(payload.length, limit);
       direction.convertOne(conversion, payload, converted, allocator);
     }
@@ -66,7 +65,7 @@ export function convertPayload(conversion: Conversion, payload: Buffer, allocato
   }
 }
 
-/** One serves all payloads, since each is converted at a stretch. */
+/** Every payload uses this one batch. That is safe, since `convertRecords` is synchronous. */
 const batch = new Batch();
 
 function convertRecords(
@@ -76,10 +75,11 @@ function convertRecords(
   into: Converted,
 ): void {
   const { summary } = into;
-  const { before, splitter, after } = conversion.direction.layers(conversion, summary);
+  const { stages, splitter } = conversion.direction.reader(conversion, summary);
+  const lastStages = conversion.direction.lastStages(conversion);
   const pieces: Buffer[] = [];
   const slices = table && conversion.readTable(table, seekableBytes(payload))[Symbol.iterator]();
-  if (!slices) splitter.pushWhole(throughStages(before, payload));
+  if (!slices) splitter.pushWhole(throughStages(stages, payload));
   try {
     for (let hasMore = true; hasMore; ) {
       batch.records.clear();
@@ -109,5 +109,5 @@ function convertRecords(
     !conversion.converter.stack.framing.hasMany
   )
     return;
-  into.bytes = throughStages(after, pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
+  into.bytes = throughStages(lastStages, pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
 }

@@ -3,7 +3,7 @@ import { typeNameOf, wireOf } from "../codec/plan/kinds.js";
 import { JsonForm, Kind, layoutOf, type MessagePlan, Shape, type Slot } from "../codec/plan/plan.js";
 import { readVarint } from "../common/varint.js";
 
-type Path = (string | number)[];
+export type Path = (string | number)[];
 
 interface AnnotatedField extends InspectedField {
   name?: string;
@@ -20,16 +20,40 @@ const LENGTH_WIRE_TYPE = wireOf(Kind.Bytes);
 /** More than anybody points at. */
 const MAX_ELEMENTS = 10_000;
 
-export function annotate(fields: InspectedField[], plan: MessagePlan, message: Buffer): void {
-  new Annotator(message).annotate(fields, plan, []);
+/** Where some fields are in the JSON. */
+export interface Place {
+  /** Of the message that they are fields of. */
+  plan: MessagePlan;
+  path: Path;
+  /** By the name of a list of that message: how many of its elements come before them. */
+  earlier: Map<string, number>;
+}
+
+export function annotate(fields: InspectedField[], { plan, path, earlier }: Place, message: Buffer): void {
+  const lengths = [...earlier].map(([name, length]) => [JSON.stringify([...path, name]), length] as const);
+  new Annotator(message, new Map(lengths)).annotate(fields, plan, path);
+}
+
+/** The key of a map's entry, as the JSON has it. The offsets of its fields count in `message`. */
+export function keyOfEntry(fields: InspectedField[] | undefined, map: Slot, message: Buffer): string {
+  const [key] = layoutOf(map.message as MessagePlan).slots;
+  const field = fields?.findLast(({ number }) => number === key.number);
+  if (field === undefined) return key.defaultJson.replaceAll('"', "");
+  if (key.kind === Kind.String)
+    return message.toString("utf8", field.valueOffset, field.offset + field.length);
+  // An inspection reads a varint as each of its 64-bit types.
+  const type = typeNameOf(key);
+  return `${field.readings[type] ?? field.readings[type.replace("32", "64")]}`;
 }
 
 class Annotator {
-  /** How many elements each list has had so far, by its path. */
-  private readonly lengths = new Map<string, number>();
   private elementsLeft = MAX_ELEMENTS;
 
-  constructor(private readonly message: Buffer) {}
+  /** `lengths` says how many elements each list has had so far, by its path. */
+  constructor(
+    private readonly message: Buffer,
+    private readonly lengths: Map<string, number>,
+  ) {}
 
   /** With `isOneValue`, the JSON has no members for the fields: they are a Timestamp's, say, or a map entry's. */
   annotate(
@@ -67,7 +91,10 @@ class Annotator {
 
   private pathOf(field: InspectedField, slot: Slot, own: Path): Path {
     if (slot.shape === Shape.Single) return own;
-    return [...own, slot.shape === Shape.List ? this.nextIndex(own) : this.keyOf(field, slot)];
+    return [
+      ...own,
+      slot.shape === Shape.List ? this.nextIndex(own) : keyOfEntry(field.fields, slot, this.message),
+    ];
   }
 
   private nextIndex(list: Path): number {
@@ -75,17 +102,6 @@ class Annotator {
     const index = this.lengths.get(key) ?? 0;
     this.lengths.set(key, index + 1);
     return index;
-  }
-
-  private keyOf(entry: InspectedField, slot: Slot): string {
-    const [key] = layoutOf(slot.message as MessagePlan).slots;
-    const field = entry.fields?.findLast(({ number }) => number === key.number);
-    if (field === undefined) return key.defaultJson.replaceAll('"', "");
-    if (key.kind === Kind.String)
-      return this.message.toString("utf8", field.valueOffset, field.offset + field.length);
-    // An inspection reads a varint as each of its 64-bit types.
-    const type = typeNameOf(key);
-    return `${field.readings[type] ?? field.readings[type.replace("32", "64")]}`;
   }
 
   private elementsOf(

@@ -5,11 +5,13 @@ import { Conversion, type Direction } from "../convert/conversion.js";
 import type { Converter as Core } from "../convert/converter.js";
 import { describeResult, splitFormat } from "../convert/describe.js";
 import { DECODE, ENCODE } from "../convert/directions.js";
+import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../convert/identify.js";
 import type { Pair } from "../convert/options.js";
 import { type Parameters, parseParameters } from "../convert/parameters.js";
 import { THIS_THREAD } from "../convert/runner.js";
 import { convertStream } from "../convert/stream.js";
 import { convertNull, convertWhole } from "../convert/whole.js";
+import { sampleOf } from "../payload/diagnosis/sample.js";
 import { ROW_FORMATS, type RowFormat, tableStarting } from "../payload/rows.js";
 import { bytesOf, chunksOf, isInput } from "./inputs.js";
 import { jsonOf, objectOf } from "./objects.js";
@@ -28,12 +30,6 @@ export function createConverter(
   pairs: Pair[],
   parameters: Parameters,
 ): Methods {
-  function begin(core: Core, direction: Direction, rows: RowFormat): Conversion {
-    const conversion = new Conversion(direction, core, rows);
-    THIS_THREAD.check(conversion);
-    return conversion;
-  }
-
   function whole(
     direction: Direction,
     input: Input | null,
@@ -50,7 +46,7 @@ export function createConverter(
     input: Input | null,
     given?: CallOptions,
   ): MaybePromise<Buffer | undefined> {
-    const conversion = begin(core, direction, direction === ENCODE ? rowsIn(given) : ROW_FORMATS.json);
+    const conversion = begin(core, direction, direction === ENCODE ? rowsIn(given) : ROW_FORMATS.json, input);
     // A stream goes on where it has waited for a schema, and does not start again.
     const result =
       input === null
@@ -60,7 +56,7 @@ export function createConverter(
           : convertWhole(conversion, bytesOf(input), THIS_THREAD);
     if (given?.onSummary === undefined) return result;
     return andThen(result, (bytes) => {
-      given.onSummary?.(conversion.summary);
+      tellSummary(conversion, given);
       return bytes;
     });
   }
@@ -95,7 +91,7 @@ export function createConverter(
     for await (const chunk of convertStream(conversion, chunksOf(input), THIS_THREAD)) {
       if (chunk.length > 0) yield Buffer.from(chunk);
     }
-    given?.onSummary?.(conversion.summary);
+    tellSummary(conversion, given);
   }
 
   const decode: Methods["decode"] = (payload, given) =>
@@ -107,7 +103,8 @@ export function createConverter(
       andThen(decode(payload, given), (json) => (json === undefined ? json : objectOf(json))),
     decodeToBytes: (payload, given) => whole(DECODE, payload, given) as MaybePromise<Bytes | undefined>,
     encode(json, given) {
-      const text = typeof json === "object" && json !== null && !isInput(json) ? jsonOf(json) : json;
+      if (json === null) return andThen(whole(ENCODE, null, given), () => null);
+      const text = typeof json === "object" && !isInput(json) ? jsonOf(json) : json;
       return andThen(whole(ENCODE, bytesOf(text), given), refuseNullRow) as MaybePromise<Bytes | undefined>;
     },
     decodeStream: (payload, given) => stream(DECODE, payload, given),
@@ -125,6 +122,28 @@ export function createConverter(
       );
     },
   };
+}
+
+/** Checks the converter. If it names no message, the error has those that the payload fits. */
+function begin(core: Core, direction: Direction, rows: RowFormat, payload?: Input | null): Conversion {
+  const conversion = new Conversion(direction, core, rows);
+  try {
+    THIS_THREAD.check(conversion);
+  } catch (error) {
+    if (direction === DECODE && payload && core.schema && lacksMessage(error))
+      suggestCandidates(
+        error,
+        THIS_THREAD.identify(core.schema, sampleOf(bytesOf(payload), core.limits.messageBytes), core.options),
+      );
+    throw error;
+  }
+  return conversion;
+}
+
+function tellSummary(conversion: Conversion, given: CallOptions | undefined): void {
+  if (given?.onSummary === undefined) return;
+  void warnOfBetterMessages(conversion, THIS_THREAD);
+  given.onSummary(conversion.summary);
 }
 
 function rowsIn(given: CallOptions | undefined): RowFormat {

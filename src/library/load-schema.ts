@@ -1,19 +1,29 @@
 import { create, type DescFile, type DescMessage, toBinary } from "@bufbuild/protobuf";
 import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
-import { isFolder, schemaAt } from "../catalog/sources/paths.js";
+import { isFolder, schemaAt, surveyAt } from "../catalog/sources/paths.js";
 import { asBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { limitsWith } from "../common/limits.js";
 import type { Converter as Core } from "../convert/converter.js";
-import { candidatesFor } from "../convert/identify.js";
 import { LoadedSchema } from "../convert/loaded-schema.js";
-import type { Pair } from "../convert/options.js";
+import { type Pair, parseOptions } from "../convert/options.js";
 import { type Parameters, parseParameters } from "../convert/parameters.js";
+import { THIS_THREAD } from "../convert/runner.js";
+import { sampleOf } from "../payload/diagnosis/sample.js";
+import { contentsOf } from "../schema/contents.js";
 import { loadUpload } from "../schema/load/load.js";
 import type { Part } from "../schema/load/upload.js";
 import { createConverter } from "./converter.js";
 import { bytesOf, isInput, pairsOf } from "./inputs.js";
-import type { Converter, LoadOptions, NamedFile, Schema, SchemaSource } from "./types.js";
+import type {
+  Converter,
+  LoadOptions,
+  NamedFile,
+  Schema,
+  SchemaSource,
+  SchemaTree,
+  TreeOptions,
+} from "./types.js";
 
 /**
  * Loads a schema from anything that the service takes as an upload: a descriptor set or buf image, `.proto` text, an
@@ -45,6 +55,39 @@ export async function loadSchemaAt(
   );
 }
 
+/**
+ * Loads a source as `loadSchema` does, but only to be looked through, so its files need not compile together. Those that
+ * do not compile at all are left out with a warning. It rejects only if none does.
+ */
+export async function loadTree(source: SchemaSource, options: TreeOptions = {}): Promise<SchemaTree> {
+  const limits = limitsWith(options.limits);
+  const schema = await loadUpload(
+    partsOf(source),
+    { roots: [options.root ?? []].flat(), surveys: true },
+    limits,
+  );
+  return publicTreeOf(LoadedSchema.of(schema, limits));
+}
+
+/** The same from files or folders. */
+export async function loadTreeAt(
+  paths: string | readonly string[],
+  { root = [], limits }: TreeOptions = {},
+): Promise<SchemaTree> {
+  return publicTreeOf(await surveyAt([paths].flat(), [root].flat(), limitsWith(limits)));
+}
+
+function publicTreeOf(loaded: LoadedSchema): SchemaTree {
+  return { ...contentsOf(loaded.linked), identify: identifierOf(loaded) };
+}
+
+function identifierOf(loaded: LoadedSchema): Schema["identify"] {
+  return (payload) => {
+    const sample = sampleOf(bytesOf(payload), loaded.limits.messageBytes);
+    return { candidates: THIS_THREAD.identify(loaded, sample, parseOptions([])) };
+  };
+}
+
 function publicSchemaOf(loaded: LoadedSchema): Schema {
   const schema = loaded.linked;
   return {
@@ -52,9 +95,7 @@ function publicSchemaOf(loaded: LoadedSchema): Schema {
     ignoredImports: schema.ignoredImports,
     warnings: schema.warnings,
     descriptorSet: () => new Uint8Array(schema.descriptorSet),
-    identify: (payload) => ({
-      candidates: candidatesFor(loaded.converterFor(parseParameters([])), bytesOf(payload)),
-    }),
+    identify: identifierOf(loaded),
     converter(message, given) {
       const pairs: Pair[] = [["message", message ?? ""], ...pairsOf(given)];
       const parameters = parseParameters(pairs);

@@ -144,6 +144,18 @@ export interface ConverterOptions {
   "recordType"?: string;
   /** Inspect: add each message's bytes and, given its schema, each field's name, type and place in the JSON. */
   "annotate"?: boolean;
+  /** Inspect with `annotate`: show a large message from this place in its JSON on, such as `orders[2000].items`. */
+  "inspect.path"?: string;
+  /** Inspect with `annotate`: show a large message from this place in its JSON on, such as `orders[2000].items`. */
+  "inspectPath"?: string;
+  /** Inspect: the number of the first record to show. */
+  "inspect.from"?: number;
+  /** Inspect: the number of the first record to show. */
+  "inspectFrom"?: number;
+  /** Inspect: how many records to show. */
+  "inspect.count"?: number;
+  /** Inspect: how many records to show. */
+  "inspectCount"?: number;
   /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */
   "ignore_parse_error"?: boolean;
   /** Decode: true is `mode=SALVAGE`, false is `mode=FAILFAST`. */

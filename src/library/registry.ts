@@ -34,7 +34,7 @@ export function connectRegistry(
         decode: async (...given) => methods.decode(...given),
         decodeToObject: async (...given) => methods.decodeToObject(...given),
         decodeToBytes: async (...given) => methods.decodeToBytes(...given),
-        encode: async (...given) => methods.encode(...given),
+        encode: (async (json, given) => methods.encode(json, given)) as RegistryConverter["encode"],
         describe: async (format) => methods.describe(format) as string,
       } satisfies RegistryConverter;
     },

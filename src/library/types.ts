@@ -63,9 +63,21 @@ export interface Schema {
   ): Converter<Dropped<Options>>;
 }
 
+export type TreeOptions = Pick<LoadOptions, "root" | "limits">;
+
+/** Files that need not compile together. To convert one of its messages, give that as `message` to `loadSchema`. */
+export interface SchemaTree extends Pick<Schema, "identify" | "warnings"> {
+  /** A name comes again for each further file that declares it. */
+  readonly messages: readonly { name: string; file: string }[];
+  /** `name` is `/pkg.Service/Method`, and the others are messages. */
+  readonly methods: readonly { name: string; request: string; response: string }[];
+}
+
 /** A message that a payload may be. */
 export interface Candidate {
   message: string;
+  /** The file that declares it, as `root` takes it. */
+  file: string;
   /** From 1. Messages that fit equally well share one. */
   rank: number;
   /** The options for the layers under which it fits. */
@@ -133,14 +145,16 @@ export interface Converter<Dropped extends undefined = undefined> {
   /** The same as a value. An integer that a number cannot hold is a bigint, unless the dialect prints it as a string. */
   decodeToObject(payload: Input | null, options?: CallOptions): unknown;
   /** The same as UTF-8 that is the caller's to keep, which saves making a string of JSON that is only passed on. With `rows`, an Arrow or Parquet table. */
-  decodeToBytes(payload: Input, options?: CallOptions): Bytes | Dropped;
+  decodeToBytes(payload: Input | null, options?: CallOptions): Bytes | Dropped;
   /**
    * The payload for a whole JSON text: one value or, under a framing of many records, an array or NDJSON. An object or an
    * array stands for its JSON, and may hold bigints, bytes, Dates and Maps. The bytes
-   * are the caller's to keep. Undefined if the text is one record, and the `mode` drops it. A single null row has no
+   * are the caller's to keep. Undefined if the text is one record, and the `mode` drops it. The text `null` has no
    * bytes either: it is undefined under a lenient `mode`, and NON_STRUCT_TYPE otherwise.
    */
   encode(json: Input | object, options?: CallOptions): Bytes | Dropped;
+  /** A null, as for a tombstone, has no bytes and gives null, whatever the `mode`. */
+  encode(json: Input | object | null, options?: CallOptions): Bytes | Dropped | null;
   /**
    * Decodes a payload as it arrives, in flat memory, into chunks of NDJSON that are the caller's to keep. It can be a
    * step of `stream.pipeline`. If a record fails, those before it come first, and then the error.
@@ -197,8 +211,9 @@ export interface RegistryConverter
   extends Pick<Converter, "decodeStream" | "decodeRecords" | "encodeStream"> {
   decode(payload: Input | null, options?: CallOptions): Promise<string | undefined>;
   decodeToObject(payload: Input | null, options?: CallOptions): Promise<unknown>;
-  decodeToBytes(payload: Input, options?: CallOptions): Promise<Bytes | undefined>;
+  decodeToBytes(payload: Input | null, options?: CallOptions): Promise<Bytes | undefined>;
   /** It needs a subject, as `encodeStream` and `describe` do. */
   encode(json: Input | object, options?: CallOptions): Promise<Bytes | undefined>;
+  encode(json: Input | object | null, options?: CallOptions): Promise<Bytes | undefined | null>;
   describe(format?: DescriptionFormat): Promise<string>;
 }

@@ -47,8 +47,13 @@ export class ArrivingPayload {
     );
   }
 
-  /** For after a failure: the start of the payload, and the fault of its outermost layer that has one. */
-  async readOn(patienceMilliseconds: number): Promise<{ sample: Sample; outerError?: ProtoshiftError }> {
+  /** The start of what has come so far. */
+  get sample(): Sample {
+    return { bytes: Buffer.concat(this.kept), isWhole: this.hasEnded && this.length <= SAMPLE_BYTES };
+  }
+
+  /** For after a failure. It gives the fault of the outermost layer that has one. */
+  async readOn(patienceMilliseconds: number): Promise<ProtoshiftError | undefined> {
     this.lastByte = EXAMINED_BYTES;
     this.patience = setTimeout(() => this.stopWaiting(), patienceMilliseconds);
     const turns = new Turns();
@@ -59,8 +64,7 @@ export class ArrivingPayload {
         // The layer has noted it.
       }
     }
-    const sample = { bytes: Buffer.concat(this.kept), isWhole: this.hasEnded && this.length <= SAMPLE_BYTES };
-    return { sample, outerError: this.outerError };
+    return this.outerError;
   }
 
   async close(): Promise<void> {

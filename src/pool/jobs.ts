@@ -14,17 +14,20 @@ import { Converter, type ConverterRequest, type RegistryId } from "../convert/co
 import { type Description, describeResult, type Format } from "../convert/describe.js";
 import type { Advice } from "../convert/diagnosis.js";
 import { DIRECTIONS } from "../convert/directions.js";
-import { type Candidate, candidatesFor } from "../convert/identify.js";
+import type { Candidate } from "../convert/identify.js";
 import {
   type KeyedOrigin,
   LoadedSchema,
   loaderOnThisThread,
   type SchemaFacts,
 } from "../convert/loaded-schema.js";
+import type { Options } from "../convert/option-table.js";
+import { THIS_THREAD } from "../convert/runner.js";
 import { convertPayload } from "../convert/whole.js";
 import type { Sample } from "../payload/diagnosis/sample.js";
 import { ROW_FORMATS, type RowFormat } from "../payload/rows.js";
 import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
+import { type Contents, contentsOf } from "../schema/contents.js";
 
 /** All that a thread needs to make a conversion's like. */
 export interface PackedConversion {
@@ -78,7 +81,8 @@ export interface Jobs {
   }): Promise<BreakingChange[]>;
   check(job: PackedConversion): Promise<void>;
   describe(job: PackedConversion & { format: Format }): Promise<Description>;
-  identify(job: PackedConversion & { payload: Uint8Array }): Promise<Candidate[]>;
+  identify(job: { schema: KeyedOrigin; sample: Sample; options: Options }): Promise<Candidate[]>;
+  listContents(schema: KeyedOrigin): Promise<Contents>;
   convertPayload(job: PackedConversion & { payload: Uint8Array }): Promise<PackedConverted>;
   convertBatch(
     job: PackedConversion & {
@@ -142,7 +146,9 @@ export function createJobs(limits: Limits): Jobs {
       breakingChanges((await schemaOf(last)).linked, (await schemaOf(next)).linked, compatibility),
     check: async (job) => DIRECTIONS[job.direction].check((await unpack(job)).converter),
     describe: async (job) => describeResult((await unpack(job)).converter, job.format),
-    identify: async (job) => candidatesFor((await unpack(job)).converter, received(job.payload)),
+    identify: async ({ schema, sample, options }) =>
+      THIS_THREAD.identify(await schemaOf(schema), { ...sample, bytes: received(sample.bytes) }, options),
+    listContents: async (schema) => contentsOf((await schemaOf(schema)).linked),
     async convertPayload(job) {
       const { bytes, summary, wanted } = convertPayload(await unpack(job), received(job.payload), {
         allocate: allocateShared,

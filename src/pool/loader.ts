@@ -19,7 +19,7 @@ export function loaderOn(pool: Pool): SchemaLoader {
     if (isLight(origin)) return loadHere(origin);
     const keyed = { ...withSharedBytes(origin), key: randomUUID() };
     const facts = await pool.run("load", keyed, signal);
-    return new LoadedSchema(facts, pool.limits, facts.isPartOfTree ? keyed : undefined);
+    return new LoadedSchema(facts, pool.limits, facts.needsTree ? keyed : undefined);
   };
 }
 
@@ -36,7 +36,8 @@ export async function compareOn(
 
 function isLight(origin: SchemaOrigin): boolean {
   if (origin.kind === "set") return origin.descriptorSet.length <= LIGHT_BYTES;
-  if (origin.kind !== "upload") return false;
+  // A survey may compile the same files again and again.
+  if (origin.kind !== "upload" || origin.selection.surveys) return false;
   const length = origin.parts.reduce((sum, { bytes }) => sum + bytes.length, 0);
   return length <= LIGHT_BYTES && !origin.parts.some(({ bytes }) => mayUnpack(asBuffer(bytes)));
 }

@@ -16,9 +16,11 @@ import type { Description, Format } from "../convert/describe.js";
 import type { Advice } from "../convert/diagnosis.js";
 import type { Candidate } from "../convert/identify.js";
 import { LoadedSchema } from "../convert/loaded-schema.js";
+import type { Options } from "../convert/option-table.js";
 import { type Runner, THIS_THREAD } from "../convert/runner.js";
 import { convertPayload } from "../convert/whole.js";
 import type { Sample } from "../payload/diagnosis/sample.js";
+import type { Contents } from "../schema/contents.js";
 import { usableCores } from "./cores.js";
 import { packConversion } from "./jobs.js";
 import { Pool } from "./pool.js";
@@ -132,12 +134,17 @@ export class PoolRunner implements Runner {
   }
 
   /** Always on the pool, since it tries every message of the schema. */
-  identify(conversion: Conversion, payload: Buffer): Promise<Candidate[]> {
-    return this.pool.run(
-      "identify",
-      { ...packConversion(conversion), payload: shared(payload) },
-      this.caller.signal,
-    );
+  identify(schema: LoadedSchema, sample: Sample, options: Options): Promise<Candidate[]> {
+    const job = {
+      schema: schema.origin,
+      sample: { ...sample, bytes: asBuffer(shared(sample.bytes)) },
+      options,
+    };
+    return this.pool.run("identify", job, this.caller.signal);
+  }
+
+  listContents(schema: LoadedSchema): Promise<Contents> {
+    return this.pool.run("listContents", schema.origin, this.caller.signal);
   }
 
   /** As the codec's `membersOf`. */

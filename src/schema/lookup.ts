@@ -1,8 +1,10 @@
 /** Finds the message that a request means. */
+
 import type { DescFile, DescMessage } from "@bufbuild/protobuf";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { suggest } from "../common/suggest.js";
 import { commonTypes } from "./common-types.js";
+import { methodsOf } from "./contents.js";
 import { type MessageNames, messageNamesIn } from "./message-names.js";
 import type { Schema } from "./schema.js";
 import { WELL_KNOWN_FILES } from "./well-known.js";
@@ -74,8 +76,8 @@ export function ambiguous(name: string, all: string[], hint: string): Protoshift
 }
 
 export function findMessage(schema: Schema, given: string): DescMessage {
-  const name =
-    schema.aliases.get(given) ?? (/:(request|response)$/.test(given) ? typeOfMethod(schema, given) : given);
+  const meant = schema.aliases.get(given) ?? given;
+  const name = typeOfMethod(schema, meant) ?? meant;
   const fullName = schema.registry.getMessage(name) ? name : matchIn(schema, name);
   return schema.checkComplete(
     schema.registry.getMessage(fullName) ?? (schema.messageNamed(fullName) as DescMessage),
@@ -96,22 +98,26 @@ function matchIn(schema: Schema, name: string): string {
   }
 }
 
-/** Each method's types, by names such as `/pkg.Service/Method:request`. */
-export function methodTypesOf({ files }: Schema): Map<string, string> {
-  const methods = files.flatMap(({ services }) => services.flatMap((service) => service.methods));
-  return new Map(
-    methods.flatMap(({ parent, name, input, output }): [string, string][] => [
-      [`/${parent.typeName}/${name}:request`, input.typeName],
-      [`/${parent.typeName}/${name}:response`, output.typeName],
-    ]),
-  );
+/** For a name such as `/pkg.Service/Method:request`, whose first slash may be left out. Undefined for any other. */
+export function parseMethodType(name: string): { method: string; side: "request" | "response" } | undefined {
+  const [, method, side] = /^\/?(.*):(request|response)$/.exec(name.trim()) ?? [];
+  return side === "request" || side === "response" ? { method: `/${method}`, side } : undefined;
 }
 
-function typeOfMethod(schema: Schema, name: string): string {
-  const types = methodTypesOf(schema);
-  const typeName = types.get(name) ?? types.get(`/${name}`);
-  if (typeName !== undefined) return typeName;
-  throw new ProtoshiftError("MESSAGE_NOT_FOUND", `There is no method ${quote(name)}.`, {
-    hint: suggest(name, types.keys()),
+export function noSuchMethod(method: string, known: string[]): ProtoshiftError {
+  return new ProtoshiftError("MESSAGE_NOT_FOUND", `There is no method ${quote(method)}.`, {
+    hint: suggest(method, known),
   });
+}
+
+function typeOfMethod(schema: Schema, name: string): string | undefined {
+  const wanted = parseMethodType(name);
+  if (wanted === undefined) return undefined;
+  const methods = methodsOf(schema);
+  const found = methods.find((method) => method.name === wanted.method);
+  if (found) return found[wanted.side];
+  throw noSuchMethod(
+    wanted.method,
+    methods.map((method) => method.name),
+  );
 }

@@ -20,8 +20,8 @@ export interface SchemaSet {
 export type SchemaOrigin =
   | ({ kind: "set" } & SchemaSet)
   | { kind: "upload"; parts: { name?: string; bytes: Uint8Array }[]; selection: Selection }
-  /** A file or a message of a folder. `listing` is serialized, so that threads share it. `version` counts its changes. */
-  | { kind: "path" | "message"; name: string; version: number; listing: Uint8Array };
+  /** A file or a message of a folder, or a survey of all of it. `listing` is serialized, so that threads share it. `version` counts its changes. */
+  | { kind: "path" | "message" | "survey"; name: string; version: number; listing: Uint8Array };
 
 export function shareListing(listing: Listing): Uint8Array {
   return shared(serialize(listing));
@@ -52,6 +52,7 @@ export class OriginReader {
     const { kind, name, version } = origin;
     if (this.last?.version !== version) this.last = { version, listing: deserialize(origin.listing) };
     const { listing } = this.last;
+    if (kind === "survey") return this.folder.survey(listing);
     return kind === "path" ? this.folder.loadPath(listing, name) : this.folder.loadMessage(listing, name);
   }
 }

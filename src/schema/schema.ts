@@ -17,6 +17,7 @@ import { confluentTypesFor } from "./confluent-types.js";
 import { faultOfIncomplete } from "./link/incomplete.js";
 import { link, linkStored } from "./link/link.js";
 import { findMessage } from "./lookup.js";
+import type { TreePart } from "./tree/survey.js";
 import { WELL_KNOWN_TYPES } from "./well-known.js";
 
 /** What the API tells of a schema. */
@@ -56,16 +57,18 @@ export class Schema implements TypeSet {
   /** The files that were uploaded, which leaves out the built-in ones. */
   readonly files: DescFile[];
   /** About how many bytes of memory it holds. */
-  readonly weight: number;
+  weight: number;
   ignoredImports: string[] = [];
   warnings: string[] = [];
-  /** Names whose message was settled when the schema was cut from a tree. */
+  /** Names whose message was settled when the schema was compiled from a part of a tree. */
   readonly aliases = new Map<string, string>();
   registration: Registration | undefined;
   /** Why each incomplete message is so. Once the schema is stored, only their marks tell. */
   private faults = new Map<string, ProtoshiftError>();
-  /** For a schema that was cut from a larger tree: finds the schema of a type that only an Any names. */
+  /** For a schema that is one part of a tree: finds the schema of a type that only an Any names. */
   findElsewhere: ((typeName: string) => Schema | undefined) | undefined;
+  /** For a survey of a tree, which can only be looked through: the schemas that its files were compiled into. */
+  readonly parts: TreePart[] = [];
   private readonly extensions = new Map<DescMessage, Map<number, DescExtension>>();
   private readonly foreignExtensions = new WeakMap<DescMessage, Map<number, DescExtension>>();
 

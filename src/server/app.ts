@@ -21,6 +21,7 @@ import { BufferPool } from "./resources/buffer-pool.js";
 import { conversionRoutes } from "./routes/conversions.js";
 import { describeRoutes } from "./routes/describe.js";
 import { identifyRoutes } from "./routes/identify.js";
+import { messageRoutes } from "./routes/messages.js";
 import { nameRoutes } from "./routes/names.js";
 import { pageRoutes } from "./routes/pages.js";
 import { probeRoutes } from "./routes/probes.js";
@@ -32,6 +33,7 @@ const ROUTES = [
   conversionRoutes,
   describeRoutes,
   identifyRoutes,
+  messageRoutes,
   schemaRoutes,
   nameRoutes,
   probeRoutes,

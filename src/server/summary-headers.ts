@@ -80,7 +80,7 @@ const SUMMARY_HEADERS: SummaryHeader[] = [
   {
     name: "Protoshift-Warning",
     description:
-      "What else to know of the result, in words: that fields stay encrypted, or that a header can mean two messages.",
+      "What else to know of the result, in words: that most fields are unknown and another message fits better, that fields stay encrypted, or that a header can mean two messages.",
     type: "string",
     valueIn: ({ warnings }) =>
       warnings

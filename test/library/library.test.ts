@@ -129,3 +129,18 @@ test("a schema can be a path, a folder or a descriptor of protobuf-es", async ()
     '{"b":{}}',
   );
 });
+
+test("an error survives JSON.stringify", () => {
+  const error = new ProtoshiftError("INVALID_VALUE", "It is bad.", { path: "id", offset: 6 });
+  expect(JSON.parse(JSON.stringify(error))).toMatchObject({
+    code: "INVALID_VALUE",
+    message: "It is bad.",
+    path: "id",
+    offset: 6,
+  });
+});
+
+test("null stands for a tombstone in both directions", async () => {
+  const note = (await loadSchema("message Note { optional string text = 1; }")).converter(undefined);
+  expect([note.decode(null), note.decodeToObject(null), note.encode(null)]).toEqual(["null", null, null]);
+});

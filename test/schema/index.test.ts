@@ -29,7 +29,7 @@ test("every message of the .proto files in our packages is in the index", () => 
   });
   const names = sampled(paths, 20).flatMap((path) => {
     const file = new UploadReader(limitsWith()).text(readFileSync(path), path);
-    const { messages: mentioned } = file.mentions;
+    const { declared: mentioned } = file.mentions;
     const outline = file.glance();
     return "messages" in outline
       ? outline.messages.map(({ fullName }) => ({

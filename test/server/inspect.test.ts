@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { hex } from "../support/files.js";
 import { startService } from "../support/service.js";
-import { concat, delimited, grpcFrame, nested, varint } from "../support/wire.js";
+import { concat, delimited, grpcFrame, lengthPrefixed, nested, varint } from "../support/wire.js";
 
 const service = await startService();
 const inspect = async (payload: string | Uint8Array, query = {}) =>
@@ -93,4 +93,43 @@ test("with annotate, each field has its name, its type and its place in the JSON
     },
     { number: 9, unknown: true },
   ]);
+});
+
+test("a range of records is shown, and all are counted", async () => {
+  const payload = lengthPrefixed(...Array.from({ length: 30_000 }, (_, index) => varint(1, index)));
+  for (const from of [0, 8190, 29_998]) {
+    const reply = await service.post(
+      "/inspect",
+      { framing: "delimited", "inspect.from": from, "inspect.count": 3 },
+      payload,
+    );
+    expect(reply.json.map(({ fields }) => Number(fields[0].readings.uint64))).toEqual(
+      [from, from + 1, from + 2].filter((index) => index < 30_000),
+    );
+    expect(reply.headers["protoshift-records"]).toBe("30000");
+  }
+});
+
+test("a large message is shown from a place in its JSON", async () => {
+  const schema = await service.upload(`syntax = "proto3";
+    message Cart { repeated Item items = 1; map<string, Item> by_name = 2; }
+    message Item { string sku = 1; repeated string tags = 2; }`);
+  const item = (sku: string) => concat(delimited(1, sku), delimited(2, "a"), delimited(2, `tag of ${sku}`));
+  const payload = concat(
+    Buffer.concat(Array.from({ length: 40_000 }, (_, index) => delimited(1, item(`sku-${index}`)))),
+    ...["x", "a b"].map((key) => delimited(2, delimited(1, key), delimited(2, item(key)))),
+  );
+  const at = (path: string) =>
+    inspect(payload, { schema, message: "Cart", annotate: true, "inspect.path": path });
+  for (const [text, path, field] of [
+    ["items[39000]", ["items", 39_000], delimited(1, item("sku-39000"))],
+    ["items[39000].tags[1]", ["items", 39_000, "tags", 1], delimited(2, "tag of sku-39000")],
+    ["items[7].absent", ["items", 7], delimited(1, item("sku-7"))],
+    ['byName["a b"].tags[1]', ["byName", "a b", "tags", 1], delimited(2, "tag of a b")],
+  ] as const) {
+    const { fields, bytes, bytesOffset } = await at(text);
+    expect(fields[0]).toMatchObject({ path, offset: payload.indexOf(field), length: field.length });
+    expect([bytesOffset, Buffer.from(bytes, "base64").indexOf(field)]).toEqual([payload.indexOf(field), 0]);
+  }
+  expect((await at("items[")).code).toBe("INVALID_OPTION");
 });

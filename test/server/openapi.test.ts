@@ -65,6 +65,11 @@ test("real replies of every operation fit openapi.yaml, and /docs shows them all
     ["post /inspect", await service.post("/inspect", {}, hex("0a020801 0b0c 12"))],
     ["post /inspect", await service.post("/inspect", { framing: "lines" }, "CAE=\nnull\n")],
     ["post /identify", await service.post("/identify", { schema }, "CgFB")],
+    ["get /messages", await service.get("/messages", { schema })],
+    [
+      "post /messages",
+      await service.form("/messages", [["descriptor", "message A {} service S { rpc M(A) returns (A); }"]]),
+    ],
     ["get /describe", await describe()],
     [
       "post /describe",

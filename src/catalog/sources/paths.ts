@@ -4,15 +4,18 @@ import { readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
+import { unnamedMessage } from "../../convert/converter.js";
 import { LoadedSchema, loaderOnThisThread } from "../../convert/loaded-schema.js";
 import type { Parameters } from "../../convert/parameters.js";
 import { type Listing, listFolder } from "../../schema/folder/listing.js";
 import { FolderReader } from "../../schema/folder/reader.js";
-import { UploadReader } from "../../schema/load/upload.js";
+import { loadUpload } from "../../schema/load/load.js";
+import { type Part, UploadReader } from "../../schema/load/upload.js";
 import { shareListing } from "../../schema/origin.js";
 import { Schema } from "../../schema/schema.js";
 import { foldersAbove, normalizePath, tailsOf } from "../../schema/tree/paths.js";
 import type { SourceFile } from "../../schema/tree/source-file.js";
+import { surveyTree } from "../../schema/tree/survey.js";
 import { SourceTree } from "../../schema/tree/tree.js";
 
 export async function schemaAt(
@@ -26,10 +29,7 @@ export async function schemaAt(
     const listing = await listAll(paths, limits);
     if (roots.length > 0)
       return LoadedSchema.of(new FolderReader(limits).loadRoots(listing, roots, message), limits);
-    if (message === undefined)
-      throw new ProtoshiftError("INVALID_REQUEST", "A folder needs a message or a root.", {
-        hint: "Set message=NAME or root=PATH.",
-      });
+    if (message === undefined) throw unnamedMessage("In a folder, set message=NAME or root=PATH.");
     return load({ kind: "message", name: message, version: 1, listing: shareListing(listing) });
   }
   if (paths.every((path) => path.endsWith(".proto"))) {
@@ -40,8 +40,24 @@ export async function schemaAt(
     );
     return LoadedSchema.of(schema.completeFor(message), limits);
   }
-  const parts = paths.map((name) => ({ name, bytes: contentOf(name) }));
-  return load({ kind: "upload", parts, selection: { roots, fallback: message } });
+  return load({ kind: "upload", parts: partsAt(paths), selection: { roots, fallback: message } });
+}
+
+/** The same to be looked through, so that the files need not compile together. */
+export async function surveyAt(paths: string[], roots: string[], limits: Limits): Promise<LoadedSchema> {
+  if (paths.map(statOf).some((stats) => stats.isDirectory()))
+    return LoadedSchema.of(
+      await new FolderReader(limits).survey(await listAll(paths, limits), roots),
+      limits,
+    );
+  if (!paths.every((path) => path.endsWith(".proto")))
+    return LoadedSchema.of(await loadUpload(partsAt(paths), { roots, surveys: true }, limits), limits);
+  const files = await withImports(paths, limits);
+  return LoadedSchema.of(surveyTree(new SourceTree(files, limits), files, limits), limits);
+}
+
+function partsAt(paths: string[]): Part[] {
+  return paths.map((name) => ({ name, bytes: contentOf(name) }));
 }
 
 function statOf(path: string): Stats {
@@ -62,7 +78,7 @@ export function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
 }
 
-function isFile(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
     return statSync(path).isFile();
   } catch {

@@ -6,11 +6,13 @@ import { isFolder } from "../../catalog/sources/paths.js";
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
 import { withHead } from "../../common/transcoder.js";
 import { Conversion } from "../../convert/conversion.js";
-import type { Runner } from "../../convert/runner.js";
-import { convertStream, throughLastStages } from "../../convert/stream.js";
+import { warnOfBetterMessages } from "../../convert/identify.js";
+import { type Runner, THIS_THREAD } from "../../convert/runner.js";
+import { convertStream, streamThrough } from "../../convert/stream.js";
 import { ROW_FORMATS } from "../../payload/rows.js";
 import { usage } from "./arguments.js";
 import { type Input, openInput } from "./input.js";
+import { placeInJson } from "./json-place.js";
 import { reportSummary } from "./report.js";
 
 /** As for Spark, a name that starts with a dot or an underscore is a mark or a checksum, and no data. */
@@ -67,14 +69,15 @@ export async function* convertFiles(
         }
       } catch (error) {
         if (error instanceof ProtoshiftError) error.facts.file ??= file;
-        throw error;
+        throw placeInJson(error, part, file);
       }
       input.close();
+      await warnOfBetterMessages(part, THIS_THREAD);
       reportSummary(part.summary, converter.options, file);
     }
   }
 
-  yield* whole.hasMany ? throughLastStages(whole, parts()) : parts();
+  yield* whole.hasMany ? streamThrough(direction.lastStages(whole), parts()) : parts();
 }
 
 /** A chunk holds whole lines. */

@@ -1,9 +1,6 @@
 /** What the command says on standard error. */
 
-import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
-import { toUtf8 } from "../../common/utf8.js";
-import type { Conversion } from "../../convert/conversion.js";
-import { candidatesFor, hintAtCandidates } from "../../convert/identify.js";
+import type { ProtoshiftError } from "../../common/errors.js";
 import type { Options } from "../../convert/option-table.js";
 import { isOptionKey } from "../../convert/options.js";
 import { parameterNamed } from "../../convert/parameters.js";
@@ -24,36 +21,19 @@ export function say(text: string): void {
   process.stderr.write(`protoshift: ${text.replace(/[^\P{Cc}\n]/gu, "?")}\n`);
 }
 
-/** Where in their JSON some errors lie, as an editor counts. */
-const linesOfErrors = new WeakMap<ProtoshiftError, string>();
-
-export function withLine(error: unknown, json: Buffer | undefined): unknown {
-  if (!(error instanceof ProtoshiftError) || error.offset === undefined || json === undefined) return error;
-  const lines = unlessRefused(() => toUtf8(json, "MALFORMED_JSON"))
-    ?.toString("utf8", 0, error.offset)
-    .split("\n");
-  if (lines) linesOfErrors.set(error, `line ${lines.length}, column ${(lines.at(-1) as string).length + 1}`);
-  return error;
-}
-
-/** For one message that has been decoded with unknown fields. */
-export function warnOfOtherMessage({ converter, summary, sample }: Conversion): void {
-  if (summary.unknownFields === 0 || sample === undefined || !converter.hasPlan) return;
-  const candidates = candidatesFor(converter, sample.bytes);
-  const own = candidates.find(({ message }) => message === converter.plan.desc.typeName)?.evidence;
-  const hint = (own === undefined || own.unknown + own.odd > own.fitting) && hintAtCandidates(candidates);
-  if (hint) say(`warning: Most of the fields are unknown. ${hint}`);
+export function sayWarnings(warnings: readonly string[] = []): void {
+  for (const warning of warnings) say(`warning: ${warning}`);
 }
 
 export function reportError(error: ProtoshiftError): void {
   const { code, message, facts } = error;
-  const { file, record, path, offset, limit, hint } = facts;
+  const { file, record, path, offset, line, column, limit, hint } = facts;
   const place = [
     file && !message.includes(file) && `file ${file}`,
     record !== undefined && `record ${record}`,
     path && `field ${path}`,
     offset !== undefined && `byte ${offset}`,
-    linesOfErrors.get(error),
+    column !== undefined && `line ${line}, column ${column}`,
   ];
   const lines = [
     `${code}: ${limit ? message.replace(/\.$/, ` (${flagOfLimit(limit)}).`) : message}`,

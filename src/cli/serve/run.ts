@@ -10,10 +10,13 @@ function help(): string {
     return `  --${flagOf(setting)}, ${setting.variable}\n      ${setting.about}${fallback && ` Default: ${fallback}.`}`;
   });
   return [
-    "Usage: protoshift [serve] [SETTING]...",
-    "       protoshift decode|encode|inspect|describe --schema PATH --message NAME [--OPTION VALUE]... [FILE]",
+    "Converts between Protobuf and JSON. For converting files and pipes, see protoshift help.",
     "",
-    "Converts between Protobuf and JSON. For converting files and pipes, see protoshift decode --help.",
+    "  protoshift --port 8080 --schema-dir protos/",
+    "  protoshift decode -s shop.proto -m Order order.bin",
+    "",
+    "Usage: protoshift [serve] [SETTING]...",
+    "",
     "Without a command it serves HTTP. Each setting is a flag or an environment variable; the flag wins.",
     "",
     ...entries,

@@ -13,10 +13,8 @@ import {
   output,
   withMemory,
 } from "../memory.js";
-import { layoutOf, type MessagePlan } from "../plan/plan.js";
+import type { MessagePlan } from "../plan/plan.js";
 import { decodeRecord, decodeWithoutBytes, printRoot, type RecordRules } from "./record.js";
-import { STRETCH_BYTES, scanFields } from "./scan.js";
-import { spans } from "./spans.js";
 
 /** What sets JSON values apart: a comma before each, or a line feed after each. */
 type Separator = "comma" | "line";
@@ -128,11 +126,7 @@ export function fitOf(
     input.load(message);
     findings.clear();
     if (!printRoot(plan, 0, message.length) || findings.faults.length > 0) return undefined;
-    const { unknownFields, overwrittenFields } = findings;
-    findings.clear();
-    spans.top = 0;
-    if (unknownFields > 0)
-      scanFields(plan, layoutOf(plan), 0, Math.min(message.length, STRETCH_BYTES), message.length, 1);
-    return { unknownFields, overwrittenFields, hasKnownField: findings.unknownFields === 0 || spans.top > 0 };
+    const { knownFields, unknownFields, overwrittenFields } = findings;
+    return { unknownFields, overwrittenFields, hasKnownField: unknownFields === 0 || knownFields > 0 };
   });
 }

@@ -71,6 +71,7 @@ export function settleRecord({ mode }: Pick<Rules, "mode">, isRead: boolean, cou
   }
   if (!isRead) return mode === "PERMISSIVE";
   counts.unknownFields += findings.unknownFields;
+  if (findings.unknownFields > findings.knownFields) counts.mostlyUnknown++;
   counts.overwrittenFields += findings.overwrittenFields;
   counts.cutTimes += findings.cutTimes;
   return true;

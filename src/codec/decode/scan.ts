@@ -108,6 +108,7 @@ export function scanFields(
     oneofsRepeated |= oneofsSeen & oneofBit;
     oneofsSeen |= oneofBit;
   }
+  findings.knownFields += ((top - spans.top) / Span.Size) | 0;
   spans.top = top;
   scanned.end = pos;
   return disorder < 0 || oneofsRepeated >>> 1 !== 0 ? Scan.Unordered : Scan.Ordered;
@@ -149,7 +150,10 @@ function scanUncommonField(
   const slot = layout.slots[entry >> Entry.IndexShift];
   const isColumn = slot.index < layout.columnCount;
   // A member of a oneof that is not a column still displaces one that is.
-  if (!isColumn && slot.oneof < 0) return end;
+  if (!isColumn && slot.oneof < 0) {
+    findings.knownFields++;
+    return end;
+  }
   // The elements of a list and the values of a map are checked as they are printed.
   if (slot.enum?.closed && slot.shape === Shape.Single && !isInMapEntry(slot)) {
     const number = varint32At(content.start);

@@ -1,6 +1,6 @@
 /** What JSON records and tables share: a cell is a payload of its own, and a record is bad if any of its cells is. */
 
-import { addFieldCounts, type Counts, countMalformed } from "../../codec/index.js";
+import { addFieldCounts, Counts, countMalformed } from "../../codec/index.js";
 import { type ErrorCode, ProtoshiftError } from "../../common/errors.js";
 import { limitExceeded } from "../../common/limits.js";
 import { type BadRecord, Records } from "../../common/records.js";
@@ -109,17 +109,14 @@ export function skipsRecord({ converter }: Conversion, cells: OpenCell[], summar
   return isSkipped;
 }
 
+const NOTHING_COUNTED = new Counts();
+
 /** Counts a record, from what became of its cells. Those counts then start afresh. */
 export function countRecord(summary: Summary, ofCells: Counts): void {
   summary.records++;
   if (ofCells.malformed > 0) countMalformed(summary);
   addFieldCounts(summary, ofCells);
-  ofCells.records = 0;
-  ofCells.malformed = 0;
-  ofCells.unknownFields = 0;
-  ofCells.overwrittenFields = 0;
-  ofCells.cutTimes = 0;
-  if (ofCells.malformedRecords.length > 0) ofCells.malformedRecords = [];
+  Object.assign(ofCells, NOTHING_COUNTED);
 }
 
 /** The error of a cell, as that of its record. */

@@ -13,18 +13,18 @@ export function inColumn(direction: Direction): Direction {
   return {
     ...direction,
 
-    layers(conversion) {
-      const { limits, options } = conversion.converter;
-      const { stages, splitter } = ROW_FORMATS[conversion.carrier === "csv" ? "ndjson" : "json"].reader;
-      if (direction.name === "decode" && conversion.writtenTable)
-        checkTable(conversion.converter, conversion.writtenTable);
+    reader({ converter: { limits, options }, carrier }) {
+      const { stages, splitter } = ROW_FORMATS[carrier === "csv" ? "ndjson" : "json"].reader;
       return {
-        before: conversion.carrier === "csv" ? [...stages, csvToJson(limits, options.dataColumn)] : stages,
+        stages: carrier === "csv" ? [...stages, csvToJson(limits, options.dataColumn)] : stages,
         splitter: splitter(limits),
-        after: stagesOfRows(conversion),
       };
     },
-
+    lastStages(conversion) {
+      if (direction.name === "decode" && conversion.writtenTable)
+        checkTable(conversion.converter, conversion.writtenTable);
+      return stagesOfRows(conversion);
+    },
     convertMany: (conversion, ...rest) =>
       (conversion.writtenTable ? convertTable : convertJsonRecords)(conversion, ...rest),
 

@@ -1,4 +1,6 @@
+import { ByteBuffer } from "../../common/byte-buffer.js";
 import { KiB, MiB } from "../../common/limits.js";
+import type { Chunks } from "../../common/transcoder.js";
 import { toUtf8 } from "../../common/utf8.js";
 
 /** A payload, or its start. */
@@ -10,9 +12,25 @@ export interface Sample {
 /** Of many records, this much is diagnosed. */
 export const SAMPLE_BYTES = MiB;
 
-export function sampleOf(payload: Buffer): Sample {
-  if (payload.length <= SAMPLE_BYTES) return { bytes: payload, isWhole: true };
+/** A payload of up to `wholeBytes` is kept whole. */
+export function sampleOf(payload: Buffer, wholeBytes = SAMPLE_BYTES): Sample {
+  if (payload.length <= Math.max(wholeBytes, SAMPLE_BYTES)) return { bytes: payload, isWhole: true };
   return { bytes: payload.subarray(0, SAMPLE_BYTES), isWhole: false };
+}
+
+/** The same of a payload that is arriving, which is read no further than that needs. `onBytes` is told of each chunk. */
+export async function sampleOfChunks(
+  chunks: Chunks,
+  wholeBytes: number,
+  onBytes?: (length: number) => void,
+): Promise<Sample> {
+  const start = new ByteBuffer();
+  for await (const chunk of chunks) {
+    onBytes?.(chunk.length);
+    start.writeBytes(chunk);
+    if (start.length > Math.max(wholeBytes, SAMPLE_BYTES)) break;
+  }
+  return sampleOf(start.written(), wholeBytes);
 }
 
 /** So much is enough to tell text by. */

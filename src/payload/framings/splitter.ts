@@ -10,6 +10,8 @@ const MAX_BYTES = 768 * MiB;
 
 /** Cuts a stream into records. It holds only the bytes of records that have not been taken yet. */
 export abstract class Splitter {
+  /** Told where in the stream each record starts that is taken as it stands. */
+  onRecord: ((record: number, offset: number) => void) | undefined = undefined;
   /** How many records have been taken. */
   protected count = 0;
   protected bytes = NO_BYTES;
@@ -78,6 +80,7 @@ export abstract class Splitter {
 
   /** Takes the record between two positions; the next starts at `resume`. */
   protected take(records: Records, from: number, to: number, resume: number): true {
+    this.onRecord?.(this.count, this.origin + from);
     if (to - from > KEPT_BYTES) return this.takeFrame(records, this.bytes.subarray(from, to), resume);
     this.start = resume;
     this.count++;

@@ -59,9 +59,18 @@ export class FolderReader {
 
   /** The schema of whichever file has the message. */
   async loadMessage(listing: Listing, name: string): Promise<Schema> {
+    return (await this.indexOf(listing)).compileInContext(name, false);
+  }
+
+  /** All that compiles of the folder, or of some `roots` in it, to be looked through. */
+  async survey(listing: Listing, roots: readonly string[] = []): Promise<Schema> {
+    return (await this.indexOf(listing)).survey(roots, this.limits);
+  }
+
+  private indexOf(listing: Listing): Promise<MessageIndex> {
     const index = this.indexes.get(listing) ?? this.buildIndex(listing);
     this.indexes.set(listing, index);
-    return (await index).compileInContext(name, false);
+    return index;
   }
 
   private textTreeOf(listing: Listing): SourceTree {

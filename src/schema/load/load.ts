@@ -1,5 +1,5 @@
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
-import { ProtoshiftError } from "../../common/errors.js";
+import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { forEachMessage } from "../link/resolve.js";
 import { type Registration, Schema } from "../schema.js";
@@ -16,7 +16,9 @@ export interface Selection {
   message?: string;
   /** What else to keep beside those: messages, files or folders, or `*` for all that links with them. */
   keep?: readonly string[];
-  /** A message to cut the schema to, should the files not load as a whole. */
+  /** The schema is only to be looked through, so files that do not load together are compiled in parts. */
+  surveys?: boolean;
+  /** A message to compile alone, should the files not load as a whole. */
   fallback?: string;
   /** Set if a schema registry has accepted the files. */
   registration?: Pick<Registration, "encrypts">;
@@ -55,7 +57,11 @@ async function loadBy(reader: UploadReader, parts: readonly Part[], selection: S
       ? new ProtoshiftError(error.code, `${error.message} ${reader.warnings[0]}`, error.facts)
       : error;
   }
-  const schema = select(files, selection, reader.limits);
+  const { limits } = reader;
+  const schema = selection.surveys
+    ? (unlessRefused(() => select(files, selection, limits)) ??
+      new MessageIndex(new SourceTree(files, limits)).survey(selection.roots ?? [], limits))
+    : select(files, selection, limits);
   schema.warnings.push(...reader.warnings.slice(0, MAX_WARNINGS));
   return schema;
 }

@@ -1,11 +1,14 @@
 /** Finds a message among the files of a tree, parsing only those that mention its name. */
+
 import { addTo, lowestBy } from "../../common/collections.js";
 import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
+import type { Limits } from "../../common/limits.js";
 import { fingerprintOf } from "../fingerprint.js";
-import { ambiguous, findMessage, matchMessage } from "../lookup.js";
+import { ambiguous, findMessage, matchMessage, noSuchMethod, parseMethodType } from "../lookup.js";
 import type { MessageNames } from "../message-names.js";
 import { Schema } from "../schema.js";
 import { type Outline, type SourceFile, Standing, shortNameOf } from "./source-file.js";
+import { surveyTree } from "./survey.js";
 import type { SourceTree } from "./tree.js";
 
 const MAX_ANY_SCHEMAS = 256;
@@ -20,8 +23,8 @@ export class MessageIndex {
     private readonly failures: readonly string[] = [],
   ) {
     for (const file of tree.files) {
-      const { messages, extended } = file.mentions;
-      for (const name of new Set(messages)) addTo(this.declaring, name, file);
+      const { declared, extended } = file.mentions;
+      for (const name of new Set(declared)) addTo(this.declaring, name, file);
       for (const name of new Set(extended)) addTo(this.extending, name, file);
     }
   }
@@ -38,6 +41,14 @@ export class MessageIndex {
       return schema;
     };
     return this.meaning(name, fullName, this.onlyVersion(name, fullName, files, compile));
+  }
+
+  /** All that compiles of the tree, or of the files and folders that `roots` name. */
+  survey(roots: readonly string[], limits: Limits): Schema {
+    const { tree } = this;
+    const files =
+      roots.length > 0 ? roots.flatMap((root) => tree.findRoot(root)) : lowestBy([...tree.files], rankOf);
+    return surveyTree(tree, files, limits, this.failures);
   }
 
   /** The roots and the files that `keep` names, with those that extend their messages. `*` is all that link with them. */
@@ -85,6 +96,8 @@ export class MessageIndex {
 
   /** No files means that a built-in type was meant. `isStrict` makes a broken file that mentions the name an error. */
   private locate(name: string, isStrict: boolean): { fullName: string; files: SourceFile[] } {
+    const method = parseMethodType(name)?.method;
+    if (method !== undefined) return { fullName: name, files: this.filesWithMethod(method) };
     const candidates = this.declaring.get(shortNameOf(name.trim().replaceAll("$", "."))) ?? [];
     const ranked = [...new Set(candidates.map(rankOf))]
       .sort()
@@ -101,6 +114,14 @@ export class MessageIndex {
     }
     const [failure] = candidates.flatMap((file) => failureOf(file) ?? []);
     throw isStrict && failure ? failure : this.notFound(name, candidates);
+  }
+
+  private filesWithMethod(method: string): SourceFile[] {
+    const candidates = this.declaring.get(shortNameOf(method.split("/")[1])) ?? [];
+    const methodsIn = (file: SourceFile): string[] => (failureOf(file) ? [] : file.outline.methods);
+    const files = candidates.filter((file) => methodsIn(file).includes(method));
+    if (files.length > 0) return lowestBy(files, rankOf);
+    throw candidates.map(failureOf).find(Boolean) ?? noSuchMethod(method, this.tree.files.flatMap(methodsIn));
   }
 
   /** A message that is not found may be in a file that did not load, so the error says which those are. */

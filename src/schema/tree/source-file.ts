@@ -30,6 +30,8 @@ export interface Outline {
   package: string;
   imports: string[];
   messages: MessageNames[];
+  /** Each as `/pkg.Service/Method`. */
+  methods: string[];
   /** The short names of the messages and enums at its top level. */
   topLevelNames: string[];
   /** Every word in the names of the types that it uses. */
@@ -116,14 +118,18 @@ export class SourceFile {
     }
   }
 
-  /** The short names of the messages that it may declare, and may extend. Text is not parsed for that, but tokenized. */
+  /** What it may declare and extend. Text is not parsed for that, but tokenized. */
   get mentions(): Mentions {
     const { content } = this;
+    if (content instanceof ProtoshiftError) return { declared: [], extended: [] };
     this.knownMentions ??= Buffer.isBuffer(content)
       ? mentionsIn(content, this.path, new PartCounter(this.limits))
       : {
-          messages: this.isCompiled ? this.outline.messages.map(({ fullName }) => shortNameOf(fullName)) : [],
-          extended: this.isCompiled ? this.outline.extended : [],
+          declared: [
+            ...this.outline.messages.map(({ fullName }) => shortNameOf(fullName)),
+            ...content.service.map(({ name }) => name),
+          ],
+          extended: this.outline.extended,
         };
     return this.knownMentions;
   }
@@ -189,6 +195,9 @@ function outlineOf(file: FileDescriptorProto): Outline {
     package: file.package,
     imports: [...file.dependency],
     messages: messageNamesIn(file),
+    methods: file.service.flatMap(({ name, method }) =>
+      method.map((one) => `/${file.package && `${file.package}.`}${name}/${one.name}`),
+    ),
     topLevelNames: [...file.messageType, ...file.enumType].map(({ name }) => name),
     usedWords,
     extended,

@@ -47,11 +47,12 @@ export const COMPONENT_SCHEMAS = {
     {
       length: COUNT,
       bytes: TEXT,
+      bytesOffset: COUNT,
       fields: arrayOf(component("InspectedField")),
       truncated: TRUNCATED,
       error: objectSchema({ code: CODE, detail: TEXT, offset: COUNT, hint: TEXT, fix: FIX }, ["hint", "fix"]),
     },
-    ["bytes", "truncated", "error"],
+    ["bytes", "bytesOffset", "truncated", "error"],
   ),
   InspectedField: objectSchema(
     {

@@ -16,7 +16,7 @@ const CONTENT_SECURITY_POLICY =
 
 const GROUPS: [RegExp, string][] = [
   [/^\/(decode|encode)/, "Convert"],
-  [/^\/(inspect|identify|describe)/, "Look"],
+  [/^\/(inspect|identify|messages|describe)/, "Look"],
   [/^\/schemas/, "Schemas"],
   [/^\/names/, "Names"],
   [/^/, "Operate"],

@@ -4,7 +4,8 @@ import { referenceIn } from "../../catalog/reference.js";
 import { checkAddress, UNUSED_REGISTRY } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
-import type { Converter } from "../../convert/converter.js";
+import { type Converter, unnamedMessage } from "../../convert/converter.js";
+import type { LoadedSchema } from "../../convert/loaded-schema.js";
 import type { Parameters } from "../../convert/parameters.js";
 import { VERSION_HEADERS } from "../summary-headers.js";
 
@@ -17,12 +18,27 @@ export function converterOf(
   const { registry } = catalog;
   checkAddress(parameters.address, registry?.client.base);
   const reference = referenceIn(parameters, catalog);
-  if (reference === undefined) {
-    throw new ProtoshiftError("INVALID_REQUEST", "The message is not named.", {
-      hint: `Give message, and its schema unless that is in the schema folder. ${registry ? UNUSED_REGISTRY : ""}`.trim(),
-    });
-  }
+  if (reference === undefined)
+    throw unnamedMessage(
+      `Give message, and its schema unless that is in the schema folder. ${registry ? UNUSED_REGISTRY : ""}`.trim(),
+    );
   return catalog.converterFor(reference, parameters, ({ id, version }) =>
     reply.header(VERSION_HEADERS.id.name, id).header(VERSION_HEADERS.version.name, version),
   );
+}
+
+/** All that the parameters reach, to be looked through: their schema or else the schema folder. Its files need not compile together. */
+export async function surveyOf(
+  parameters: Parameters,
+  catalog: SchemaCatalog,
+  reply: FastifyReply,
+): Promise<LoadedSchema> {
+  const { schema, subject, descriptors, roots } = parameters;
+  if (descriptors.length > 0) return catalog.inline(descriptors, { roots, surveys: true });
+  const found =
+    (schema ?? subject) ? (await converterOf(parameters, catalog, reply)).schema : catalog.surveyFolder();
+  if (found) return found;
+  throw new ProtoshiftError("INVALID_REQUEST", "There is no schema to look through.", {
+    hint: "Give schema, descriptor or schema.registry.subject, or start the service with a schema folder.",
+  });
 }

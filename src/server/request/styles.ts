@@ -54,8 +54,8 @@ export function readConversion(
     : readEnvelopeConversion(request, direction.name === "encode" ? "json" : "protobuf", services);
 }
 
-/** Inspecting needs no schema, so it has no envelope. */
-export function readInspection(
+/** For a route that needs no parameter, so that a body without any is the payload. */
+export function readWithoutEnvelope(
   request: FastifyRequest,
   limits: Limits,
 ): ConversionRequest | Promise<ConversionRequest> {

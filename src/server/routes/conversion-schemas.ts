@@ -110,7 +110,13 @@ export const INSPECT_SCHEMA: FastifySchema = {
   description:
     "Gives field numbers, wire types, offsets and plausible readings. Of a malformed payload it gives what can be read, and `error`.",
   querystring: queryOf({
-    ...optionParameters([...Object.values(LAYER_OPTIONS), OPTIONS.annotate]),
+    ...optionParameters([
+      ...Object.values(LAYER_OPTIONS),
+      OPTIONS.annotate,
+      OPTIONS.inspectPath,
+      OPTIONS.inspectFrom,
+      OPTIONS.inspectCount,
+    ]),
     message: CONVERTER_PARAMETERS.message,
     schema: CONVERTER_PARAMETERS.schema,
   }),

@@ -7,7 +7,7 @@ import { inPieces } from "../../common/turns.js";
 import { Conversion, type Direction } from "../../convert/conversion.js";
 import { Converter } from "../../convert/converter.js";
 import { DECODE, ENCODE } from "../../convert/directions.js";
-import { hintAtCandidates, lacksMessage } from "../../convert/identify.js";
+import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
 import { INSPECT } from "../../convert/inspect.js";
 import { annotatesWithSchema } from "../../convert/parameters.js";
 import { convertStream } from "../../convert/stream.js";
@@ -23,10 +23,11 @@ import { hintAtEnvelope } from "../request/envelope.js";
 import { hintAtBase64 } from "../request/envelope-data.js";
 import { BodyPayload, type Payload } from "../request/payload.js";
 import { rowFormatOf } from "../request/row-format.js";
-import { type ConversionRequest, readConversion, readInspection } from "../request/styles.js";
+import { type ConversionRequest, readConversion, readWithoutEnvelope } from "../request/styles.js";
 import type { RequestScope } from "../resources/request-scope.js";
 import type { Spool } from "../resources/spool.js";
 import { DECODE_SCHEMA, ENCODE_SCHEMA, INSPECT_SCHEMA } from "./conversion-schemas.js";
+import { candidatesFor } from "./identify.js";
 import type { Services } from "./services.js";
 
 const ROUTES: [Direction, FastifySchema][] = [
@@ -63,7 +64,9 @@ async function convert(
   let conversion: Conversion | undefined;
   try {
     const reading =
-      direction === INSPECT ? readInspection(request, limits) : readConversion(request, direction, services);
+      direction === INSPECT
+        ? readWithoutEnvelope(request, limits)
+        : readConversion(request, direction, services);
     given = reading instanceof Promise ? await reading : reading;
     const { parameters, payload } = given;
     const finding =
@@ -91,32 +94,23 @@ async function convert(
           ? convertMany(conversion, payload, runner, scope)
           : convertWhole(conversion, await payload.whole(direction.singleLimit(converter)), runner);
     // Even a result that is there is awaited, so that requests in step are all converted before any is answered.
-    sendConverted(reply, conversion, await result);
+    const body = await result;
+    const warning = warnOfBetterMessages(conversion, runner);
+    // The result stands even if the pool has no time for a hint.
+    if (warning) await warning.catch(() => undefined);
+    sendConverted(reply, conversion, body);
   } catch (error) {
-    if (direction === DECODE && conversion && given?.payload && lacksMessage(error, conversion.converter))
-      await addCandidates(error, conversion, given.payload, new PoolRunner(services.pool, scope));
+    if (direction === DECODE && given && lacksMessage(error))
+      await candidatesFor(given, services, reply).then(
+        (candidates) => suggestCandidates(error, candidates),
+        () => undefined,
+      );
     if (error instanceof ProtoshiftError && direction !== INSPECT) {
       if (given?.isEnvelope) hintAtBase64(error);
       else if (given?.payload instanceof BodyPayload)
         hintAtEnvelope(error, conversion?.sample?.bytes, headers["content-type"]);
     }
     reply.send(error);
-  }
-}
-
-/** Only for a short payload. If that fails too, the error stays as it is. */
-async function addCandidates(
-  { facts }: ProtoshiftError,
-  conversion: Conversion,
-  payload: Payload,
-  runner: PoolRunner,
-): Promise<void> {
-  if (payload.length > SHORT_BYTES) return;
-  try {
-    const bytes = await payload.whole(conversion.converter.stack.singleLimit);
-    facts.hint = hintAtCandidates(await runner.identify(conversion, bytes)) ?? facts.hint;
-  } catch {
-    return;
   }
 }
 

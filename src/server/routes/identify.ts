@@ -1,12 +1,15 @@
-import type { FastifyInstance, FastifySchema } from "fastify";
-import { Conversion } from "../../convert/conversion.js";
+import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
+import { byteLimitOf } from "../../common/limits.js";
 import { DECODE } from "../../convert/directions.js";
+import type { Candidate } from "../../convert/identify.js";
+import { sampleOfChunks } from "../../payload/diagnosis/sample.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
 import { JSON_TYPE } from "../media-types.js";
 import {
   arrayOf,
   CONVERTER_ERRORS,
   CONVERTER_PARAMETERS,
+  COUNT,
   formOf,
   OWN_VALIDATION,
   problems,
@@ -16,17 +19,16 @@ import {
 } from "../openapi/schema-parts.js";
 import { leaveAnyBody } from "../plugins/any-body.js";
 import { READ } from "../plugins/auth.js";
-import { converterOf } from "../request/converter.js";
-import { readConversion } from "../request/styles.js";
+import { surveyOf } from "../request/converter.js";
+import { type ConversionRequest, readConversion, readWithoutEnvelope } from "../request/styles.js";
 import type { Services } from "./services.js";
-
-const COUNT = { type: "integer" };
 
 const CANDIDATE = {
   type: "object",
-  required: ["message", "rank", "options", "evidence"],
+  required: ["message", "file", "rank", "options", "evidence"],
   properties: {
     message: TEXT,
+    file: { ...TEXT, description: "The file that declares it, as `root` takes it." },
     rank: { ...COUNT, description: "From 1. Messages that fit equally well share one." },
     options: { type: "object", additionalProperties: TEXT, description: "The layers under which it fits." },
     evidence: {
@@ -41,7 +43,8 @@ const CANDIDATE = {
 const IDENTIFY: FastifySchema = {
   operationId: "identify",
   summary: "Find which message of a schema a payload is",
-  description: "It takes the styles of `/decode`, without `message`, and finds the layers too.",
+  description:
+    "It takes the styles of `/decode`, without `message`, and finds the layers too. With no schema, it looks through the schema folder.",
   querystring: queryOf({ schema: CONVERTER_PARAMETERS.schema }),
   "x-request-body": {
     required: false,
@@ -64,13 +67,27 @@ const IDENTIFY: FastifySchema = {
   },
 };
 
+/** It reads the payload, but no more of it than one message may have. */
+export async function candidatesFor(
+  { parameters, payload }: ConversionRequest,
+  { catalog, pool, config: { limits } }: Services,
+  reply: FastifyReply,
+): Promise<Candidate[]> {
+  const schema = await surveyOf(parameters, catalog, reply);
+  const { memory } = reply.request.scope;
+  const chunks = payload?.chunks(byteLimitOf("bodyBytes", limits)) ?? [];
+  const sample = await sampleOfChunks(chunks, limits.messageBytes, (bytes) => memory.take(bytes));
+  return new PoolRunner(pool, reply.request.scope).identify(schema, sample, parameters.options);
+}
+
 export async function identifyRoutes(app: FastifyInstance, services: Services): Promise<void> {
   leaveAnyBody(app);
   app.post("/identify", { ...READ, ...OWN_VALIDATION, schema: IDENTIFY }, async (request, reply) => {
-    const { parameters, payload } = await readConversion(request, DECODE, services);
-    const converter = await converterOf(parameters, services.catalog, reply);
-    const bytes = (await payload?.whole(converter.stack.singleLimit)) ?? Buffer.alloc(0);
-    const runner = new PoolRunner(services.pool, request.scope);
-    return { candidates: await runner.identify(new Conversion(DECODE, converter), bytes) };
+    // The schema folder needs no parameter, so there only its media type tells an envelope from a payload.
+    const isPayload = services.catalog.hasFolder && !/json/i.test(request.headers["content-type"] ?? "");
+    const given = await (isPayload
+      ? readWithoutEnvelope(request, services.config.limits)
+      : readConversion(request, DECODE, services));
+    return { candidates: await candidatesFor(given, services, reply) };
   });
 }

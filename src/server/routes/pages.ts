@@ -54,7 +54,7 @@ export async function pageRoutes(app: FastifyInstance): Promise<void> {
       : reply.redirect(`./${path.split("/").pop()}/`, 308);
   });
   app.get("/assets/options.json", HIDDEN, async () =>
-    Object.values(OPTIONS).filter(({ key }) => key !== "annotate"),
+    Object.values(OPTIONS).filter(({ key }) => !/^(annotate|inspect\.)/.test(key)),
   );
   app.get("/assets/framings.json", HIDDEN, async () =>
     namesOf(FRAMINGS).filter((name) => FRAMINGS[name].hasMany),

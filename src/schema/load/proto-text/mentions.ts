@@ -4,17 +4,19 @@ import { Tokens } from "./tokens.js";
 
 /** Short names. There may be too many, which only costs a parse, but never too few. */
 export interface Mentions {
-  messages: string[];
+  /** Of messages and services. */
+  declared: string[];
   extended: string[];
 }
 
-/** The words that follow `message`, `group` and `extend`, among the same tokens that the parser reads. */
+/** The words that follow `message`, `group`, `service` and `extend`, among the same tokens that the parser reads. */
 export function mentionsIn(source: Buffer, name: string, counter: PartCounter): Mentions {
   const found = unlessRefused(() => {
-    const mentions: Mentions = { messages: [], extended: [] };
+    const mentions: Mentions = { declared: [], extended: [] };
     for (const tokens = new Tokens(source, name, counter); !tokens.at(""); ) {
       const word = tokens.next();
-      if (word === "message" || word === "group") mentions.messages.push(tokens.current);
+      if (word === "message" || word === "group" || word === "service")
+        mentions.declared.push(tokens.current);
       if (word !== "extend") continue;
       // The name may have spaces around its dots. Its last token stays, since that may be a keyword itself.
       while (
@@ -28,6 +30,9 @@ export function mentionsIn(source: Buffer, name: string, counter: PartCounter): 
   });
   // Text without tokens will not parse. It is only asked whether its error is the one to tell for a name.
   return (
-    found ?? { messages: source.toString("latin1").match(/(?<=\bmessage\s{1,9})\w+/g) ?? [], extended: [] }
+    found ?? {
+      declared: source.toString("latin1").match(/(?<=\b(?:message|service)\s{1,9})\w+/g) ?? [],
+      extended: [],
+    }
   );
 }

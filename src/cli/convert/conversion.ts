@@ -1,0 +1,109 @@
+import { extname } from "node:path";
+import { isFile } from "../../catalog/sources/paths.js";
+import { indentJson } from "../../common/indent-json.js";
+import { looseName } from "../../common/suggest.js";
+import { Conversion, type Direction } from "../../convert/conversion.js";
+import { Converter } from "../../convert/converter.js";
+import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
+import { annotatesWithSchema, type Parameters, parseParameters } from "../../convert/parameters.js";
+import { THIS_THREAD } from "../../convert/runner.js";
+import { convertStream } from "../../convert/stream.js";
+import { ROW_FORMATS } from "../../payload/rows.js";
+import { type Arguments, usage } from "./arguments.js";
+import { convertFiles, filesAt } from "./files.js";
+import { type Input, openInput } from "./input.js";
+import { treesOf } from "./inspection-tree.js";
+import { placeInJson } from "./json-place.js";
+import { openOutput } from "./output.js";
+import { withProgress } from "./progress.js";
+import { reportSummary } from "./report.js";
+import { runnersFor } from "./runners.js";
+import { candidatesFor, converterAt, surveyOf } from "./schemas.js";
+
+/** The ending of the output's name chooses a table for the rows, unless --rows says otherwise. */
+function parametersOf(direction: Direction, { pairs, output = "" }: Arguments): Parameters {
+  const has = (name: string): boolean => pairs.some(([key]) => looseName(key) === name);
+  const format = Object.values(ROW_FORMATS).find(({ extensions }) =>
+    extensions.includes(extname(output).toLowerCase()),
+  );
+  const mayWriteTable = direction.name === "decode" || (direction.name === "encode" && has("datacolumn"));
+  return parseParameters(format && mayWriteTable && !has("rows") ? [...pairs, ["rows", format.name]] : pairs);
+}
+
+/** If no message is named, the error has those that fit the input. A pipe is left alone, since it may never end. */
+async function checkedConverter(direction: Direction, given: Arguments): Promise<Converter> {
+  const parameters = parametersOf(direction, given);
+  try {
+    const converter =
+      direction.name === "inspect" && !annotatesWithSchema(parameters)
+        ? new Converter(parameters, given.limits)
+        : await converterAt(given, parameters);
+    direction.check(converter);
+    return converter;
+  } catch (error) {
+    const [path] = given.inputs;
+    if (direction.name === "decode" && lacksMessage(error) && isFile(path ?? "/dev/stdin"))
+      await surveyOf(given, parameters)
+        .then((schema) => candidatesFor(schema, path, parameters))
+        .then(
+          (candidates) => suggestCandidates(error, candidates),
+          () => undefined,
+        );
+    throw error;
+  }
+}
+
+/** Checks all that can be checked without the input, and returns what converts it. */
+export async function prepareConversion(
+  direction: Direction,
+  given: Arguments,
+): Promise<() => Promise<void>> {
+  const converter = await checkedConverter(direction, given);
+  const writesRows = direction.name !== "encode" || converter.options.dataColumn !== "";
+  const files = filesAt(given.inputs, given.output);
+  if (files && files.length > 1 && !writesRows && !converter.stack.framing.hasMany)
+    throw usage(
+      "The messages of several files would read as one.",
+      "Choose how to set them apart, for example with framing=delimited.",
+    );
+  // The input comes first: while that waits for a writer, signals must still have their usual effect.
+  const input = files ? undefined : openInput(given.inputs[0]);
+  const output = openOutput(given.output);
+  const conversion = new Conversion(direction, converter, writesRows ? ROW_FORMATS.ndjson : given.rows);
+  const checkTerminal = (): void => {
+    if (output.isTerminal && (conversion.writtenTable || !(writesRows || converter.stack.isText)))
+      throw usage(
+        "The result is binary, which would garble the terminal.",
+        "Use -o FILE, a pipe, or encoding=hex.",
+      );
+  };
+  checkTerminal();
+  const isTree = direction.name === "inspect" && !converter.options.annotate;
+  const shown = (json: string): string => (isTree ? treesOf(json, conversion.hasMany) : indentJson(json));
+  const runnerFor = runnersFor(converter, given.threads);
+
+  async function* convertInput(one: Input): AsyncGenerator<Buffer> {
+    const showsProgress = process.stderr.isTTY && !output.isTerminal;
+    const chunks = showsProgress ? withProgress(one.chunks, one.size, conversion.summary) : one.chunks;
+    try {
+      yield* convertStream(conversion, chunks, await runnerFor(one));
+    } catch (error) {
+      throw placeInJson(error, conversion, given.inputs[0]);
+    }
+    await warnOfBetterMessages(conversion, THIS_THREAD);
+  }
+
+  return async () => {
+    for await (const chunk of input
+      ? convertInput(input)
+      : convertFiles(conversion, files ?? [], runnerFor)) {
+      // Only the input shows whether records are a table.
+      checkTerminal();
+      if (chunk.length > 0)
+        await output.write(output.isTerminal && writesRows ? shown(chunk.toString()) : chunk);
+    }
+    if (output.isTerminal && !writesRows && converter.options.framing !== "lines") await output.write("\n");
+    await output.commit?.();
+    reportSummary(conversion.summary, converter.options);
+  };
+}

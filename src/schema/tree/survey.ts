@@ -1,0 +1,60 @@
+/** For looking through a tree whose files do not compile together, as in most repositories: it is compiled in parts. */
+import { ProtoshiftError } from "../../common/errors.js";
+import { type Limits, limitExceeded } from "../../common/limits.js";
+import { Schema } from "../schema.js";
+import type { SourceFile } from "./source-file.js";
+import type { SourceTree } from "./tree.js";
+
+/** Some files that compile together, and their schema. That also has what they import. */
+export interface TreePart {
+  roots: SourceFile[];
+  schema: Schema;
+}
+
+const MAX_WARNINGS = 20;
+
+/**
+ * A schema with no files of its own, whose `parts` hold each of the roots that compiles. Its warnings say why the others
+ * do not, after the `failures` of files that could not even be read. If none compiles, the first error is thrown.
+ */
+export function surveyTree(
+  tree: SourceTree,
+  roots: SourceFile[],
+  limits: Limits,
+  failures: readonly string[] = [],
+): Schema {
+  const survey = Schema.fromFiles([]);
+  const errors: ProtoshiftError[] = [];
+
+  // Only what fails is halved, so a few clashes among thousands of files cost few tries.
+  function add(files: SourceFile[]): void {
+    try {
+      const schema = tree.compile(files, true);
+      survey.parts.push({ roots: files, schema });
+      survey.weight += schema.weight;
+    } catch (error) {
+      if (!(error instanceof ProtoshiftError)) throw error;
+      if (files.length === 1) return void errors.push(error);
+      add(files.slice(0, files.length >> 1));
+      add(files.slice(files.length >> 1));
+    }
+    if (survey.weight > limits.jobHeapBytes) throw limitExceeded("jobHeapBytes", limits);
+  }
+
+  const readable = roots.filter((file) => {
+    const outline = file.glance();
+    if (outline instanceof ProtoshiftError) errors.push(outline);
+    return !(outline instanceof ProtoshiftError);
+  });
+  // Files of one folder usually compile together, so they are kept side by side.
+  readable.sort((one, other) => Number(one.label > other.label) - Number(one.label < other.label));
+  if (readable.length > 0) add(readable);
+  if (survey.parts.length === 0 && errors.length > 0) throw errors[0];
+  const reasons = [...failures, ...errors.map(({ message }) => message)];
+  if (reasons.length > 0)
+    survey.warnings = [
+      `Files that do not compile are left out: ${reasons.length}.`,
+      ...[...new Set(reasons)].slice(0, MAX_WARNINGS),
+    ];
+  return survey;
+}

@@ -1,7 +1,7 @@
 /** Calls to the service. */
 import { byId } from "./dom.js";
 
-export type Route = "decode" | "encode" | "inspect" | "identify" | "describe" | "schemas/check";
+export type Route = "decode" | "encode" | "inspect" | "identify" | "describe" | "messages" | "schemas/check";
 
 /** A part of a form. A file's name is its path in the folder that it came from. */
 export type Part = [name: string, value: string | File];

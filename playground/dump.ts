@@ -14,6 +14,8 @@ let lit: Field | undefined;
 
 export interface Dump {
   bytes: Uint8Array;
+  /** The offset in the message of the first of them. */
+  start: number;
   /** The message's own length, which may be more. */
   length: number;
   title: string;
@@ -24,15 +26,16 @@ export interface Dump {
 }
 
 /** It shows the first bytes, or those around the marked one. */
-export function showDump({ bytes, length, title, fields, marked = -1, classOf }: Dump): void {
+export function showDump({ bytes, start, length, title, fields, marked = -1, classOf }: Dump): void {
+  const past = start + bytes.length;
   const first =
-    marked < SHOWN_BYTES || marked > bytes.length ? 0 : marked - (marked % ROW_BYTES) - 4 * ROW_BYTES;
-  const end = Math.min(bytes.length, first + SHOWN_BYTES);
+    marked < start + SHOWN_BYTES || marked > past ? start : marked - (marked % ROW_BYTES) - 4 * ROW_BYTES;
+  const end = Math.min(past, first + SHOWN_BYTES);
   shown = fields.filter((field) => field.offset < end && field.offset + field.length > first);
   const owners = new Array<Field | undefined>(end - first);
   for (const field of shown)
     owners.fill(field, Math.max(0, field.offset - first), field.offset + field.length - first);
-  cells = Array.from(bytes.subarray(first, end), (byte, index) => {
+  cells = Array.from(bytes.subarray(first - start, end - start), (byte, index) => {
     const [offset, field] = [first + index, owners[index]];
     const className = field ? `${classOf(field)}${offset < field.valueOffset ? " tag" : ""}` : "";
     const character = byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : "·";
@@ -44,8 +47,8 @@ export function showDump({ bytes, length, title, fields, marked = -1, classOf }:
     return { offset, field, elements: [hex, element("span", { className }, character)] };
   });
   const rows: HTMLElement[] = [];
-  for (let start = 0; start < cells.length; start += ROW_BYTES) {
-    const row = cells.slice(start, start + ROW_BYTES);
+  for (let index = 0; index < cells.length; index += ROW_BYTES) {
+    const row = cells.slice(index, index + ROW_BYTES);
     const columns = ["hex", "characters"].map((className, kind) =>
       element("span", { className }, ...row.map(({ elements }) => elements[kind])),
     );
@@ -53,16 +56,20 @@ export function showDump({ bytes, length, title, fields, marked = -1, classOf }:
       element(
         "div",
         {},
-        element("span", { className: "offset" }, String(first + start).padStart(String(end).length)),
+        element("span", { className: "offset" }, String(first + index).padStart(String(end).length)),
         ...columns,
       ),
     );
   }
   dump.replaceChildren(...rows);
   lit = undefined;
+  dump.scrollTop = 0;
   reveal(dump, dump.querySelector("mark") ?? undefined);
   const unknown = fields.filter((field) => field.unknown).length;
-  const extent = end - first < length ? `bytes ${first} to ${end - 1} of ${length}` : counted(length, "byte");
+  const extent =
+    end - first < length
+      ? `bytes ${first.toLocaleString("en")} to ${(end - 1).toLocaleString("en")} of ${length.toLocaleString("en")}`
+      : counted(length, "byte");
   byId("dump-title").textContent =
     length === 0
       ? ""

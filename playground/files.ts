@@ -23,8 +23,13 @@ export function onFiles(area: HTMLElement, receive: (files: File[]) => void): vo
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
       area.classList.toggle("dropping", type === "dragover");
-      if (type === "drop")
-        receive((await Promise.all([...event.dataTransfer.items].map(filesOfItem))).flat());
+      if (type !== "drop") return;
+      // A repository takes a while to walk through.
+      area.ariaBusy = "true";
+      const files = await Promise.all([...event.dataTransfer.items].map(filesOfItem)).finally(() => {
+        area.ariaBusy = "false";
+      });
+      receive(files.flat());
     });
   }
 }

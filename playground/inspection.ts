@@ -19,8 +19,9 @@ export interface Field {
 
 export interface Inspection {
   length: number;
-  /** The start of the message, in base64. */
+  /** Some of the message in base64, from its start or from `bytesOffset`. */
   bytes?: string;
+  bytesOffset?: number;
   fields: Field[];
   error?: Problem;
 }

@@ -1,11 +1,16 @@
 /** The JSON side: a text area, over a copy of its text in which the values are coloured and can be lit. */
+
 import { indentJson } from "../src/common/indent-json.js";
 import { byId, counted, element, reveal } from "./dom.js";
+import { showFolds } from "./folds.js";
 import { type JsonValue, keyOf, type Path, valuesIn } from "./json-values.js";
 import { MAX_TEXT_LENGTH } from "./payload.js";
 
 /** Longer text is not coloured. */
 const MAX_COLOURED_LENGTH = 60_000;
+
+/** A longer result is not read into the page, even to be folded. */
+const MAX_FOLDED_BYTES = 64_000_000;
 
 /** So much is shown of a result that is too long to edit. */
 const EXCERPT_BYTES = 20_000;
@@ -15,6 +20,7 @@ const backdrop = byId("json-backdrop");
 
 /** A result that is too long to show whole. */
 let whole: Blob | undefined;
+let wantsFolds = false;
 let values: JsonValue[] = [];
 const spans = new Map<Element, JsonValue>();
 
@@ -24,6 +30,7 @@ export function json(): Blob {
 
 export function setJson(text: string, tooLong?: Blob): void {
   whole = tooLong;
+  showEditor(true);
   if (jsonText.value !== text) jsonText.value = text;
   jsonText.readOnly = tooLong !== undefined;
   byId("json-note").textContent = tooLong
@@ -38,6 +45,27 @@ export async function showResult(result: Blob): Promise<void> {
     indentJson(await result.slice(0, isLong ? EXCERPT_BYTES : undefined).text()),
     isLong ? result : undefined,
   );
+  if (wantsFolds || isLong || jsonText.value.length > MAX_COLOURED_LENGTH) await fold();
+}
+
+/** Changes between the text and the folded tree. */
+export async function toggleFolds(): Promise<void> {
+  wantsFolds = byId("folds").hidden === true;
+  if (wantsFolds) await fold();
+  else showEditor(true);
+}
+
+async function fold(): Promise<void> {
+  const source = json();
+  if (source.size > MAX_FOLDED_BYTES) return;
+  showFolds(await source.text());
+  showEditor(false);
+}
+
+function showEditor(isShown: boolean): void {
+  for (const id of ["editor", "json-note"]) byId(id).hidden = !isShown;
+  byId("folds").hidden = isShown;
+  byId("fold").ariaPressed = `${!isShown}`;
 }
 
 /** `classOf` gives the colour of the value at a path. */

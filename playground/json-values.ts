@@ -45,6 +45,32 @@ export function valuesIn(json: string, areMany = false): JsonValue[] {
   return values;
 }
 
+/** The members or the elements of one container, and nothing inside those. */
+export function childrenOf(json: string, { path, valueStart, end }: JsonValue): JsonValue[] {
+  const children: JsonValue[] = [];
+  let depth = 0;
+  let key: string | undefined;
+  for (const { 0: token, 1: colon, index } of json.slice(valueStart + 1, end - 1).matchAll(TOKEN)) {
+    const start = valueStart + 1 + index;
+    const isContainer = token === "{" || token === "[";
+    if (token === "}" || token === "]") {
+      if (--depth === 0) children[children.length - 1].end = start + 1;
+    } else if (depth === 0 && colon !== undefined) {
+      key = unquoted(token.slice(0, -colon.length));
+    } else if (depth === 0) {
+      children.push({
+        path: [...path, key ?? children.length],
+        start,
+        valueStart: start,
+        end: start + token.length,
+        isContainer,
+      });
+    }
+    if (isContainer) depth++;
+  }
+  return children;
+}
+
 export function unquoted(token: string): string {
   try {
     return token.startsWith('"') ? JSON.parse(token) : token;
@@ -60,7 +86,9 @@ export function keyOf(path: Path): string {
 
 /** As errors write it: `orders[2].sku`. */
 export function textOfPath(path: Path): string {
-  return path
-    .map((step, index) => (typeof step === "number" ? `[${step}]` : `${index > 0 ? "." : ""}${step}`))
-    .join("");
+  const textOf = (step: Path[number], index: number): string =>
+    typeof step === "string" && /^[A-Za-z_]\w*$/.test(step)
+      ? `${index > 0 ? "." : ""}${step}`
+      : `[${JSON.stringify(step)}]`;
+  return path.map(textOf).join("");
 }

@@ -1,14 +1,18 @@
 /** Links the bytes of a record to its JSON, so that pointing at either lights the other. */
+
 import { byId, element } from "./dom.js";
 import { lightBytes, onBytesPointed, showDump } from "./dump.js";
 import { describeField, type Field, flatten, type Inspection } from "./inspection.js";
 import { colourJson, lightJson, onJsonPointed } from "./json-editor.js";
 import { keyOf, type Path } from "./json-values.js";
 import { bytesOf } from "./payload.js";
+import { selectRow } from "./records.js";
 
 const COLOURS = 6;
 
 export interface LinkedRecord {
+  /** Its number, if the payload has many. */
+  record?: number;
   inspection: Inspection | null;
   /** Where its value is in the JSON. Undefined if it was dropped. */
   place: Path | undefined;
@@ -18,13 +22,11 @@ export interface LinkedRecord {
 
 let records: (LinkedRecord & { fields: Field[] })[] = [];
 let current = 0;
-let areMany = false;
 /** By the key of a path in the JSON. Neighbours differ, and the fields inside one value share its colour. */
 const colours = new Map<string, string>();
 
-export function linkRecords(all: LinkedRecord[], hasMany: boolean, first: number): void {
+export function linkRecords(all: LinkedRecord[], first: number): void {
   records = all.map((record) => ({ ...record, fields: flatten(record.inspection?.fields ?? []) }));
-  areMany = hasMany;
   colours.clear();
   for (const [index, { fields }] of records.entries()) {
     const base = colours.size;
@@ -33,30 +35,38 @@ export function linkRecords(all: LinkedRecord[], hasMany: boolean, first: number
       if (!colours.has(key)) colours.set(key, `colour-${(colours.size - base) % COLOURS}`);
     }
   }
-  colourJson(areMany, (path) => colours.get(keyOf(path)));
+  colourJson(all[0]?.record !== undefined, (path) => colours.get(keyOf(path)));
   showRecord(first);
 }
 
 export function showRecord(index: number): void {
-  const { inspection, fields = [], marked } = records[index] ?? {};
+  const { record, inspection, fields = [], marked } = records[index] ?? {};
   current = index;
   showDump({
     bytes: bytesOf(inspection?.bytes ?? "", "base64") ?? new Uint8Array(),
     length: inspection?.length ?? 0,
-    title: areMany ? `Record ${index}` : "The message",
+    start: inspection?.bytesOffset ?? 0,
+    title: record === undefined ? "The message" : `Record ${record}`,
     fields,
     marked,
     classOf: (field) => (field.unknown ? "unknown" : (colours.get(colourKeyOf(field, index)) as string)),
   });
-  for (const row of byId("records").querySelectorAll<HTMLTableRowElement>("tbody tr"))
-    row.ariaSelected = `${row.sectionRowIndex === index}`;
+  if (record !== undefined) selectRow(index);
   explain(undefined);
 }
 
 /** For a payload that cannot be taken apart into records. */
 export function showUnlinked(bytes: Uint8Array = new Uint8Array(), marked?: number): void {
-  linkRecords([], false, 0);
-  showDump({ bytes, length: bytes.length, title: "The payload", fields: [], marked, classOf: () => "" });
+  linkRecords([], 0);
+  showDump({
+    bytes,
+    start: 0,
+    length: bytes.length,
+    title: "The payload",
+    fields: [],
+    marked,
+    classOf: () => "",
+  });
 }
 
 function pathOf({ path }: Field, index: number): Path | undefined {
@@ -86,7 +96,8 @@ onBytesPointed((field, reveals) => {
   explain(field);
 });
 
-onJsonPointed((path = []) => {
+/** Lights the value at a path of the JSON, and its bytes. */
+export function lightPath(path: Path = []): void {
   const index = records.findIndex(({ place }) => place && keyOf(path).startsWith(keyOf(place)));
   if (index >= 0 && index !== current) showRecord(index);
   const keys = (records[index]?.fields ?? []).map((field) => keyOf(pathOf(field, index) ?? []));
@@ -100,4 +111,6 @@ onJsonPointed((path = []) => {
   lightBytes(fields, true);
   lightJson(isInRecord ? path : undefined, false);
   explain(fields[0]);
-});
+}
+
+onJsonPointed(lightPath);

@@ -1,11 +1,12 @@
 /** The playground: whichever side was edited last is converted into the other, as one types. */
 
 import { fetchOk, problemOf } from "./api.js";
-import { convert, type Direction, describe, partsOf, tableOf } from "./convert.js";
+import { convert, describe, tableOf } from "./convert.js";
 import { byId, copy, download, element, onPause } from "./dom.js";
 import { onFiles } from "./files.js";
-import { json, jsonText, setJson } from "./json-editor.js";
-import { recall, remember } from "./memory.js";
+import { json, jsonText, setJson, toggleFolds } from "./json-editor.js";
+import { recall, remember, rememberFiles } from "./memory.js";
+import { isSearching, message, pickMessage, pickMessageIn } from "./messages.js";
 import { addOptionControls, chosen, hasManyRecords, resetOptions, setOptions } from "./options.js";
 import {
   encoding,
@@ -19,18 +20,11 @@ import {
   textOf,
 } from "./payload.js";
 import { hideProblem, type Remedies, showProblem } from "./problem.js";
+import { type Direction, partsOf } from "./request.js";
 import { SAMPLES, type Sample } from "./samples.js";
-import {
-  listStoredSchemas,
-  message,
-  messagesOfSchema,
-  showMessages,
-  useRoot,
-  useSchemaFiles,
-  useSchemaText,
-} from "./schema.js";
+import { checkSchema, listStoredSchemas, schemaParts, useSchemaFiles, useSchemaText } from "./schema.js";
 import { SNIPPETS } from "./snippets.js";
-import { suggestMessages } from "./suggestions.js";
+import { type Candidate, clearSuggestions, suggestMessages } from "./suggestions.js";
 
 /** The side that was edited last. */
 let source: "bytes" | "json" = "bytes";
@@ -44,8 +38,8 @@ const remedies: Remedies = {
     act(refresh);
   },
   chooseRoot(root) {
-    useRoot(root);
-    act(loadSchema);
+    pickMessage(message.value, root);
+    act(refresh);
   },
 };
 
@@ -86,20 +80,38 @@ async function act(work: (signal: AbortSignal) => Promise<unknown>): Promise<voi
 
 async function refresh(signal: AbortSignal): Promise<void> {
   const isEmpty = source === "json" ? jsonText.value.trim() === "" : payloadSize() === 0;
-  if (!isEmpty) showStatus(await convert(direction(), signal));
+  if (isSearching()) return showStatus("Choose a message from the list.");
+  if (!isEmpty) await convertAndSuggest(signal);
   if (!byId("type-card").hidden)
     byId("type").textContent = await describe(byId<HTMLSelectElement>("type-format").value, signal);
 }
 
-async function loadSchema(signal: AbortSignal): Promise<void> {
-  showMessages();
-  byId("schema-status").textContent = "Loading…";
+/** Bytes that do not read well get the messages that they fit, without being asked for. */
+async function convertAndSuggest(signal: AbortSignal): Promise<void> {
+  const suggest = (): void => {
+    if (source === "bytes" && schemaParts().length > 0)
+      suggestMessages(useCandidate, signal).catch(clearSuggestions);
+  };
   try {
-    showMessages(await messagesOfSchema(signal));
+    const { status, mayBeOtherMessage } = await convert(direction(), signal);
+    showStatus(status);
+    if (mayBeOtherMessage) suggest();
   } catch (error) {
-    if (!signal.aborted) showMessages();
+    const { code, fix, record } = problemOf(error);
+    if (code === "MALFORMED_PROTOBUF" && !fix && !record) suggest();
     throw error;
   }
+}
+
+function useCandidate({ message: name, file, options }: Candidate): void {
+  pickMessageIn(name, file);
+  source = "bytes";
+  remedies.applyFix(options);
+}
+
+async function loadSchema(signal: AbortSignal): Promise<void> {
+  clearSuggestions();
+  await checkSchema(signal);
   await refresh(signal);
 }
 
@@ -167,13 +179,8 @@ for (const [name, write] of Object.entries(SNIPPETS)) {
   onClick(`copy-${name}`, () => copy(write(direction(), partsOf(direction()))), "The code is copied.");
 }
 onClick("example", () => act(startFromExample));
-onClick("suggest", () =>
-  suggestMessages((candidate) => {
-    message.value = candidate.message;
-    source = "bytes";
-    remedies.applyFix(candidate.options);
-  }),
-);
+onClick("suggest", () => suggestMessages(useCandidate));
+onClick("fold", toggleFolds);
 onClick("show-type", toggleType);
 onClick("copy-bytes", () => copy(payloadText.value), "The bytes are copied.");
 onClick("copy-json", async () => copy(await json().text()), "The JSON is copied.");
@@ -185,10 +192,12 @@ for (const id of ["download-json", "download-records"]) onClick(id, () => downlo
 
 onFiles(byId("schema-card"), (files) => {
   useSchemaFiles(files);
+  rememberFiles();
   act(loadSchema);
 });
 onFiles(byId("bytes-card"), ([file]) => {
   source = "bytes";
+  clearSuggestions();
   if (file) act((signal) => openPayload(file).then(() => refresh(signal)));
 });
 byId("stored").addEventListener("change", ({ target }) => {
@@ -199,6 +208,7 @@ byId("schema").addEventListener("input", () => useSchemaText());
 payloadText.addEventListener("input", () => {
   underWay.abort();
   source = "bytes";
+  clearSuggestions();
   setPayload(payloadText.value);
   if (encoding.value !== "text") encoding.value = likelyEncodingOf(payloadText.value) ?? encoding.value;
 });
@@ -220,5 +230,6 @@ window.addEventListener("pagehide", remember);
 
 act(async (signal) => {
   await Promise.all([addOptionControls(), listStoredSchemas()]);
-  if (recall()) await loadSchema(signal);
+  await recall();
+  await loadSchema(signal);
 });

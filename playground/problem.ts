@@ -39,8 +39,8 @@ export function showProblem(problem: Problem, remedies: Remedies, json?: string)
     const choices = roots.map((root) => element("option", {}, root));
     const select = element(
       "select",
-      { id: "root", ariaLabel: "The file to compile" },
-      element("option", { value: "" }, "Choose the file to compile…"),
+      { id: "root", ariaLabel: "The file of the message" },
+      element("option", { value: "" }, "Choose its file…"),
       ...choices,
     );
     select.onchange = () => remedies.chooseRoot(select.value);

@@ -1,15 +1,12 @@
 /** The schema that the page works with: pasted text, a stored id or name, or files. */
+
 import { fetchOk, type Part, send } from "./api.js";
 import { byId, counted, element } from "./dom.js";
+import { type Listed, showMessages } from "./messages.js";
 
 const text = byId<HTMLTextAreaElement>("schema");
-export const message = byId<HTMLInputElement>("message");
-
-/** A list of suggestions with more than this is slow to open. */
-const MAX_LISTED = 2000;
 
 let files: File[] = [];
-let root = "";
 
 /** A folder joins the other folders, since it often has their imports. One that is chosen again replaces itself. */
 export function useSchemaFiles(chosen: File[]): void {
@@ -23,65 +20,87 @@ export function useSchemaFiles(chosen: File[]): void {
 }
 
 export function useSchemaText(source = text.value): void {
-  [files, root] = [[], ""];
+  files = [];
   if (text.value !== source) text.value = source;
 }
 
-export function useRoot(path: string): void {
-  root = path;
+export function schemaFiles(): File[] {
+  return files;
 }
 
 function storedSchema(): string | undefined {
   return /^\s*([0-9a-f]{64}|[\w.-]+@(?:latest|\d+))\s*$/.exec(text.value)?.[1];
 }
 
-export function schemaParts(): Part[] {
+/** Without `root`, it is all of the files. */
+export function schemaParts(root?: string): Part[] {
   const stored = storedSchema();
   if (stored) return [["schema", stored]];
   const descriptors = (text.value.trim() === "" ? files : [text.value]).map(
     (part): Part => ["descriptor", part],
   );
-  return root === "" ? descriptors : [...descriptors, ["root", root]];
+  return root ? [...descriptors, ["root", root]] : descriptors;
 }
 
-/** The service also takes the end of a name, a Java class and a built-in type. It says so if one does not resolve after all. */
-function mayResolve(name: string, messages: string[]): boolean {
-  const short = name.trim().split(/[.$]/).pop();
-  return name.includes("google.") || messages.some((known) => known.split(".").pop() === short);
+interface Contents {
+  messages: { name: string; file: string }[];
+  methods: { name: string }[];
+  warnings: string[];
 }
 
-export function showMessages(messages?: string[]): void {
-  byId("messages").replaceChildren(
-    ...(messages ?? []).slice(0, MAX_LISTED).map((value) => element("option", { value })),
-  );
-  if (messages && !mayResolve(message.value, messages)) message.value = messages[0] ?? "";
+/** Checks the schema, which stores nothing, and lists its messages. Files need not compile together. */
+export async function checkSchema(signal: AbortSignal): Promise<void> {
   const names = files.length > 3 ? counted(files.length, "file") : files.map(({ name }) => name).join(", ");
-  const origin = [root, names].filter(Boolean).join(" of ");
-  byId("schema-status").textContent = messages
-    ? `${counted(messages.length, "message")}${origin && ` in ${origin}`}`
-    : "";
+  showMessages();
+  showOutcome("");
+  if (schemaParts().length === 0) return;
+  showOutcome(`Loading ${names || "the schema"}…`, [], true);
+  try {
+    // Pasted text is being written, so any fault in it is an error.
+    if (files.length === 0 && storedSchema() === undefined)
+      await send("schemas/check", schemaParts(), { signal });
+    const contents: Contents = await (await send("messages", schemaParts(), { signal })).json();
+    showMessages(listOf(contents));
+    showOutcome(
+      `${counted(contents.messages.length, "message")}${names && ` in ${names}`}`,
+      contents.warnings,
+    );
+  } catch (error) {
+    if (!signal.aborted) showOutcome("");
+    throw error;
+  }
 }
 
-/** Checks the schema, which stores nothing. Undefined if there is none. */
-export async function messagesOfSchema(signal: AbortSignal): Promise<string[] | undefined> {
-  const [stored, parts] = [storedSchema(), schemaParts()];
-  if (parts.length === 0) return undefined;
-  const response = await (stored
-    ? fetchOk(`schemas/${stored}`, { signal })
-    : send("schemas/check", parts, { signal }));
-  return (await response.json()).messages;
+function listOf({ messages, methods }: Contents): Listed[] {
+  const counts = new Map<string, number>();
+  for (const { name } of messages) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return [
+    ...messages.map(({ name, file }) => ({ name, root: counts.get(name) === 1 ? undefined : file })),
+    ...methods.flatMap(({ name }) => [{ name: `${name}:request` }, { name: `${name}:response` }]),
+  ];
+}
+
+function showOutcome(status: string, [first = "", ...others]: string[] = [], isLoading = false): void {
+  byId("schema-card").ariaBusy = `${isLoading}`;
+  byId("schema-status").textContent = status;
+  const warnings = byId("schema-warnings");
+  warnings.hidden = first === "";
+  warnings.replaceChildren(
+    element("summary", {}, first),
+    ...others.map((warning) => element("p", {}, warning)),
+  );
 }
 
 /** Offers the store's names and schemas. Without a key or a store there are none, which is no fault. */
 export async function listStoredSchemas(): Promise<void> {
-  const listOf = (
+  const fetchList = (
     kind: string,
   ): Promise<{ name: string; version: number; id: string; createdAt: string }[]> =>
     fetchOk(`${kind}?limit=1000`).then(
       async (response) => (await response.json())[kind],
       () => [],
     );
-  const [names, schemas] = await Promise.all(["names", "schemas"].map(listOf));
+  const [names, schemas] = await Promise.all(["names", "schemas"].map(fetchList));
   const groups = [
     element(
       "optgroup",

@@ -1,8 +1,8 @@
 /** The page's conversion, written for curl, the command and the library. A key is never in it, since code gets pasted. */
+
 import { apiKey, type Part } from "./api.js";
 import { isText } from "./options.js";
-
-type Direction = "decode" | "encode" | "inspect";
+import type { Direction } from "./request.js";
 
 export const SNIPPETS = { curl: curlOf, command: commandOf, library: libraryOf };
 

@@ -11,6 +11,7 @@ import { MAIN, startCommand } from "../support/command.js";
 import { folderWith, ROOT } from "../support/files.js";
 import { ORDER_BYTES, ORDER_JSON, SHOP_FILES } from "../support/shop.js";
 import { rowsOf } from "../support/tables.js";
+import { concat, delimited, lengthPrefixed } from "../support/wire.js";
 
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim(),
@@ -209,7 +210,7 @@ test("the keyboard reaches every control, and a phone needs no sideways scrollin
     .evaluateAll((all) => all.map(({ id }) => id));
   expect(controls.filter((id) => !reached.has(id))).toEqual([]);
   await shoot(page, "phone");
-  await page.click("summary");
+  await page.click("text=More options");
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });
 
@@ -288,7 +289,7 @@ test("the other samples convert, and the result type is a click away", async () 
   await shoot(page, "spark");
 });
 
-test("a name can be picked, a folder opened, and an archive's root chosen", async () => {
+test("a name can be picked, a folder opened, and an archive read", async () => {
   await clientOf(url).send("put", "/names/notes", {}, "message Named {}");
   const page = await open();
   await page.selectOption("#stored", "notes@latest");
@@ -308,8 +309,7 @@ test("a name can be picked, a folder opened, and an archive's root chosen", asyn
 
   const buffer = Buffer.from(zipOf({ "good.proto": "message Good {}", "broken.proto": "message {" }));
   await page.setInputFiles("#schema-files", { name: "all.zip", mimeType: "application/zip", buffer });
-  await page.selectOption("#root", "good.proto");
-  await textIn(page, "#schema-status").toBe("1 message in good.proto of all.zip");
+  await textIn(page, "#schema-status").toBe("1 message in all.zip");
   await page.setInputFiles("#schema-folder", folder);
   await textIn(page, "#schema-status").toMatch(/^3 messages/);
 });
@@ -322,7 +322,7 @@ test("of a large result only the start is on the page, and all of it can be down
     mimeType: "application/octet-stream",
     buffer: Buffer.alloc(6_000_000, "050a03416461", "hex"),
   });
-  await textIn(page, "#records-note").toBe("1,000,000 records, 0 of them bad. The first 100 are shown.");
+  await textIn(page, "#records-note").toBe("1,000,000 records, 0 of them bad.");
   expect([
     (await page.inputValue("#json")).length < 100_000,
     (await page.locator("*").count()) < 10_000,
@@ -367,4 +367,98 @@ test("the message is suggested, and a reload keeps the schema and the options", 
   await valueIn(page, "#schema").toBe(source);
   await valueIn(page, "#message").toBe("Note");
   await valueIn(page, "select[name=framing]").toBe("delimited");
+});
+
+const openPayload = (page: Page, buffer: Buffer) =>
+  page.setInputFiles("#bytes-file", { name: "large.bin", mimeType: "application/octet-stream", buffer });
+
+test("50,000 records are paged, and the table jumps to the bad ones", async () => {
+  const page = await openSample();
+  await page.selectOption("[name=framing]", "delimited");
+  await page.selectOption("[name=mode]", "DROPMALFORMED");
+  const nameOf = (record: number) =>
+    delimited(1, [20_123, 49_000].includes(record) ? Buffer.of(0xff) : `name ${record}`);
+  await openPayload(
+    page,
+    Buffer.concat(Array.from({ length: 50_000 }, (_, record) => lengthPrefixed(nameOf(record)))),
+  );
+  await textIn(page, "#records-note").toBe("50,000 records, 2 of them bad.");
+  await page.click("#next-page");
+  await textIn(page, "#records tbody tr >> nth=0").toMatch(/^100\s+name 100$/);
+  await page.click("#next-bad");
+  await textIn(page, "#records [aria-selected=true]").toMatch(/^20123\s+MALFORMED_PROTOBUF in name/);
+  expect([await page.innerText("#dump mark"), await page.inputValue("#page")]).toEqual(["ff", "202"]);
+  await shoot(page, "records");
+  await page.click("#next-bad");
+  await textIn(page, "#dump-title").toContain("Record 49000");
+  expect(await page.isDisabled("#next-bad")).toBe(true);
+  await page.fill("#page", "500");
+  await page.keyboard.press("Enter");
+  await textIn(page, "#records tbody tr >> nth=99").toMatch(/^49999\s+name 49999$/);
+  // The JSON lacks the record that was dropped before this one.
+  for (const title of ["30000 to 39999", "30000 to 30099"])
+    await page.click(`#folds summary:has(> :text-is("${title}"))`);
+  await textIn(page, "#dump-title").toContain("Record 30001");
+});
+
+test("a message of 1 MB is folded, and shows the bytes of what is open", async () => {
+  const page = await open();
+  await page.fill(
+    "#schema",
+    'syntax = "proto3"; message Cart { repeated Item items = 1; } message Item { string sku = 1; string note = 2; }',
+  );
+  await valueIn(page, "#message").toBe("Cart");
+  const itemOf = (index: number) => delimited(1, delimited(1, `sku-${index}`), delimited(2, "x".repeat(20)));
+  const cart = Buffer.concat(Array.from({ length: 30_000 }, (_, index) => itemOf(index)));
+  await openPayload(page, cart);
+  for (const title of ["items", "20000 to 29999", "29900 to 29999", "29950"])
+    await page.click(`#folds summary:has(> :text-is("${title}"))`);
+  await litBytes(page).toBe(itemOf(29_950).toString("hex"));
+  expect(await page.innerText("#dump-title")).toContain(
+    `bytes ${cart.indexOf(itemOf(29_950)).toLocaleString("en")} to`,
+  );
+  await page.click("#folds button:has-text('sku-29950')");
+  await litBytes(page).toBe(delimited(1, "sku-29950").toString("hex"));
+  expect([cart.length > 1e6, (await page.locator("*").count()) < 10_000]).toEqual([true, true]);
+  await shoot(page, "folds");
+});
+
+test("a repository shows that it is loading and then its messages, and is kept over a reload", async () => {
+  const page = await open();
+  const files = Array.from({ length: 400 }, (_, index) => [
+    `api/p${index}.proto`,
+    `package p${index}; message Thing { optional int32 n = 1; }`,
+  ]);
+  const folder = folderWith({
+    ...Object.fromEntries(files),
+    "v1/shop.proto": "package shop; message Order { optional int32 id = 1; }",
+    "v2/shop.proto": "package shop; message Order { optional string id = 1; optional string note = 2; }",
+    "draft.proto": "message {",
+  });
+  let release = () => {};
+  const held = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  await page.route("**/messages", (route) => held.then(() => route.continue()));
+  await page.setInputFiles("#schema-folder", folder);
+  await textIn(page, "#schema-status").toBe("Loading 403 files…");
+  await shoot(page, "loading");
+  release();
+  await textIn(page, "#schema-status").toBe("402 messages in 403 files");
+  expect([await page.innerText("#schema-warnings"), await page.inputValue("#message")]).toEqual([
+    "Files that do not compile are left out: 1.",
+    "",
+  ]);
+  await page.fill("#bytes", concat(delimited(1, "A-1"), delimited(2, "gift")).toString("hex"));
+  await textIn(page, "#suggestions button >> nth=0").toBe("shop.Order");
+  await shoot(page, "repository");
+  await page.fill("#message", "ord");
+  await textIn(page, "#status").toBe("Choose a message from the list.");
+  expect(await page.isHidden("#problem")).toBe(true);
+  await page.click("#messages option:has-text('v2/shop.proto')");
+  await valueIn(page, "#json").toContain('"note": "gift"');
+  await page.reload();
+  await textIn(page, "#schema-status").toBe("402 messages in 403 files");
+  await page.fill("#json", '{"id":"A"}');
+  await valueIn(page, "#bytes").toBe("0a0141");
 });

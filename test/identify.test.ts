@@ -187,3 +187,14 @@ test("in a tree too, a method names its types", async () => {
     hint: expect.stringContaining("/api.Stock/Count"),
   });
 });
+
+test("versions of a message that fit alike are equals, however many fields they have left over", async () => {
+  const version = (name: string, more: string) =>
+    `syntax = "proto3"; package ${name}; message Order { int64 id = 1; string note = 2; ${more} }`;
+  const versions = await loadSchema({
+    "v1.proto": version("v1", ""),
+    "v2.proto": version("v2", "bool rush = 9;"),
+  });
+  const { candidates } = versions.identify(concat(varint(1, 150), delimited(2, "a gift")));
+  expect(candidates.map(({ message, rank }) => `${rank} ${message}`)).toEqual(["1 v1.Order", "1 v2.Order"]);
+});

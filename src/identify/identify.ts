@@ -5,9 +5,10 @@ import type { Limits } from "../common/limits.js";
 import { fixFor } from "../payload/diagnosis/fix.js";
 import { readingsOf } from "../payload/diagnosis/readings.js";
 import type { Sample } from "../payload/diagnosis/sample.js";
-import type { PayloadOptions } from "../payload/options.js";
+import type { Layers, PayloadOptions } from "../payload/options.js";
 import { declarationsIn } from "../schema/contents.js";
 import type { Schema } from "../schema/schema.js";
+import { shortNameOf } from "../schema/tree/source-file.js";
 import { type Evidence, Scales, sumOf, type Weight } from "./evidence.js";
 import { fieldsIn, type WireFields } from "./wire-tree.js";
 
@@ -20,6 +21,11 @@ export interface Candidate {
   /** The options to add or change, for the layers under which it fits. */
   options: Fix;
   evidence: Evidence;
+}
+
+interface Weighed extends Pick<Candidate, "message" | "file"> {
+  layers: Layers;
+  weight: Weight;
 }
 
 const MAX_CANDIDATES = 10;
@@ -59,9 +65,8 @@ export function identify(
   );
   // A name counts once, by the version and the layers that fit best.
   const seen = new Set<string>();
-  const ranked = weighed
-    .sort((one, other) => other.weight.points - one.weight.points)
-    .filter(({ message }) => !seen.has(message) && seen.add(message));
+  const distinct = weighed.sort(byPoints).filter(({ message }) => !seen.has(message) && seen.add(message));
+  const ranked = withVersionsLevelled(distinct).sort(byPoints);
   return ranked
     .slice(0, MAX_CANDIDATES)
     .map(({ message, file, layers, weight: { points, ...evidence } }) => ({
@@ -71,4 +76,22 @@ export function identify(
       options: fixFor(layers, options),
       evidence,
     }));
+}
+
+function byPoints(one: Weighed, other: Weighed): number {
+  return other.weight.points - one.weight.points;
+}
+
+/**
+ * v2.Order and v3.Order are equals if the evidence is, though the older has fewer fields left over. `sorted` has the
+ * best first.
+ */
+function withVersionsLevelled(sorted: Weighed[]): Weighed[] {
+  const best = new Map<string, Weight>();
+  return sorted.map((one) => {
+    const { fitting, unknown, odd } = one.weight;
+    const key = `${shortNameOf(one.message)} ${fitting} ${unknown} ${odd}`;
+    if (!best.has(key)) best.set(key, one.weight);
+    return { ...one, weight: best.get(key) as Weight };
+  });
 }

@@ -53,7 +53,7 @@ export async function surveyAt(paths: string[], roots: string[], limits: Limits)
   if (!paths.every((path) => path.endsWith(".proto")))
     return LoadedSchema.of(await loadUpload(partsAt(paths), { roots, surveys: true }, limits), limits);
   const files = await withImports(paths, limits);
-  return LoadedSchema.of(surveyTree(new SourceTree(files, limits), files, limits), limits);
+  return LoadedSchema.of(surveyTree(new SourceTree(files, limits), [], limits), limits);
 }
 
 function partsAt(paths: string[]): Part[] {

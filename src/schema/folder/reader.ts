@@ -7,13 +7,12 @@ import { loadUpload } from "../load/load.js";
 import { UploadReader } from "../load/upload.js";
 import type { Schema } from "../schema.js";
 import { MessageIndex } from "../tree/message-index.js";
+import { isNamedAsSchema } from "../tree/paths.js";
 import type { SourceFile } from "../tree/source-file.js";
 import { Standing } from "../tree/source-file.js";
+import { surveyTree } from "../tree/survey.js";
 import { SourceTree } from "../tree/tree.js";
 import type { ListedFile, Listing } from "./listing.js";
-
-/** A file with one of these endings is meant as a schema, so a failure to read it is worth telling. */
-const SCHEMA_NAME = /\.(desc|dsc|binpb|protoset|protobin|fds|jar|zip)(\.gz)?$/i;
 
 /** A file with one of these endings is not even opened. Any other may be a schema. */
 const OTHER_NAME =
@@ -59,18 +58,17 @@ export class FolderReader {
 
   /** The schema of whichever file has the message. */
   async loadMessage(listing: Listing, name: string): Promise<Schema> {
-    return (await this.indexOf(listing)).compileInContext(name, false);
+    const index =
+      this.indexes.get(listing) ??
+      this.readAll(listing).then(({ tree, failures }) => new MessageIndex(tree, failures));
+    this.indexes.set(listing, index);
+    return (await index).compileInContext(name, false);
   }
 
   /** All that compiles of the folder, or of some `roots` in it, to be looked through. */
   async survey(listing: Listing, roots: readonly string[] = []): Promise<Schema> {
-    return (await this.indexOf(listing)).survey(roots, this.limits);
-  }
-
-  private indexOf(listing: Listing): Promise<MessageIndex> {
-    const index = this.indexes.get(listing) ?? this.buildIndex(listing);
-    this.indexes.set(listing, index);
-    return index;
+    const { tree, failures } = await this.readAll(listing);
+    return surveyTree(tree, roots, this.limits, failures);
   }
 
   private textTreeOf(listing: Listing): SourceTree {
@@ -100,7 +98,7 @@ export class FolderReader {
     });
   }
 
-  private async buildIndex(listing: Listing): Promise<MessageIndex> {
+  private async readAll(listing: Listing): Promise<{ tree: SourceTree; failures: string[] }> {
     const reads: Read[] = [];
     for (const [path, listed] of listing) {
       if (isText(path) || OTHER_NAME.test(path)) continue;
@@ -109,10 +107,10 @@ export class FolderReader {
       this.reads.set(path, reads[reads.length - 1]);
     }
     const files = [...this.textsOf(listing), ...reads.flatMap((read) => read.files)];
-    return new MessageIndex(
-      new SourceTree(files, this.limits),
-      reads.flatMap(({ failure }) => failure ?? []),
-    );
+    return {
+      tree: new SourceTree(files, this.limits),
+      failures: reads.flatMap(({ failure }) => failure ?? []),
+    };
   }
 
   private async readContainer(path: string, listed: ListedFile): Promise<Read> {
@@ -129,7 +127,7 @@ export class FolderReader {
     } catch (error) {
       if (!(error instanceof ProtoshiftError)) throw error;
       const failure = error.message.startsWith(path) ? error.message : `${path}: ${error.message}`;
-      return { stamp: listed.stamp, files: [], failure: SCHEMA_NAME.test(path) ? failure : undefined };
+      return { stamp: listed.stamp, files: [], failure: isNamedAsSchema(path) ? failure : undefined };
     }
   }
 

@@ -5,6 +5,7 @@ import { forEachMessage } from "../link/resolve.js";
 import { type Registration, Schema } from "../schema.js";
 import { MessageIndex } from "../tree/message-index.js";
 import { type SourceFile, Standing } from "../tree/source-file.js";
+import { surveyTree } from "../tree/survey.js";
 import { SourceTree } from "../tree/tree.js";
 import { noDefinitions } from "./not-schemas.js";
 import { spelledOutEntries } from "./proto-text/parse-message.js";
@@ -60,7 +61,7 @@ async function loadBy(reader: UploadReader, parts: readonly Part[], selection: S
   const { limits } = reader;
   const schema = selection.surveys
     ? (unlessRefused(() => select(files, selection, limits)) ??
-      new MessageIndex(new SourceTree(files, limits)).survey(selection.roots ?? [], limits))
+      surveyTree(new SourceTree(files, limits), selection.roots ?? [], limits))
     : select(files, selection, limits);
   schema.warnings.push(...reader.warnings.slice(0, MAX_WARNINGS));
   return schema;

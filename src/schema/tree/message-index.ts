@@ -2,13 +2,11 @@
 
 import { addTo, lowestBy } from "../../common/collections.js";
 import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
-import type { Limits } from "../../common/limits.js";
 import { fingerprintOf } from "../fingerprint.js";
 import { ambiguous, findMessage, matchMessage, noSuchMethod, parseMethodType } from "../lookup.js";
 import type { MessageNames } from "../message-names.js";
 import { Schema } from "../schema.js";
-import { type Outline, type SourceFile, Standing, shortNameOf } from "./source-file.js";
-import { surveyTree } from "./survey.js";
+import { type Outline, rankOf, type SourceFile, shortNameOf } from "./source-file.js";
 import type { SourceTree } from "./tree.js";
 
 const MAX_ANY_SCHEMAS = 256;
@@ -41,14 +39,6 @@ export class MessageIndex {
       return schema;
     };
     return this.meaning(name, fullName, this.onlyVersion(name, fullName, files, compile));
-  }
-
-  /** All that compiles of the tree, or of the files and folders that `roots` name. */
-  survey(roots: readonly string[], limits: Limits): Schema {
-    const { tree } = this;
-    const files =
-      roots.length > 0 ? roots.flatMap((root) => tree.findRoot(root)) : lowestBy([...tree.files], rankOf);
-    return surveyTree(tree, files, limits, this.failures);
   }
 
   /** The roots and the files that `keep` names, with those that extend their messages. `*` is all that link with them. */
@@ -205,11 +195,6 @@ export class MessageIndex {
     const extenders = new Set(extendable.flatMap((name) => this.extending.get(name) ?? []));
     return [...extenders].filter((file) => rankOf(file) === 0 && !included.has(file) && !tried.has(file));
   }
-}
-
-/** Hidden and spare files are looked at only if the others lack the message. */
-function rankOf({ standing }: SourceFile): number {
-  return Math.max(0, standing - Standing.Library);
 }
 
 function entriesOf(file: SourceFile): (MessageNames & { file: SourceFile })[] {

@@ -46,3 +46,8 @@ export function isInPackageFolder(packageName: string, path: string): boolean {
   const conventional = `${packageName.replaceAll(".", "/")}/${path.slice(folderOf(path).length)}`;
   return packageName !== "" && path.includes("/") && sharesTail(path, conventional);
 }
+
+/** Whether the file is meant as a compiled or packed schema, so that a failure to read it is worth telling. */
+export function isNamedAsSchema(path: string): boolean {
+  return /\.(desc|dsc|binpb|protoset|protobin|fds|jar|zip)(\.gz)?$/i.test(path);
+}

@@ -207,3 +207,8 @@ function outlineOf(file: FileDescriptorProto): Outline {
 }
 
 type Members = Pick<DescriptorProto, "extension" | "enumType"> & Partial<Pick<DescriptorProto, "field">>;
+
+/** 0 for the files that are searched first. Hidden and spare ones are looked at only if those lack what is wanted. */
+export function rankOf({ standing }: SourceFile): number {
+  return Math.max(0, standing - Standing.Library);
+}

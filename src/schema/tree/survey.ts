@@ -1,8 +1,11 @@
 /** For looking through a tree whose files do not compile together, as in most repositories: it is compiled in parts. */
+
+import { lowestBy } from "../../common/collections.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { Schema } from "../schema.js";
-import type { SourceFile } from "./source-file.js";
+import { isNamedAsSchema } from "./paths.js";
+import { rankOf, type SourceFile } from "./source-file.js";
 import type { SourceTree } from "./tree.js";
 
 /** Some files that compile together, and their schema. That also has what they import. */
@@ -14,17 +17,24 @@ export interface TreePart {
 const MAX_WARNINGS = 20;
 
 /**
- * A schema with no files of its own, whose `parts` hold each of the roots that compiles. Its warnings say why the others
- * do not, after the `failures` of files that could not even be read. If none compiles, the first error is thrown.
+ * A schema with no files of its own, whose `parts` hold each file that compiles, of the `roots` or else of all the tree.
+ * Its warnings say why the others do not, after the `failures` of files that could not even be read. If none compiles,
+ * the first error is thrown.
  */
 export function surveyTree(
   tree: SourceTree,
-  roots: SourceFile[],
+  roots: readonly string[],
   limits: Limits,
   failures: readonly string[] = [],
 ): Schema {
   const survey = Schema.fromFiles([]);
   const errors: ProtoshiftError[] = [];
+
+  function leaveOut({ container }: SourceFile, error: unknown): undefined {
+    if (!(error instanceof ProtoshiftError)) throw error;
+    // A folder may hold payloads too, and some of those pass for a descriptor set at first.
+    if (container === undefined || isNamedAsSchema(container)) errors.push(error);
+  }
 
   // Only what fails is halved, so a few clashes among thousands of files cost few tries.
   function add(files: SourceFile[]): void {
@@ -33,18 +43,24 @@ export function surveyTree(
       survey.parts.push({ roots: files, schema });
       survey.weight += schema.weight;
     } catch (error) {
-      if (!(error instanceof ProtoshiftError)) throw error;
-      if (files.length === 1) return void errors.push(error);
-      add(files.slice(0, files.length >> 1));
-      add(files.slice(files.length >> 1));
+      if (files.length > 1 && error instanceof ProtoshiftError) {
+        add(files.slice(0, files.length >> 1));
+        add(files.slice(files.length >> 1));
+      } else {
+        leaveOut(files[0], error);
+      }
     }
     if (survey.weight > limits.jobHeapBytes) throw limitExceeded("jobHeapBytes", limits);
   }
 
-  const readable = roots.filter((file) => {
-    const outline = file.glance();
-    if (outline instanceof ProtoshiftError) errors.push(outline);
-    return !(outline instanceof ProtoshiftError);
+  const all =
+    roots.length > 0 ? roots.flatMap((root) => tree.findRoot(root)) : lowestBy([...tree.files], rankOf);
+  const readable = all.filter((file) => {
+    try {
+      return file.outline;
+    } catch (error) {
+      return leaveOut(file, error);
+    }
   });
   // Files of one folder usually compile together, so they are kept side by side.
   readable.sort((one, other) => Number(one.label > other.label) - Number(one.label < other.label));

@@ -33,7 +33,10 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
   [/^pg$/, ["catalog/stores/"]],
   [/^lru-cache$/, ["catalog/", "pool/", "server/"]],
   [/^(protobufjs|yauzl|tar|tar\/parse)$/, ["schema/load/"]],
-  [/^@bufbuild\/protobuf/, [...CORE, "catalog/", "common/enum-default", "library/load-schema"]],
+  [
+    /^@bufbuild\/protobuf/,
+    [...CORE, "catalog/", "common/fields", "common/wire-fields", "library/load-schema"],
+  ],
   [/^crc-32\//, ["payload/"]],
   [/^(csv-parse(\/sync)?|node:stream\/promises)$/, ["payload/csv"]],
   [/^node:https?$/, ["catalog/sources/confluent/"]],

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
+import { NO_BYTES } from "../common/byte-buffer.js";
 import { type BreakingChange, ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import { andThen, type MaybePromise } from "../common/maybe-promise.js";
-import { NO_BYTES } from "../common/transcoder.js";
-import type { Converter, ConverterRequest } from "../convert/converter.js";
+import type { ConverterRequest, MessageConverter } from "../convert/converter.js";
 import type { LoadedSchema, SchemaLoader } from "../convert/loaded-schema.js";
 import { idOf, isSchemaId } from "../schema/canonical.js";
 import type { Compatibility } from "../schema/compatibility/compatibility.js";
-import type { Selection } from "../schema/load/load.js";
+import type { FileSelection } from "../schema/load/load.js";
 import type { Part } from "../schema/load/upload.js";
 import { SchemaCache } from "./cache.js";
 import { notStored, referenceTo, type SchemaReference } from "./reference.js";
@@ -73,7 +73,7 @@ export class SchemaCatalog {
   }
 
   /** Reads and checks an upload, and stores nothing. */
-  read(parts: Part[], selection: Selection, signal?: AbortSignal): Promise<LoadedSchema> {
+  read(parts: Part[], selection: FileSelection, signal?: AbortSignal): Promise<LoadedSchema> {
     return this.work.load({ kind: "upload", parts, selection }, signal);
   }
 
@@ -157,7 +157,7 @@ export class SchemaCatalog {
     reference: SchemaReference,
     request: ConverterRequest,
     onVersion: (version: NamedVersion) => void,
-  ): MaybePromise<Converter> {
+  ): MaybePromise<MessageConverter> {
     if (reference.kind !== "registry")
       return andThen(this.find(reference, request.message, onVersion), (entry) => {
         const converter = entry.converterFor(request);
@@ -179,7 +179,7 @@ export class SchemaCatalog {
   }
 
   /** A repeated upload costs one hash. Its key is no id, so being sent inline never makes a schema stored. */
-  inline(parts: Part[], selection: Selection): MaybePromise<LoadedSchema> {
+  inline(parts: Part[], selection: FileSelection): MaybePromise<LoadedSchema> {
     const { cache } = this;
     const hash = createHash("sha256").update(
       JSON.stringify([selection.roots, selection.message, selection.keep ?? [], selection.surveys]),

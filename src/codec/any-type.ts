@@ -34,7 +34,7 @@ export function planOfTypeUrl(
     const hint =
       slash < 0
         ? "A type URL looks like type.googleapis.com/package.Message."
-        : "Add the file that defines it to the schema. If message or root cut it from an upload, upload that again with keep=*.";
+        : "Add the file that defines it to the schema. If message or root left it out of an upload, upload that again with keep=*.";
     fail(code, `The schema has no message for the Any type ${quote(url)}.`, start, () => hint);
   } else if (url.length === end - start && PLAIN_URL.test(url)) {
     if (rules.knownUrls.length === MAX_KNOWN_URLS) rules.knownUrls.pop();

@@ -2,6 +2,8 @@
 
 export const enum Time {
   SecondsPerDay = 86_400,
+  /** The calendar repeats after this. */
+  DaysPer400Years = 146_097,
   /** 0001-01-01T00:00:00Z */
   FirstSecond = -62_135_596_800,
   /** 9999-12-31T23:59:59Z */
@@ -12,15 +14,14 @@ export const enum Time {
 }
 
 const DAYS_FROM_YEAR_ZERO = 719_468;
-const DAYS_PER_400_YEARS = 146_097;
 const DAYS_PER_4_YEARS = 1461;
 const DAYS_PER_5_MONTHS = 153;
 
 /** The date as the decimal number YYYYMMDD. */
 export function dateOfDays(days: number): number {
   const quarterDays = 4 * (days + DAYS_FROM_YEAR_ZERO) + 3;
-  const century = (quarterDays / DAYS_PER_400_YEARS) | 0;
-  const inCentury = (quarterDays - century * DAYS_PER_400_YEARS) | 3;
+  const century = (quarterDays / Time.DaysPer400Years) | 0;
+  const inCentury = (quarterDays - century * Time.DaysPer400Years) | 3;
   const yearInCentury = (inCentury / DAYS_PER_4_YEARS) | 0;
   const dayInYear = (inCentury - yearInCentury * DAYS_PER_4_YEARS) >> 2;
   const fromMarch = ((5 * dayInYear + 2) / DAYS_PER_5_MONTHS) | 0;

@@ -8,7 +8,7 @@ const NONE: readonly number[] = Object.freeze([]);
 /** What became of a payload's records so far. */
 export class Counts {
   records = 0;
-  /** Those that a lenient mode dropped, nulled or salvaged. */
+  /** The records that a lenient mode dropped, nulled or salvaged. */
   malformed = 0;
   /** The numbers of the first of those. */
   malformedRecords: readonly number[] = NONE;
@@ -30,13 +30,13 @@ export function addFieldCounts(total: Counts, more: Counts): void {
   total.cutTimes += more.cutTimes;
 }
 
-/** For the record that was counted last. */
+/** Notes that the record that was counted last is malformed. */
 export function countMalformed(counts: Counts): void {
   if (counts.malformed++ < MAX_LISTED_RECORDS)
     counts.malformedRecords = [...counts.malformedRecords, counts.records - 1];
 }
 
-/** For a record that is dropped after later ones have been counted. */
+/** Notes that a record is dropped, after later ones have been counted. */
 export function countDropped(counts: Counts, record: number): void {
   counts.malformed++;
   counts.malformedRecords = [...counts.malformedRecords, record]

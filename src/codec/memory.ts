@@ -3,10 +3,9 @@
  * to the codec, whose operations each enter it, and copy their result out before they leave.
  */
 
-import { type ByteBuffer, copyInto, viewOf } from "../common/byte-buffer.js";
+import { type ByteBuffer, copyInto, NO_BYTES, viewOf } from "../common/byte-buffer.js";
 import { countGrowth } from "../common/growth-guard.js";
 import { KiB, type LimitName, type Limits, limitExceeded, MiB } from "../common/limits.js";
-import { NO_BYTES } from "../common/transcoder.js";
 import { type Kernel, loadKernel } from "./kernel.js";
 
 /** Zeros after the input. They let a loop read a word past the end, and they end every JSON token. */
@@ -87,7 +86,7 @@ class Memory {
   }
 }
 
-class Input extends Memory {
+class InputMemory extends Memory {
   /** The end of the record, or other text, that is being read. A zero byte follows it. */
   end = 0;
   private loadedEnd = 0;
@@ -130,7 +129,7 @@ class Input extends Memory {
   }
 }
 
-class Output extends Memory {
+class OutputMemory extends Memory {
   /** How much is written. Decode's loops pass their position along instead, and store it at the end. */
   length = 0;
   capacity = USUAL_BYTES - OUTPUT_SLACK;
@@ -233,15 +232,15 @@ export class IntStack {
   }
 }
 
-export const input = new Input();
-export const output = new Output();
+export const input = new InputMemory();
+export const output = new OutputMemory();
 
 /** Makes room for `extra` bytes at `at`. It may replace `output.bytes` and `output.view`. */
 export function reserve(at: number, extra: number): void {
   if (at + extra > output.capacity) output.grow(at, extra);
 }
 
-/** As a field that is set once, V8 takes it for a constant. */
+/** The kernel is kept in a field that is set once, since V8 takes such a field for a constant and a `let` for none. */
 const loaded = new (class {
   kernel!: Kernel | undefined;
 })();

@@ -19,9 +19,6 @@ export function fitsSqlTime({ seconds, nanos }: SecondsAndNanos): boolean {
   );
 }
 
-/** The calendar repeats after this many days, which are 400 years. */
-const CYCLE_DAYS = 146_097;
-
 function padded(value: number, digits = 2): string {
   return String(Math.floor(value)).padStart(digits, "0");
 }
@@ -33,8 +30,8 @@ function clockOf(seconds: number): string {
 /** A year outside 0 to 9999 has a sign, as in ISO 8601 and in Java. `micros` is from 0 to 999,999. */
 export function formatTimestamp(seconds: number, micros: number): string {
   const days = Math.floor(seconds / Time.SecondsPerDay);
-  const cycles = Math.floor(days / CYCLE_DAYS);
-  const date = dateOfDays(days - cycles * CYCLE_DAYS);
+  const cycles = Math.floor(days / Time.DaysPer400Years);
+  const date = dateOfDays(days - cycles * Time.DaysPer400Years);
   const year = Math.floor(date / 10_000) + 400 * cycles;
   const day = `${year < 0 ? "-" : year > 9999 ? "+" : ""}${padded(Math.abs(year), 4)}-${padded((date / 100) % 100)}-${padded(date % 100)}`;
   const fraction = `.${padded(micros, 6)}`.replace(/(\.000)?000$/, "");
@@ -62,7 +59,7 @@ export function parseTimestamp(text: string): SecondsAndNanos | undefined {
   const zoneSeconds = match[8]
     ? Number(`${match[8]}1`) * (3600 * Number(match[9]) + 60 * Number(match[10]) + Number(match[11] ?? 0))
     : 0;
-  const days = daysInCycle + cycles * CYCLE_DAYS;
+  const days = daysInCycle + cycles * Time.DaysPer400Years;
   return {
     seconds: days * Time.SecondsPerDay + 3600 * hour + 60 * minute + second - zoneSeconds,
     nanos: nanosIn(match[7]),

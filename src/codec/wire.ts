@@ -176,3 +176,10 @@ function skipShortFields(start: number, limit: number): number {
     field = pos;
   }
 }
+
+/** The end of the number at `pos` in a packed run. */
+export function endOfElement({ wire }: { wire: Wire }, pos: number, limit: number): number {
+  if (wire === Wire.Varint) return input.bytes[pos] > Varint.Payload ? skipVarint(pos, limit) : pos + 1;
+  const end = pos + (wire === Wire.Fixed32 ? 4 : 8);
+  return end <= limit ? end : failMalformed("A packed list ends inside a value.", pos);
+}

@@ -1,5 +1,4 @@
 import { KiB, MiB } from "./limits.js";
-import { NO_BYTES } from "./transcoder.js";
 
 /** Spare bytes past what was reserved, so that a copy may move whole words. */
 const SLACK_BYTES = 8;
@@ -10,7 +9,8 @@ const FEW_BYTES = 160;
 /** Memory beyond this is let go when the buffer is cleared, and bytes beyond it are adopted and not copied. */
 export const KEPT_BYTES = 2 * MiB;
 
-const NO_VIEW = new DataView(new ArrayBuffer(0));
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+export const NO_VIEW: DataView = new DataView(new ArrayBuffer(0));
 
 export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
   return new DataView(buffer, byteOffset, length);

@@ -51,7 +51,7 @@ export function lowerCase(byte: number): number {
   return byte | 0x20;
 }
 
-/** For a byte that is known to be a letter. */
+/** The byte must be an ASCII letter. */
 export function upperCase(letter: number): number {
   return letter & ~0x20;
 }
@@ -76,7 +76,7 @@ export function flagSpecialBytes(word: number): number {
   return (controlOrQuote | backslash) & Word.TopBits;
 }
 
-/** The same without non-ASCII, for text that is known to be UTF-8. */
+/** `flagSpecialBytes` without the flags of non-ASCII, for text that is known to be UTF-8. */
 export function flagEscapedBytes(word: number): number {
   return flagSpecialBytes(word) & ~word;
 }

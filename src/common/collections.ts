@@ -4,7 +4,7 @@ export function addTo<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Va
   else groups.set(key, [value]);
 }
 
-/** Those with the lowest rank. */
+/** The items that share the lowest rank. */
 export function lowestBy<Item>(items: readonly Item[], rankOf: (item: Item) => number): Item[] {
   const ranks = items.map(rankOf);
   const lowest = ranks.reduce((least, rank) => Math.min(least, rank), Infinity);

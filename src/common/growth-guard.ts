@@ -34,7 +34,13 @@ export function countGrowth(bytes: number): void {
   if (bytesLeft < 0) throw new RangeError("The work has outgrown its guard.");
 }
 
-/** For a library that must be told beforehand how much it may make. */
+/** The bytes that may still be made, for a library that must be told beforehand. */
 export function growthLeft(): number {
   return bytesLeft;
+}
+
+/** Zeroed memory that counts as growth. */
+export function allocateCounted(bytes: number): Buffer {
+  countGrowth(bytes);
+  return Buffer.alloc(bytes);
 }

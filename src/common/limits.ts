@@ -82,7 +82,7 @@ export function describeLimit(name: LimitName, limits: Limits): string {
   return `The limit of ${limits[name]} ${LIMITS[name].about} is exceeded.`;
 }
 
-/** The error for going past a limit. Each front adds how its users raise that limit. */
+/** The error for going past a limit. The service, the command and the library each add how to raise it. */
 export function limitExceeded(name: LimitName, limits: Limits, facts: ErrorFacts = {}): ProtoshiftError {
   return new ProtoshiftError("LIMIT_EXCEEDED", describeLimit(name, limits), { ...facts, limit: name });
 }

@@ -130,7 +130,7 @@ export class Records {
     this.stretchEnd = 0;
   }
 
-  /** For a record whose bytes are put in `data` by other means. */
+  /** Adds a record whose bytes are put in `data` by other means. */
   addBounds(start: number, end: number): void {
     if (2 * this.count === this.bounds.length) {
       const bounds = new Int32Array(4 * this.bounds.length);

@@ -1,3 +1,4 @@
+import { NO_BYTES } from "./byte-buffer.js";
 import { holderOf, UNCOUNTED } from "./memory-lease.js";
 
 /** Converts a stream of bytes chunk by chunk, wherever it is split. A result is good until the next call. */
@@ -7,8 +8,6 @@ export interface Transcoder {
   /** How much it holds back, if that can be more than a few bytes. */
   heldBytes?(): number;
 }
-
-export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 export function chain(first: Transcoder, second: Transcoder): Transcoder {
   return {

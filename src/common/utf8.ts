@@ -1,9 +1,13 @@
 import { TextDecoder } from "node:util";
+import { NO_BYTES } from "./byte-buffer.js";
 import { type ErrorCode, ProtoshiftError } from "./errors.js";
-import { NO_BYTES, type Transcoder, transcodeLast } from "./transcoder.js";
+import { type Transcoder, transcodeLast } from "./transcoder.js";
 
 /** Enough to tell every encoding by its mark or, since the text starts in ASCII, by its zeros. */
 const TELLING_BYTES = 4;
+
+/** U+FFFD, which a UTF-8 decoder leaves where it has lost bytes. */
+export const REPLACEMENT = Buffer.from("\ufffd");
 
 const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
 

@@ -3,9 +3,9 @@ import { ProtoshiftError } from "../common/errors.js";
 import { limitExceeded } from "../common/limits.js";
 import { Records } from "../common/records.js";
 import type { Table } from "../common/table.js";
-import { bytesOf } from "../payload/tables/table-input.js";
+import { bytesOf } from "../common/table.js";
 import type { Conversion, Converted } from "./conversion.js";
-import { addSummary, Summary } from "./summary.js";
+import { addSummary, ConversionSummary } from "./summary.js";
 
 /** Records that are converted together, and the memory for their result. */
 export class Batch {
@@ -26,9 +26,7 @@ export class Batch {
 
   /** About how much input it is. */
   get bytes(): number {
-    return this.table
-      ? this.table.vectors.reduce((sum, vector) => sum + bytesOf(vector), 0)
-      : this.records.data.length;
+    return this.table ? bytesOf(this.table.vectors) : this.records.data.length;
   }
 }
 
@@ -38,7 +36,7 @@ export class Batch {
  */
 export function convertBatch(conversion: Conversion, batch: Batch, from: number): Converted {
   const { output } = batch;
-  const converted: Converted = { bytes: undefined, summary: new Summary() };
+  const converted: Converted = { bytes: undefined, summary: new ConversionSummary() };
   converted.summary.records = from;
   output.clear();
   try {
@@ -52,7 +50,11 @@ export function convertBatch(conversion: Conversion, batch: Batch, from: number)
 }
 
 /** Adds what became of the next records to the payload's summary, and throws if the payload fails there. */
-export function accept(conversion: Conversion, total: Summary, { summary, error, shape }: Converted): void {
+export function accept(
+  conversion: Conversion,
+  total: ConversionSummary,
+  { summary, error, shape }: Converted,
+): void {
   const { limits } = conversion.converter;
   conversion.shape ??= shape;
   addSummary(total, summary);

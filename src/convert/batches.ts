@@ -33,7 +33,7 @@ export class SharedBatch extends Batch {
 /** Kept for the next stream, since the first touch of each page costs more than filling it. */
 const spareBatches: Batch[] = [];
 
-/** For a batch whose result has been used. */
+/** Keeps a batch's memory for another stream. Its result must have been used. */
 export function keepForNextStream(batch: Batch, runner: Runner): void {
   batch.table = undefined;
   if (batch instanceof SharedBatch && spareBatches.length <= runner.batchesAhead) spareBatches.push(batch);

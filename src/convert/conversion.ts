@@ -12,16 +12,16 @@ import type { Stage } from "../payload/stage.js";
 import type { TableFormat } from "../payload/tables/table-format.js";
 import { TableInput, withLongStart } from "../payload/tables/table-input.js";
 import type { Batch } from "./batch.js";
-import type { Converter, RegistryId } from "./converter.js";
+import type { MessageConverter, RegistryId } from "./converter.js";
 import type { LoadedSchema } from "./loaded-schema.js";
-import { Summary } from "./summary.js";
+import { ConversionSummary } from "./summary.js";
 
 /** What became of a payload, or of some of its records. Making it changes nothing else, so it can be kept or dropped. */
 export interface Converted {
   /** Undefined if the payload is one record, and that gives nothing. */
   bytes: Buffer | undefined;
   /** Its count of records goes on from those before, so it is also the number of the next. */
-  summary: Summary;
+  summary: ConversionSummary;
   /** Why the next record failed. */
   error?: ProtoshiftError;
   /** The registry's schema that the next record needs. The caller fetches it, and calls again. */
@@ -34,24 +34,24 @@ export interface Converted {
 export interface Direction {
   name: "decode" | "encode" | "inspect";
   /** Throws what any payload would cause, so that faults of the schema and the options come before those of the data. */
-  check(converter: Converter): void;
+  check(converter: MessageConverter): void;
   /** The most that a payload of one record may have. */
-  singleLimit(converter: Converter): ByteLimit;
+  singleLimit(converter: MessageConverter): ByteLimit;
   /** Converts a payload of one record, or a null record. */
   convertOne(conversion: Conversion, payload: Buffer | null, into: Converted, allocator?: Allocator): void;
   /** From a payload of many records to those records: the stages that its bytes pass, and then the splitter. */
-  reader(conversion: Conversion, summary: Summary): { stages: Stage[]; splitter: Splitter };
+  reader(conversion: Conversion, summary: ConversionSummary): { stages: Stage[]; splitter: Splitter };
   /** From the results of its batches to the whole result. */
   lastStages(conversion: Conversion): Stage[];
   /** Adds the results of the batch's records from the index `from` on to its output, until that has a few megabytes. */
   convertMany(conversion: Conversion, batch: Batch, from: number, into: Converted): void;
   /** Judges the payload as a whole, once its last record is done. */
-  finish?(conversion: Conversion, summary: Summary): void;
+  finish?(conversion: Conversion, summary: ConversionSummary): void;
   /** The same direction under `data.column`. */
   inColumn?: Direction;
   /** What would mend the error of a payload that starts with the sample. */
   advise(
-    converter: Converter,
+    converter: MessageConverter,
     error: ProtoshiftError,
     sample: Sample,
   ): Pick<ErrorFacts, "hint" | "fix"> | undefined;
@@ -73,7 +73,7 @@ export class Conversion {
   isPart = false;
   /** The columns of the table that it writes, once a batch has shown them. */
   shape: TableShape | undefined = undefined;
-  summary = new Summary();
+  summary = new ConversionSummary();
   /** The payload, or its start. */
   sample: Sample | undefined = undefined;
   /** If the records name their schemas in a registry: those that they have wanted so far, or why there is none. */
@@ -83,7 +83,7 @@ export class Conversion {
   /** `usualRows` is what the request's headers or the command would choose, which the option overrules. */
   constructor(
     direction: Direction,
-    readonly converter: Converter,
+    readonly converter: MessageConverter,
     private readonly usualRows = ROW_FORMATS.json,
   ) {
     const { rows, dataColumn } = converter.options;

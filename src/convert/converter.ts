@@ -36,7 +36,7 @@ const PLAN_BYTES = 2000;
 const MAX_HEADERS = 256;
 
 /** A message and its options, ready to convert any number of payloads. Nothing is linked or compiled until it is needed. */
-export class Converter {
+export class MessageConverter {
   readonly request: ConverterRequest;
   readonly options: Options;
   readonly stack: LayerStack;

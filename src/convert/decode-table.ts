@@ -7,12 +7,12 @@ import { writeBatch, writeNullRows } from "../payload/tables/joining.js";
 import type { TableFormat } from "../payload/tables/table-format.js";
 import type { Batch } from "./batch.js";
 import type { Conversion, Converted } from "./conversion.js";
-import type { Converter } from "./converter.js";
+import type { MessageConverter } from "./converter.js";
 import { addRow } from "./labels.js";
 import { openRecords, planned } from "./reading.js";
 
 /** Throws for a message or options that no table can hold. */
-export function checkTable(converter: Converter, format: TableFormat): void {
+export function checkTable(converter: MessageConverter, format: TableFormat): void {
   if (converter.options.report)
     throw new ProtoshiftError("INVALID_OPTION", "A report is JSON, and cannot be a table.", {
       hint: "Protoshift-Malformed-Records, or the summary, lists the bad records.",

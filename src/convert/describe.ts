@@ -2,16 +2,26 @@
 
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { looseName, suggest } from "../common/suggest.js";
-import { type Description, describe, FORMATS, type Format, impliedDialect } from "../describe/describe.js";
+import {
+  type Description,
+  type DescriptionFormat,
+  describe,
+  FORMATS,
+  impliedDialect,
+} from "../describe/describe.js";
 import { ROW_FORMATS } from "../payload/rows.js";
-import type { Converter } from "./converter.js";
+import type { MessageConverter } from "./converter.js";
 import type { Pair } from "./options.js";
 import { choosesDialect } from "./table-options.js";
 
-export { type Description, FORMATS, type Format };
+export { type Description, type DescriptionFormat, FORMATS };
 
 /** Takes `as` out of a description's parameters, and adds the dialect that it implies unless one is given. */
-export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pair[]; warning?: string } {
+export function splitFormat(given: readonly Pair[]): {
+  format: DescriptionFormat;
+  pairs: Pair[];
+  warning?: string;
+} {
   const name = given.findLast(([key]) => looseName(key) === "as")?.[1] ?? FORMATS[0];
   const format = FORMATS.find((known) => known === name.toLowerCase());
   if (format === undefined) {
@@ -27,8 +37,8 @@ export function splitFormat(given: readonly Pair[]): { format: Format; pairs: Pa
 }
 
 export function describeResult(
-  { plan, limits, options, stack: { framing } }: Converter,
-  format: Format,
+  { plan, limits, options, stack: { framing } }: MessageConverter,
+  format: DescriptionFormat,
 ): Description {
   return describe(
     plan,

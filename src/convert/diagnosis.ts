@@ -11,7 +11,7 @@ import { readingsOf } from "../payload/diagnosis/readings.js";
 import { type Sample, startOfText } from "../payload/diagnosis/sample.js";
 import { parseTextFormat } from "../payload/text-format/text-format.js";
 import { adviseOnRecords } from "./column/diagnosis.js";
-import { type Converter, converterRequest } from "./converter.js";
+import { converterRequest, type MessageConverter } from "./converter.js";
 
 export type Advice = Pick<ErrorFacts, "hint" | "fix">;
 
@@ -27,7 +27,7 @@ const DIAGNOSED_CODES: ErrorCode[] = [
 ];
 
 export function adviseOnProtobuf(
-  converter: Converter,
+  converter: MessageConverter,
   error: ProtoshiftError,
   sample: Sample,
 ): Advice | undefined {
@@ -39,7 +39,7 @@ export function adviseOnProtobuf(
 }
 
 /** `record` is the number of the one that failed. */
-export function adviceOn(sample: Sample, converter: Converter, record = 0): Advice | undefined {
+export function adviceOn(sample: Sample, converter: MessageConverter, record = 0): Advice | undefined {
   const { options, stack } = converter;
   // Of many records only the start is looked at, so none of them can be long.
   const limits = stack.framing.hasMany
@@ -68,7 +68,7 @@ export function adviceOn(sample: Sample, converter: Converter, record = 0): Advi
 }
 
 /** Without a named message, all that can be asked is whether the bytes are well formed. */
-export function judgeOf(converter: Converter): Judge {
+export function judgeOf(converter: MessageConverter): Judge {
   const { limits, stack } = converter;
   return (message, { encoding, header }) => {
     if (!converter.hasPlan) {
@@ -84,7 +84,7 @@ export function judgeOf(converter: Converter): Judge {
 }
 
 export function adviseOnJson(
-  converter: Converter,
+  converter: MessageConverter,
   error: ProtoshiftError,
   sample: Sample,
 ): Advice | undefined {
@@ -108,7 +108,7 @@ export function adviseOnJson(
   };
 }
 
-function encodesLeniently(json: Buffer, { schema, request, options }: Converter): boolean {
+function encodesLeniently(json: Buffer, { schema, request, options }: MessageConverter): boolean {
   if (options.lenient || schema === undefined) return false;
   const { plan } = schema.converterFor(converterRequest(request.message, { ...options, lenient: true }));
   return unlessRefused(() => encodeMessage(plan, toUtf8(json, "MALFORMED_JSON"), new Counts())) !== undefined;

@@ -14,7 +14,7 @@ import { printTextFormat } from "../payload/text-format/text-format.js";
 import { indexesOf, rootFileOf } from "../schema/header-lookup.js";
 import { Batch } from "./batch.js";
 import type { Direction } from "./conversion.js";
-import type { Converter } from "./converter.js";
+import type { MessageConverter } from "./converter.js";
 import { adviseOnJson } from "./diagnosis.js";
 import type { LoadedSchema } from "./loaded-schema.js";
 import { noteHeader } from "./summary.js";
@@ -22,7 +22,7 @@ import { noteHeader } from "./summary.js";
 /** The messages of one call, before they are framed. */
 const messages = new Records();
 
-const headers = new WeakMap<Converter, Buffer>();
+const headers = new WeakMap<MessageConverter, Buffer>();
 
 export const ENCODE_PAYLOAD: Direction = {
   name: "encode",
@@ -65,7 +65,7 @@ export const ENCODE_PAYLOAD: Direction = {
 };
 
 function encodeBatch(
-  converter: Converter,
+  converter: MessageConverter,
   { records, table, firstRecord, output }: Batch,
   from: number,
   counts: Counts,
@@ -92,7 +92,7 @@ function encodeBatch(
 
 /** The payload for the JSON or the rows of one cell. Undefined if that is one message, and the mode drops it. */
 export function encodePayload(
-  converter: Converter,
+  converter: MessageConverter,
   cell: Buffer | Table,
   counts: Counts,
 ): Buffer | undefined {
@@ -116,7 +116,7 @@ export function encodePayload(
 
 /** Makes a payload of each row that the mode does not drop. It is good only during the call. */
 export function encodeEachRow(
-  converter: Converter,
+  converter: MessageConverter,
   table: Table,
   use: (row: number, payload: Buffer) => void,
 ): void {
@@ -133,12 +133,12 @@ export function encodeEachRow(
   } while (counts.records < table.length);
 }
 
-function payloadOf(converter: Converter, message: Buffer): Buffer {
+function payloadOf(converter: MessageConverter, message: Buffer): Buffer {
   return throughStages(converter.stack.writingStages, recordOf(converter, message));
 }
 
 /** What is written under a registry's id must be what its consumers expect under that id. */
-function checkRegistration({ schema, plan: { desc }, stack }: Converter): void {
+function checkRegistration({ schema, plan: { desc }, stack }: MessageConverter): void {
   const registration = schema?.facts.registration;
   if (schema === undefined || registration === undefined) return;
   if (registration.encrypts) {
@@ -156,7 +156,12 @@ function checkRegistration({ schema, plan: { desc }, stack }: Converter): void {
 }
 
 /** Moves `messages` to the target. `numbers` are those of their records, if the framing may refuse any. */
-function frameMessages(converter: Converter, target: ByteBuffer, numbers: number[], counts: Counts): void {
+function frameMessages(
+  converter: MessageConverter,
+  target: ByteBuffer,
+  numbers: number[],
+  counts: Counts,
+): void {
   const { framing, hasRecordLayers } = converter.stack;
   const write = framing.write as NonNullable<Framing["write"]>;
   const { bounds, count, data } = messages;
@@ -182,7 +187,7 @@ function frameMessages(converter: Converter, target: ByteBuffer, numbers: number
 }
 
 /** Puts on the layers between a message and its framing. */
-function recordOf(converter: Converter, binary: Buffer): Buffer {
+function recordOf(converter: MessageConverter, binary: Buffer): Buffer {
   const { stack, plan, options } = converter;
   if (!stack.hasRecordLayers) return binary;
   const message = stack.isTextFormat ? printTextFormat(binary, plan, options.framing === "lines") : binary;
@@ -190,7 +195,7 @@ function recordOf(converter: Converter, binary: Buffer): Buffer {
   return stack.wrapRecord(header ? Buffer.concat([header, message]) : message);
 }
 
-function headerOf(converter: Converter): Buffer | undefined {
+function headerOf(converter: MessageConverter): Buffer | undefined {
   const write = converter.stack.header?.write;
   const known = headers.get(converter);
   if (write === undefined || known) return known;

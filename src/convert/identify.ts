@@ -3,7 +3,7 @@ import { ProtoshiftError } from "../common/errors.js";
 import { andThen, type MaybePromise } from "../common/maybe-promise.js";
 import type { Candidate } from "../identify/identify.js";
 import type { Conversion } from "./conversion.js";
-import type { Converter } from "./converter.js";
+import type { MessageConverter } from "./converter.js";
 import type { Runner } from "./runner.js";
 import { isMostlyUnknown, noteWarning } from "./summary.js";
 
@@ -17,7 +17,7 @@ export function lacksMessage(error: unknown): error is ProtoshiftError {
     : error.facts.roots !== undefined;
 }
 
-/** For an error that `lacksMessage`. */
+/** Adds the best candidates to an error that says no message was named. */
 export function suggestCandidates({ facts }: ProtoshiftError, candidates: Candidate[]): void {
   if (candidates.length === 0) return;
   facts.candidates = candidates.map(({ message }) => message);
@@ -35,9 +35,9 @@ function bestOf(candidates: Candidate[]): string {
  */
 const SEARCHES = { count: 20, milliseconds: 60_000 };
 
-const searches = new WeakMap<Converter, { left: number; until: number }>();
+const searches = new WeakMap<MessageConverter, { left: number; until: number }>();
 
-function maySearch(converter: Converter): boolean {
+function maySearch(converter: MessageConverter): boolean {
   const [known, now] = [searches.get(converter), performance.now()];
   const allowance =
     known && now < known.until ? known : { left: SEARCHES.count, until: now + SEARCHES.milliseconds };

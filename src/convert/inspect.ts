@@ -9,7 +9,7 @@ import { locate, parsePath } from "../describe/locate.js";
 import type { Conversion, Direction } from "./conversion.js";
 import { adviceOn } from "./diagnosis.js";
 import { type OpenMessage, openPayload, openRecords, READING } from "./reading.js";
-import type { Summary } from "./summary.js";
+import type { ConversionSummary } from "./summary.js";
 
 export type { InspectedField, Inspection } from "../codec/index.js";
 
@@ -56,7 +56,7 @@ export const INSPECT: Direction = {
 function inspectRecord(
   { converter, sample }: Conversion,
   { message, plan }: OpenMessage,
-  summary: Summary,
+  summary: ConversionSummary,
 ): string {
   const { stack, limits, options } = converter;
   summary.records++;

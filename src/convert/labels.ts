@@ -4,11 +4,11 @@ import { JsonForm, layoutOf, type MessagePlan } from "../codec/plan/plan.js";
 import type { ByteBuffer } from "../common/byte-buffer.js";
 import { Char } from "../common/chars.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
-import type { Converter } from "./converter.js";
+import type { MessageConverter } from "./converter.js";
 import { type OpenMessage, planned } from "./reading.js";
 
 /** Throws if the message's rows have no room for them. */
-export function checkLabels({ labels }: Converter, plan: MessagePlan): void {
+export function checkLabels({ labels }: MessageConverter, plan: MessagePlan): void {
   if (labels.length === 0) return;
   const { typeName } = plan.desc;
   if (plan.form !== JsonForm.Object)
@@ -25,7 +25,10 @@ export function checkLabels({ labels }: Converter, plan: MessagePlan): void {
 }
 
 /** In the order of the labels. Without an id in the record's header, the schema's is the one that the service gives it. */
-function valuesOf(converter: Converter, { plan, header }: OpenMessage): (string | number | undefined)[] {
+function valuesOf(
+  converter: MessageConverter,
+  { plan, header }: OpenMessage,
+): (string | number | undefined)[] {
   const { labels, options, schema } = converter;
   if (labels.length === 0 || plan === undefined) return [];
   checkLabels(converter, plan);
@@ -36,7 +39,7 @@ function valuesOf(converter: Converter, { plan, header }: OpenMessage): (string 
 
 /** Adds a record's JSON to the target. A null stays null. */
 export function printRow(
-  converter: Converter,
+  converter: MessageConverter,
   opened: OpenMessage,
   separator: "comma" | "line",
   target: ByteBuffer,
@@ -56,7 +59,7 @@ export function printRow(
 }
 
 export function addRow(
-  converter: Converter,
+  converter: MessageConverter,
   opened: OpenMessage,
   builder: TableBuilder,
   counts: Counts,

@@ -4,8 +4,8 @@ import { type Limits, MiB } from "../common/limits.js";
 import { received, shared } from "../common/shared-memory.js";
 import { atOnce, inTurns } from "../common/turns.js";
 import { linkSet, OriginReader, type SchemaOrigin, type SchemaSet } from "../schema/origin.js";
-import type { Schema, SchemaSummary } from "../schema/schema.js";
-import { Converter, type ConverterRequest } from "./converter.js";
+import type { LinkedSchema, SchemaSummary } from "../schema/schema.js";
+import { type ConverterRequest, MessageConverter } from "./converter.js";
 
 /** What is known of a schema without linking it. */
 export interface SchemaFacts extends SchemaSet {
@@ -44,7 +44,7 @@ export class LoadedSchema {
   /** Told whenever the weight has changed. */
   onResize = (): void => undefined;
   readonly descriptorSet: Buffer;
-  private readonly converters = new Map<string, Converter>();
+  private readonly converters = new Map<string, MessageConverter>();
   private converterBytes = 0;
   private uses = 0;
 
@@ -53,12 +53,12 @@ export class LoadedSchema {
     readonly facts: SchemaFacts,
     readonly limits: Limits,
     private keyedOrigin?: KeyedOrigin,
-    private schema?: Schema,
+    private schema?: LinkedSchema,
   ) {
     this.descriptorSet = received(facts.descriptorSet);
   }
 
-  static of(schema: Schema, limits: Limits, origin?: SchemaOrigin): LoadedSchema {
+  static of(schema: LinkedSchema, limits: Limits, origin?: SchemaOrigin): LoadedSchema {
     const { descriptorSet, weight, aliases, findElsewhere, registration } = schema;
     const needsTree = findElsewhere !== undefined || schema.parts.length > 0;
     const facts = {
@@ -111,7 +111,7 @@ export class LoadedSchema {
   }
 
   /** Links it on this thread, whatever its weight. */
-  get linked(): Schema {
+  get linked(): LinkedSchema {
     this.schema ??= atOnce(linkSet(this.facts));
     // The rest of the tree is on the pool, and reading it would be more than any guard allows.
     if (this.facts.needsTree) this.schema.findElsewhere ??= () => void countGrowth(Infinity);
@@ -134,10 +134,10 @@ export class LoadedSchema {
   }
 
   /** For one request, a schema is always given the same `findSchema`. */
-  converterFor(request: ConverterRequest, findSchema?: Converter["findSchema"]): Converter {
+  converterFor(request: ConverterRequest, findSchema?: MessageConverter["findSchema"]): MessageConverter {
     let converter = this.converters.get(request.key);
     if (converter === undefined) {
-      converter = new Converter(request, this.limits, this, findSchema);
+      converter = new MessageConverter(request, this.limits, this, findSchema);
       this.converters.set(request.key, converter);
       this.grow(CONVERTER_BYTES + 2 * request.key.length);
     }

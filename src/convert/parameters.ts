@@ -31,7 +31,7 @@ type ParameterName = keyof typeof PARAMETER_NAMES;
 
 const ALL_NAMES = Object.values(PARAMETER_NAMES).flat();
 
-/** Those of gzip and zip. */
+/** The first bytes of gzip and of zip. */
 const SCHEMA_STARTS = ["\x1f\x8b\x08", "PK\x03\x04"];
 
 const OWN_KEYS = [...ALL_NAMES, ...ALL_OPTIONS.map(({ key }) => key)];

@@ -13,7 +13,7 @@ import { type Stage, throughStages } from "../payload/stage.js";
 import { joining } from "../payload/tables/joining.js";
 import { parseTextFormat } from "../payload/text-format/text-format.js";
 import type { Conversion, Converted, Direction } from "./conversion.js";
-import type { Converter } from "./converter.js";
+import type { MessageConverter } from "./converter.js";
 import { adviseOnProtobuf } from "./diagnosis.js";
 import { planOfRecord } from "./record-plan.js";
 import { noteHeader, noteLacking, noteMessage } from "./summary.js";
@@ -124,7 +124,7 @@ export function openRecord(
 }
 
 /** A plan that a header chose has not been checked yet. A record that has none is printed by the options alone. */
-export function planned({ options, hasPlan }: Converter, opened: OpenMessage): PlannedRecord {
+export function planned({ options, hasPlan }: MessageConverter, opened: OpenMessage): PlannedRecord {
   const { plan, message } = opened;
   if (plan === undefined)
     return { plan: { rules: { mode: options.mode, reports: options.report } }, message };

@@ -8,10 +8,10 @@ import { type BadRecord, malformed } from "../common/records.js";
 import type { HeadedRecord } from "../payload/headers/header.js";
 import { rootFileOf } from "../schema/header-lookup.js";
 import type { Conversion } from "./conversion.js";
-import { type Converter, converterRequest } from "./converter.js";
+import { converterRequest, type MessageConverter } from "./converter.js";
 import type { LoadedSchema } from "./loaded-schema.js";
 import { parseOptions } from "./options.js";
-import { noteWarning, type Summary } from "./summary.js";
+import { type ConversionSummary, noteWarning } from "./summary.js";
 
 /** Whether a record fits a message must not depend on the caller's options. */
 const PLAIN = converterRequest(undefined, parseOptions([]));
@@ -20,7 +20,7 @@ const PLAIN = converterRequest(undefined, parseOptions([]));
 export function planOfRecord(
   conversion: Conversion,
   record: HeadedRecord,
-  summary: Summary,
+  summary: ConversionSummary,
 ): MessagePlan | BadRecord | undefined {
   try {
     return choosePlan(conversion, record, summary);
@@ -38,7 +38,7 @@ export function planOfRecord(
 function choosePlan(
   { converter, fetched }: Conversion,
   record: HeadedRecord,
-  summary: Summary,
+  summary: ConversionSummary,
 ): MessagePlan | BadRecord | undefined {
   const { header } = record;
   if (fetched === undefined) {
@@ -78,7 +78,7 @@ function choosePlan(
   };
 }
 
-function isOfOtherType({ header }: HeadedRecord, reader: Converter, writer: LoadedSchema): boolean {
+function isOfOtherType({ header }: HeadedRecord, reader: MessageConverter, writer: LoadedSchema): boolean {
   const { recordType } = reader.options;
   if (recordType === "") return false;
   const meant = reader.messagesOf(header, writer);
@@ -89,7 +89,7 @@ function isOfOtherType({ header }: HeadedRecord, reader: Converter, writer: Load
 /** The name of the writer's message, if the reader has that beside its own. If not, it is taken to have been renamed. */
 function otherMessageOf(
   { header }: HeadedRecord,
-  reader: Converter,
+  reader: MessageConverter,
   writer: LoadedSchema,
 ): string | undefined {
   const meant = unlessRefused(() => reader.messagesOf(header, writer)) ?? [];
@@ -97,7 +97,11 @@ function otherMessageOf(
   return meant.find(({ typeName }) => reader.schema?.linked.registry.getMessage(typeName))?.typeName;
 }
 
-function planNamedBy({ header, message }: HeadedRecord, converter: Converter, summary: Summary): MessagePlan {
+function planNamedBy(
+  { header, message }: HeadedRecord,
+  converter: MessageConverter,
+  summary: ConversionSummary,
+): MessagePlan {
   const schema = converter.schema as LoadedSchema;
   const meant = converter.messagesOf(header, schema);
   if (meant.length === 1) return converter.planOf(meant[0]);

@@ -6,7 +6,7 @@ import type { RecordHeader } from "../payload/headers/header.js";
 const MAX_LISTED = { messages: 20, warnings: 4 };
 
 /** What a conversion found out, beside its result. It has no methods, so that it can come from another thread. */
-export class Summary extends Counts implements PayloadNotes {
+export class ConversionSummary extends Counts implements PayloadNotes {
   /** The schema's id or GUID in the first record's Confluent header. */
   confluentId: number | undefined = undefined;
   confluentGuid: string | undefined = undefined;
@@ -27,23 +27,26 @@ export class Summary extends Counts implements PayloadNotes {
 }
 
 /** A summary has the id of the first record that has one, so later ones change nothing. */
-export function noteHeader(summary: Summary, { id, guid }: Pick<RecordHeader, "id" | "guid">): void {
+export function noteHeader(
+  summary: ConversionSummary,
+  { id, guid }: Pick<RecordHeader, "id" | "guid">,
+): void {
   if (summary.confluentId !== undefined || summary.confluentGuid !== undefined) return;
   summary.confluentId = id;
   summary.confluentGuid = guid;
 }
 
-export function noteMessage(summary: Summary, typeName: string): void {
+export function noteMessage(summary: ConversionSummary, typeName: string): void {
   summary.messages = listing(summary.messages, typeName, MAX_LISTED.messages);
 }
 
-export function noteLacking(summary: Summary, columns: readonly string[]): void {
+export function noteLacking(summary: ConversionSummary, columns: readonly string[]): void {
   const known = summary.lackingColumns ?? columns;
   summary.lackingColumns =
     known === columns || known.length === 0 ? known : known.filter((path) => columns.includes(path));
 }
 
-export function noteWarning(summary: Summary, warning: string): void {
+export function noteWarning(summary: ConversionSummary, warning: string): void {
   summary.warnings = listing(summary.warnings, warning, MAX_LISTED.warnings);
 }
 
@@ -52,7 +55,7 @@ function listing(list: string[] | undefined, item: string, maxLength: number): s
 }
 
 /** Adds the summary of the next records, whose count went on from the total's. */
-export function addSummary(total: Summary, next: Summary): void {
+export function addSummary(total: ConversionSummary, next: ConversionSummary): void {
   total.records = next.records;
   total.malformed += next.malformed;
   total.malformedRecords = [...total.malformedRecords, ...next.malformedRecords].slice(0, MAX_LISTED_RECORDS);
@@ -69,6 +72,6 @@ export function addSummary(total: Summary, next: Summary): void {
 }
 
 /** Whether most of the records that were read have more unknown fields than known ones. */
-export function isMostlyUnknown({ mostlyUnknown, records, malformed, skipped }: Summary): boolean {
+export function isMostlyUnknown({ mostlyUnknown, records, malformed, skipped }: ConversionSummary): boolean {
   return mostlyUnknown > 0 && 2 * mostlyUnknown > records - malformed - skipped;
 }

@@ -12,7 +12,7 @@ import type { TableFormat } from "../payload/tables/table-format.js";
 import { accept, Batch, convertBatch } from "./batch.js";
 import type { Conversion, Converted } from "./conversion.js";
 import type { Runner } from "./runner.js";
-import { Summary } from "./summary.js";
+import { ConversionSummary } from "./summary.js";
 
 /**
  * The result, which is the caller's to keep. Undefined if the payload has one record, and that gives nothing. It is a
@@ -31,7 +31,7 @@ export function convertWhole(
   });
 }
 
-/** The same for a payload that is one null record, whatever the framing. */
+/** Converts a payload that is one null record, whatever the framing. */
 export function convertNull(conversion: Conversion): Buffer | undefined {
   if (conversion.rows.table && !conversion.isInColumn)
     throw new ProtoshiftError("INVALID_REQUEST", "The data is null, which is no table and gives none.");
@@ -43,7 +43,7 @@ export function convertNull(conversion: Conversion): Buffer | undefined {
 /** The work itself, for whichever thread a runner chooses. Its error has been diagnosed. */
 export function convertPayload(conversion: Conversion, payload: Buffer, allocator?: Allocator): Converted {
   const { direction, converter } = conversion;
-  const converted: Converted = { bytes: undefined, summary: new Summary() };
+  const converted: Converted = { bytes: undefined, summary: new ConversionSummary() };
   try {
     const table = conversion.meet(payload);
     if (table || conversion.hasMany) {

@@ -1,9 +1,10 @@
 /** Decode's result as a list of columns in Spark's or Flink's SQL. `columns` reads it back. */
+
 import { columnTreeOf, type PlannedColumn } from "../codec/columns/tree.js";
 import { JsonForm, type MessagePlan } from "../codec/plan/plan.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { limitExceeded } from "../common/limits.js";
-import { columnOf, type ValueType } from "../common/table.js";
+import { columnOf, FEWER_COLUMNS, type ValueType } from "../common/table.js";
 
 const SYNTAXES = {
   spark: {
@@ -57,7 +58,7 @@ export function ddlOf(root: MessagePlan, engine: Engine, subject: DdlOf): string
   const ddl = listOf(reports ? reportColumns(columns) : columns, " ");
   if (ddl.length > limits.unrolledBytes)
     throw limitExceeded("unrolledBytes", limits, {
-      hint: "Choose columns, or lower recursive.fields.max.depth.",
+      hint: FEWER_COLUMNS,
     });
   return ddl;
 }

@@ -13,10 +13,10 @@ export const FORMATS = [
   "flink-json-ddl",
   "example",
 ] as const;
-export type Format = (typeof FORMATS)[number];
+export type DescriptionFormat = (typeof FORMATS)[number];
 
 /** The dialect that a format is asked for in when the request names none. */
-export function impliedDialect(format: Format): "spark" | "flink" | undefined {
+export function impliedDialect(format: DescriptionFormat): "spark" | "flink" | undefined {
   return format === "spark-ddl" ? "spark" : format === "flink-ddl" ? "flink" : undefined;
 }
 
@@ -28,7 +28,7 @@ export interface Description {
 export function describe(
   plan: MessagePlan,
   records: RecordTraits,
-  format: Format,
+  format: DescriptionFormat,
   limits: Limits,
 ): Description {
   // An example is for encode, which takes a recursive schema in any dialect.

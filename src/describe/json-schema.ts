@@ -43,7 +43,7 @@ const FORM_SCHEMAS = new Map<JsonForm, JsonSchema>([
 export interface RecordTraits {
   areMany: boolean;
   mayBeNull: boolean;
-  /** They are the rows of an Arrow or Parquet table. */
+  /** The records are the rows of an Arrow or Parquet table. */
   areTyped: boolean;
 }
 

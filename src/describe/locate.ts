@@ -14,7 +14,7 @@ import { ProtoshiftError, quote } from "../common/errors.js";
 import { keyOfEntry, type Path, type Place } from "./annotate.js";
 
 /** The rest of a message, from one of its fields on. */
-export interface Located extends Place {
+export interface MessageRest extends Place {
   start: number;
   end: number;
 }
@@ -38,9 +38,9 @@ export function parsePath(text: string): Path {
 }
 
 /** The field at the path or, if the bytes have none for it, the nearest that holds it. */
-export function locate(message: Buffer, plan: MessagePlan, wanted: Path): Located {
-  let found: Located = { plan, path: [], earlier: new Map(), start: 0, end: message.length };
-  for (let inside: Located | undefined = found; inside && inside.path.length < wanted.length; ) {
+export function locate(message: Buffer, plan: MessagePlan, wanted: Path): MessageRest {
+  let found: MessageRest = { plan, path: [], earlier: new Map(), start: 0, end: message.length };
+  for (let inside: MessageRest | undefined = found; inside && inside.path.length < wanted.length; ) {
     const [name, member]: Path = wanted.slice(inside.path.length);
     const slot: Slot | undefined = layoutOf(inside.plan).slots.find(
       (one) => one.name === name || one.field.name === name,
@@ -60,7 +60,7 @@ export function locate(message: Buffer, plan: MessagePlan, wanted: Path): Locate
 /** `member` is an index or a key, and without one it is the first. It counts what it passes in `earlier`. */
 function fieldOf(
   message: Buffer,
-  inside: Located,
+  inside: MessageRest,
   slot: Slot,
   member: Path[number] | undefined,
 ): FieldBounds | undefined {
@@ -88,7 +88,7 @@ function fieldOf(
 }
 
 /** The message that a field holds, if its JSON is an object of its fields. */
-function messageIn(message: Buffer, field: FieldBounds, slot: Slot, path: Path): Located | undefined {
+function messageIn(message: Buffer, field: FieldBounds, slot: Slot, path: Path): MessageRest | undefined {
   const { message: plan, number } = valueSlotOf(slot);
   const value =
     slot.shape === Shape.Map

@@ -7,7 +7,7 @@ import type { WireFields, WireValue } from "./wire-tree.js";
 export interface Evidence {
   /** Of the values that were looked at: those that fit their field, at any depth. */
   fitting: number;
-  /** Those that the type has no field for. */
+  /** The payload's fields that the type does not have. */
   unknown: number;
   /** Those that no writer of the type is likely to make, and its required fields that are missing. */
   odd: number;

@@ -7,7 +7,7 @@ import { readingsOf } from "../payload/diagnosis/readings.js";
 import type { Sample } from "../payload/diagnosis/sample.js";
 import type { Layers, PayloadOptions } from "../payload/options.js";
 import { declarationsIn } from "../schema/contents.js";
-import type { Schema } from "../schema/schema.js";
+import type { LinkedSchema } from "../schema/schema.js";
 import { shortNameOf } from "../schema/tree/source-file.js";
 import { type Evidence, Scales, sumOf, type Weight } from "./evidence.js";
 import { fieldsIn, type WireFields } from "./wire-tree.js";
@@ -36,7 +36,7 @@ const POINTS_FOR_ROOT = 0.5;
 
 /** The best first. Messages that cannot read the payload, or know none of its fields, are left out. */
 export function identify(
-  schema: Schema,
+  schema: LinkedSchema,
   sample: Sample,
   options: PayloadOptions,
   limits: Limits,

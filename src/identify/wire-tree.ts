@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
 
-/** So many values of each field are looked at. */
+/** How many values of each field are looked at. */
 const MAX_VALUES = 4;
 
 export class WireValue {

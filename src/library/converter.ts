@@ -2,7 +2,7 @@ import { constants } from "node:buffer";
 import { ProtoshiftError } from "../common/errors.js";
 import { andThen, type MaybePromise } from "../common/maybe-promise.js";
 import { Conversion, type Direction } from "../convert/conversion.js";
-import type { Converter as Core } from "../convert/converter.js";
+import type { MessageConverter } from "../convert/converter.js";
 import { describeResult, splitFormat } from "../convert/describe.js";
 import { DECODE, ENCODE } from "../convert/directions.js";
 import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../convert/identify.js";
@@ -26,7 +26,7 @@ export type Methods = Pick<Converter, "decodeStream" | "decodeRecords" | "encode
 
 /** `find` is asked at each call, since a subject's latest version may change. */
 export function createConverter(
-  find: (parameters: Parameters) => MaybePromise<Core>,
+  find: (parameters: Parameters) => MaybePromise<MessageConverter>,
   pairs: Pair[],
   parameters: Parameters,
 ): Methods {
@@ -41,7 +41,7 @@ export function createConverter(
   }
 
   function convert(
-    core: Core,
+    core: MessageConverter,
     direction: Direction,
     input: Input | null,
     given?: CallOptions,
@@ -125,7 +125,12 @@ export function createConverter(
 }
 
 /** Checks the converter. If it names no message, the error has those that the payload fits. */
-function begin(core: Core, direction: Direction, rows: RowFormat, payload?: Input | null): Conversion {
+function begin(
+  core: MessageConverter,
+  direction: Direction,
+  rows: RowFormat,
+  payload?: Input | null,
+): Conversion {
   const conversion = new Conversion(direction, core, rows);
   try {
     THIS_THREAD.check(conversion);

@@ -1,6 +1,6 @@
 import { type Limits, limitsWith } from "../common/limits.js";
 import { Conversion } from "../convert/conversion.js";
-import { Converter, converterRequest } from "../convert/converter.js";
+import { converterRequest, MessageConverter } from "../convert/converter.js";
 import { INSPECT } from "../convert/inspect.js";
 import { parseOptions } from "../convert/options.js";
 import { THIS_THREAD } from "../convert/runner.js";
@@ -15,7 +15,7 @@ import type { Input } from "./types.js";
  * it goes, with `error`; broken framing throws.
  */
 export function inspect(payload: Input, options?: ConverterOptions, limits?: Partial<Limits>): string {
-  const converter = new Converter(
+  const converter = new MessageConverter(
     converterRequest(undefined, parseOptions(pairsOf(options))),
     limitsWith(limits),
   );

@@ -4,7 +4,7 @@ import { isFolder, schemaAt, surveyAt } from "../catalog/sources/paths.js";
 import { asBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { limitsWith } from "../common/limits.js";
-import type { Converter as Core } from "../convert/converter.js";
+import type { MessageConverter } from "../convert/converter.js";
 import { LoadedSchema } from "../convert/loaded-schema.js";
 import { type Pair, parseOptions } from "../convert/options.js";
 import { type Parameters, parseParameters } from "../convert/parameters.js";
@@ -69,7 +69,7 @@ export async function loadTree(source: SchemaSource, options: TreeOptions = {}):
   return publicTreeOf(LoadedSchema.of(schema, limits));
 }
 
-/** The same from files or folders. */
+/** `loadTree` for files or folders on disk. */
 export async function loadTreeAt(
   paths: string | readonly string[],
   { root = [], limits }: TreeOptions = {},
@@ -103,7 +103,7 @@ function publicSchemaOf(loaded: LoadedSchema): Schema {
       const core = loaded.converterFor(parameters);
       // A message or columns that do not exist are refused now, and not at the first call.
       if (core.hasPlan) void core.plan;
-      const find = (wanted: Parameters): Core =>
+      const find = (wanted: Parameters): MessageConverter =>
         wanted.key === parameters.key ? core : loaded.converterFor(wanted);
       // With the schema at hand, no call has to wait.
       return createConverter(find, pairs, parameters) as Converter<never>;

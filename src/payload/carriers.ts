@@ -1,9 +1,10 @@
 /** Records that carry Protobuf in one of their columns, and how its bytes stand in a cell of text. */
+
 import { isUtf8 } from "node:buffer";
 import { unlessRefused } from "../common/errors.js";
 import { KiB } from "../common/limits.js";
 import { type BadRecord, malformed } from "../common/records.js";
-import { ToUtf8 } from "../common/utf8.js";
+import { REPLACEMENT, ToUtf8 } from "../common/utf8.js";
 import { BASE64 } from "./encodings/base64.js";
 import type { PayloadOptions } from "./options.js";
 
@@ -52,8 +53,6 @@ export function isNullCell(text: string): boolean {
 
 /** As PostgreSQL, MySQL and SQL Server, and SQLite write bytes. As base64, `0x` would start a group, as no writer does. */
 const SQL_BYTES = /^\s*(?:\\\\?x([\da-f]*)|0x([\da-f]*)|x'([\da-f]*)')\s*$/i;
-
-const REPLACEMENT = Buffer.from("\ufffd");
 
 type CellOptions = Pick<PayloadOptions, "encoding" | "hasEncoding" | "framing">;
 

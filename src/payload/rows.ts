@@ -81,7 +81,7 @@ export const ROW_FORMATS: Record<RowFormat["name"], RowFormat> = {
 
 const TABLES = Object.values(ROW_FORMATS).filter(({ table }) => table !== undefined);
 
-/** So many bytes tell a table from any other content. */
+/** Enough bytes to tell a table from any other content. */
 export const TELLING_BYTES = 6;
 
 /** The format of the table that starts so, if one does. */

@@ -124,7 +124,7 @@ export class LayerStack {
 
 const ESCAPES = new Map(Object.entries({ n: "\n", r: "\r", t: "\t", 0: "\0", "\\": "\\" }));
 
-/** It takes the escapes that kcat's -D does. */
+/** The framing with its `separator`, which takes the same escapes as kcat's -D. */
 function withSeparator(framing: Framing, { separator, framing: name }: Layers): Framing {
   if (separator === "" && framing.needsSeparator)
     throw new ProtoshiftError("INVALID_OPTION", `framing=${name} needs a separator.`, {

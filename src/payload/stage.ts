@@ -1,6 +1,14 @@
 import type { MemoryLease } from "../common/memory-lease.js";
 import { type Chunks, type Transcoder, transcodeChunks, transcodeLast } from "../common/transcoder.js";
 
+/** What every encoding, compression, framing and header has. */
+export interface LayerFormat {
+  /** What it is called in a hint. */
+  name: string;
+  /** How its bytes are laid out, for the manual. */
+  about: string;
+}
+
 /** One step between a payload and its records, for a payload that is all there or that arrives in chunks. */
 export interface Stage {
   /** Its chunks must come as they were made, and not in pieces. */

@@ -10,8 +10,8 @@ import { allocateShared, received, shared } from "../common/shared-memory.js";
 import type { Table } from "../common/table.js";
 import { Batch, convertBatch } from "../convert/batch.js";
 import { Conversion, type Converted, type Direction } from "../convert/conversion.js";
-import { Converter, type ConverterRequest, type RegistryId } from "../convert/converter.js";
-import { type Description, describeResult, type Format } from "../convert/describe.js";
+import { type ConverterRequest, MessageConverter, type RegistryId } from "../convert/converter.js";
+import { type Description, type DescriptionFormat, describeResult } from "../convert/describe.js";
 import type { Advice } from "../convert/diagnosis.js";
 import { DIRECTIONS } from "../convert/directions.js";
 import type { Candidate } from "../convert/identify.js";
@@ -80,7 +80,7 @@ export interface Jobs {
     compatibility: Compatibility;
   }): Promise<BreakingChange[]>;
   check(job: PackedConversion): Promise<void>;
-  describe(job: PackedConversion & { format: Format }): Promise<Description>;
+  describe(job: PackedConversion & { format: DescriptionFormat }): Promise<Description>;
   identify(job: { schema: KeyedOrigin; sample: Sample; options: Options }): Promise<Candidate[]>;
   listContents(schema: KeyedOrigin): Promise<Contents>;
   convertPayload(job: PackedConversion & { payload: Uint8Array }): Promise<PackedConverted>;
@@ -128,7 +128,7 @@ export function createJobs(limits: Limits): Jobs {
   }: PackedConversion): Promise<Conversion> {
     const converter = schema
       ? (await schemaOf(schema)).converterFor(request)
-      : new Converter(request, limits);
+      : new MessageConverter(request, limits);
     const conversion = new Conversion(DIRECTIONS[direction], converter, ROW_FORMATS[rows]);
     Object.assign(conversion, settled, { chosenRows: areRowsChosen ? conversion.rows : undefined });
     conversion.fetched = fetched && new Map();

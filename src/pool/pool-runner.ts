@@ -7,12 +7,12 @@ import { andThen, type MaybePromise } from "../common/maybe-promise.js";
 import { type MemoryLease, UNCOUNTED } from "../common/memory-lease.js";
 import type { Seekable } from "../common/seekable.js";
 import { received, shared } from "../common/shared-memory.js";
-import { detached } from "../common/table.js";
 import type { Chunks } from "../common/transcoder.js";
+import { detached } from "../common/vectors.js";
 import { type Batch, convertBatch } from "../convert/batch.js";
 import { SharedBatch } from "../convert/batches.js";
 import type { Conversion, Converted } from "../convert/conversion.js";
-import type { Description, Format } from "../convert/describe.js";
+import type { Description, DescriptionFormat } from "../convert/describe.js";
 import type { Advice } from "../convert/diagnosis.js";
 import type { Candidate } from "../convert/identify.js";
 import { LoadedSchema } from "../convert/loaded-schema.js";
@@ -129,7 +129,7 @@ export class PoolRunner implements Runner {
   }
 
   /** Always on the pool: the size of a description cannot be told from that of its schema. */
-  describe(conversion: Conversion, format: Format): Promise<Description> {
+  describe(conversion: Conversion, format: DescriptionFormat): Promise<Description> {
     return this.pool.run("describe", { ...packConversion(conversion), format }, this.caller.signal);
   }
 

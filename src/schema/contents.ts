@@ -1,11 +1,11 @@
 /** What a schema declares, or all the parts of a surveyed tree. */
 import type { DescMessage } from "@bufbuild/protobuf";
 import { faultOfIncomplete } from "./link/incomplete.js";
-import type { Schema } from "./schema.js";
+import type { LinkedSchema } from "./schema.js";
 
-export interface Declaration {
+export interface DeclaredMessage {
   message: DescMessage;
-  /** As `root` takes it. */
+  /** The file's path, in the form that `root` takes. */
   file: string;
 }
 
@@ -18,7 +18,7 @@ export interface Contents {
   warnings: string[];
 }
 
-export function declarationsIn(schema: Schema): Declaration[] {
+export function declarationsIn(schema: LinkedSchema): DeclaredMessage[] {
   return [
     ...schema.messages().map((message) => ({ message, file: message.file.proto.name })),
     ...schema.parts.flatMap(({ roots, schema: { registry } }) =>
@@ -32,7 +32,7 @@ export function declarationsIn(schema: Schema): Declaration[] {
   ];
 }
 
-export function methodsOf({ files }: Schema): Contents["methods"] {
+export function methodsOf({ files }: LinkedSchema): Contents["methods"] {
   return files
     .flatMap(({ services }) => services.flatMap((service) => service.methods))
     .map(({ parent, name, input, output }) => ({
@@ -42,7 +42,7 @@ export function methodsOf({ files }: Schema): Contents["methods"] {
     }));
 }
 
-export function contentsOf(schema: Schema): Contents {
+export function contentsOf(schema: LinkedSchema): Contents {
   const all = declarationsIn(schema);
   const usable = all.filter(({ message }) => !faultOfIncomplete(message));
   const [lacking] = all.flatMap(({ message }) => faultOfIncomplete(message) ?? []);

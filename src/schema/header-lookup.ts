@@ -7,13 +7,17 @@ import { ProtoshiftError, quote, unlessRefused } from "../common/errors.js";
 import type { RecordHeader } from "../payload/headers/header.js";
 import type { PayloadOptions } from "../payload/options.js";
 import { ambiguous, findMessage, MAX_CANDIDATES } from "./lookup.js";
-import type { Schema } from "./schema.js";
+import type { LinkedSchema } from "./schema.js";
 
 /** Without one, a map's entry counts if a registry's text spells it out, as it does for Confluent's own reader. */
 type Counting = PayloadOptions["confluentIndexes"];
 
 /** The likeliest first. There are several only where indexes can be counted in several ways, and none if it does not say. */
-export function messagesOfHeader(schema: Schema, header: RecordHeader, counting: Counting): DescMessage[] {
+export function messagesOfHeader(
+  schema: LinkedSchema,
+  header: RecordHeader,
+  counting: Counting,
+): DescMessage[] {
   const { indexes, sortedIndex, name, kind } = header;
   if (name !== undefined) {
     const atIndexes = indexes && unlessRefused(() => messagesAtIndexes(schema, indexes, counting));
@@ -25,13 +29,13 @@ export function messagesOfHeader(schema: Schema, header: RecordHeader, counting:
 }
 
 /** The files that no other imports. */
-export function rootFilesOf({ files }: Schema): DescFile[] {
+export function rootFilesOf({ files }: LinkedSchema): DescFile[] {
   const imported = new Set(files.flatMap((file) => file.dependencies));
   return files.filter((file) => !imported.has(file));
 }
 
 /** The file that indexes count in. One that has no messages of its own stands for what it imports publicly. */
-export function rootFileOf(schema: Schema): DescFile {
+export function rootFileOf(schema: LinkedSchema): DescFile {
   const roots = rootFilesOf(schema);
   if (roots.length !== 1) {
     throw new ProtoshiftError(
@@ -49,7 +53,7 @@ export function rootFileOf(schema: Schema): DescFile {
   return file;
 }
 
-function messagesAtIndexes(schema: Schema, indexes: number[], counting: Counting): DescMessage[] {
+function messagesAtIndexes(schema: LinkedSchema, indexes: number[], counting: Counting): DescMessage[] {
   const file = rootFileOf(schema);
   const follow = (way: Counting): DescMessage[] => {
     let message: DescMessage | undefined = file.messages[indexes[0]];
@@ -70,7 +74,7 @@ function messagesAtIndexes(schema: Schema, indexes: number[], counting: Counting
 }
 
 /** The inverse of `messagesAtIndexes`. */
-export function indexesOf(schema: Schema, message: DescMessage, counting: Counting): number[] {
+export function indexesOf(schema: LinkedSchema, message: DescMessage, counting: Counting): number[] {
   const { parent, file } = message;
   return parent
     ? [...indexesOf(schema, parent, counting), nestedIn(schema, parent, counting).indexOf(message)]
@@ -78,7 +82,7 @@ export function indexesOf(schema: Schema, message: DescMessage, counting: Counti
 }
 
 /** A map's entry, where it counts, leaves a gap. */
-function nestedIn(schema: Schema, outer: DescMessage, counting: Counting): (DescMessage | undefined)[] {
+function nestedIn(schema: LinkedSchema, outer: DescMessage, counting: Counting): (DescMessage | undefined)[] {
   const byName = new Map(outer.nestedMessages.map((message) => [message.name, message]));
   const counts = (entry: string): boolean =>
     counting
@@ -90,7 +94,7 @@ function nestedIn(schema: Schema, outer: DescMessage, counting: Counting): (Desc
 }
 
 /** Glue's serializer counts the entries of maps too. */
-function messageAtSortedIndex(schema: Schema, index: number): DescMessage {
+function messageAtSortedIndex(schema: LinkedSchema, index: number): DescMessage {
   const { proto } = rootFileOf(schema);
   const namesIn = (messages: DescriptorProto[], scope: string): string[] =>
     messages.flatMap(({ name, nestedType }) => [scope + name, ...namesIn(nestedType, `${scope}${name}.`)]);
@@ -101,7 +105,7 @@ function messageAtSortedIndex(schema: Schema, index: number): DescMessage {
 }
 
 /** Apicurio looks a name up among the top-level messages of the root file. Only if none has it is it looked for further. */
-function topLevelMessage(schema: Schema, name: string): DescMessage {
+function topLevelMessage(schema: LinkedSchema, name: string): DescMessage {
   const named = rootFilesOf(schema).flatMap(({ messages }) =>
     messages.filter((message) => message.name === name),
   );
@@ -114,7 +118,10 @@ const API_VERSION = /^v\d+((alpha|beta)\d+)?$/;
  * A Role of `rbac.authorization.k8s.io/v1` is in a package that ends in `rbac.v1`. Groups and versions have kinds of one
  * name whose fields differ, so a package that says another group or version is never taken.
  */
-function messageOfKind(schema: Schema, { apiVersion, name }: NonNullable<RecordHeader["kind"]>): DescMessage {
+function messageOfKind(
+  schema: LinkedSchema,
+  { apiVersion, name }: NonNullable<RecordHeader["kind"]>,
+): DescMessage {
   const [version, group = "core"] = apiVersion.split("/").reverse();
   const labels = group.replaceAll("-", "").split(".");
   const groupNames = group.endsWith(".k8s.io") ? [labels[0], labels[1] + labels[0]] : labels;

@@ -6,7 +6,7 @@ import { suggest } from "../common/suggest.js";
 import { commonTypes } from "./common-types.js";
 import { methodsOf } from "./contents.js";
 import { type MessageNames, messageNamesIn } from "./message-names.js";
-import type { Schema } from "./schema.js";
+import type { LinkedSchema } from "./schema.js";
 import { WELL_KNOWN_FILES } from "./well-known.js";
 
 /** Where Spark keeps its own copy of Google's classes. */
@@ -75,7 +75,7 @@ export function ambiguous(name: string, all: string[], hint: string): Protoshift
   });
 }
 
-export function findMessage(schema: Schema, given: string): DescMessage {
+export function findMessage(schema: LinkedSchema, given: string): DescMessage {
   const meant = schema.aliases.get(given) ?? given;
   const name = typeOfMethod(schema, meant) ?? meant;
   const fullName = schema.registry.getMessage(name) ? name : matchIn(schema, name);
@@ -84,7 +84,7 @@ export function findMessage(schema: Schema, given: string): DescMessage {
   );
 }
 
-function matchIn(schema: Schema, name: string): string {
+function matchIn(schema: LinkedSchema, name: string): string {
   try {
     return matchMessage(
       schema.files.flatMap(({ proto }) => messageNamesIn(proto)),
@@ -110,7 +110,7 @@ export function noSuchMethod(method: string, known: string[]): ProtoshiftError {
   });
 }
 
-function typeOfMethod(schema: Schema, name: string): string | undefined {
+function typeOfMethod(schema: LinkedSchema, name: string): string | undefined {
   const wanted = parseMethodType(name);
   if (wanted === undefined) return undefined;
   const methods = methodsOf(schema);

@@ -7,8 +7,8 @@ import { shared } from "../common/shared-memory.js";
 import { atOnce, type Steps } from "../common/turns.js";
 import type { Listing } from "./folder/listing.js";
 import { FolderReader } from "./folder/reader.js";
-import { loadUpload, type Selection } from "./load/load.js";
-import { type Registration, Schema } from "./schema.js";
+import { type FileSelection, loadUpload } from "./load/load.js";
+import { LinkedSchema, type Registration } from "./schema.js";
 
 /** A schema's descriptors, and what is known of it beside them. */
 export interface SchemaSet {
@@ -19,7 +19,7 @@ export interface SchemaSet {
 
 export type SchemaOrigin =
   | ({ kind: "set" } & SchemaSet)
-  | { kind: "upload"; parts: { name?: string; bytes: Uint8Array }[]; selection: Selection }
+  | { kind: "upload"; parts: { name?: string; bytes: Uint8Array }[]; selection: FileSelection }
   /** A file or a message of a folder, or a survey of all of it. `listing` is serialized, so that threads share it. `version` counts its changes. */
   | { kind: "path" | "message" | "survey"; name: string; version: number; listing: Uint8Array };
 
@@ -27,8 +27,8 @@ export function shareListing(listing: Listing): Uint8Array {
   return shared(serialize(listing));
 }
 
-export function* linkSet({ descriptorSet, aliases = [], registration }: SchemaSet): Steps<Schema> {
-  const schema = yield* Schema.fromStored(asBuffer(descriptorSet));
+export function* linkSet({ descriptorSet, aliases = [], registration }: SchemaSet): Steps<LinkedSchema> {
+  const schema = yield* LinkedSchema.fromStored(asBuffer(descriptorSet));
   for (const [name, fullName] of aliases) schema.aliases.set(name, fullName);
   schema.registration = registration;
   return schema;
@@ -43,7 +43,7 @@ export class OriginReader {
     this.folder = new FolderReader(limits);
   }
 
-  async load(origin: SchemaOrigin): Promise<Schema> {
+  async load(origin: SchemaOrigin): Promise<LinkedSchema> {
     if (origin.kind === "set") return atOnce(linkSet(origin));
     if (origin.kind === "upload") {
       const parts = origin.parts.map(({ name, bytes }) => ({ name, bytes: asBuffer(bytes) }));

@@ -7,10 +7,10 @@ import {
 } from "@bufbuild/protobuf";
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
 import { type FileDescriptorProto, FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
-import type { TypeSet } from "../codec/plan/types.js";
+import type { TypeSet } from "../codec/plan/plan.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { Steps } from "../common/turns.js";
-import { delimitedFieldsOf } from "../payload/wire-fields.js";
+import { delimitedFieldsOf } from "../common/wire-fields.js";
 import { canonicalFiles, idOf, serializeSet } from "./canonical.js";
 import { commonTypes, isCommonTypeName } from "./common-types.js";
 import { confluentTypesFor } from "./confluent-types.js";
@@ -19,6 +19,9 @@ import { link, linkStored } from "./link/link.js";
 import { findMessage } from "./lookup.js";
 import type { TreePart } from "./tree/survey.js";
 import { WELL_KNOWN_TYPES } from "./well-known.js";
+
+/** The most that each step of loading adds to a schema's warnings. */
+export const MAX_WARNINGS = 20;
 
 /** What the API tells of a schema. */
 export interface SchemaSummary {
@@ -52,7 +55,7 @@ export interface Linking {
 const HEAP_BYTES = { perSchema: 8000, perSetByte: 3, perType: 1500, perMember: 1000 };
 
 /** A validated and linked set of files. */
-export class Schema implements TypeSet {
+export class LinkedSchema implements TypeSet {
   readonly id: string;
   /** The files that were uploaded, which leaves out the built-in ones. */
   readonly files: DescFile[];
@@ -66,19 +69,19 @@ export class Schema implements TypeSet {
   /** Why each incomplete message is so. Once the schema is stored, only their marks tell. */
   private faults = new Map<string, ProtoshiftError>();
   /** For a schema that is one part of a tree: finds the schema of a type that only an Any names. */
-  findElsewhere: ((typeName: string) => Schema | undefined) | undefined;
+  findElsewhere: ((typeName: string) => LinkedSchema | undefined) | undefined;
   /** For a survey of a tree, which can only be looked through: the schemas that its files were compiled into. */
   readonly parts: TreePart[] = [];
   private readonly extensions = new Map<DescMessage, Map<number, DescExtension>>();
   private readonly foreignExtensions = new WeakMap<DescMessage, Map<number, DescExtension>>();
 
   /** From uploaded files, in any order. */
-  static fromFiles(uploaded: FileDescriptorProto[], linking: Linking = {}): Schema {
+  static fromFiles(uploaded: FileDescriptorProto[], linking: Linking = {}): LinkedSchema {
     const files = canonicalFiles([...uploaded, ...confluentTypesFor(uploaded)]);
     // Compiled files are stored as they came. Text, and whatever loses an import, is stored as linking leaves it.
     const asUploaded = linking.hasText ? undefined : serializeSet(files);
     const { registry, ignoredImports, faults } = link(files, linking);
-    const schema = new Schema(
+    const schema = new LinkedSchema(
       (ignoredImports.length === 0 && asUploaded) || serializeSet(files),
       files,
       registry,
@@ -87,13 +90,13 @@ export class Schema implements TypeSet {
   }
 
   /** From a stored set, which is kept byte for byte: its id must not depend on today's serializer. */
-  static *fromStored(descriptorSet: Buffer): Steps<Schema> {
+  static *fromStored(descriptorSet: Buffer): Steps<LinkedSchema> {
     const files: FileDescriptorProto[] = [];
     for (const [, file] of delimitedFieldsOf(descriptorSet))
       yield void files.push(fromBinary(FileDescriptorProtoSchema, file));
     const registry = yield* linkStored(files);
     yield;
-    return new Schema(descriptorSet, files, registry);
+    return new LinkedSchema(descriptorSet, files, registry);
   }
 
   private constructor(

@@ -1,12 +1,12 @@
 import type { Direction } from "../convert/conversion.js";
-import type { Summary } from "../convert/summary.js";
+import type { ConversionSummary } from "../convert/summary.js";
 
 interface SummaryHeader {
   name: string;
   description: string;
   type: "integer" | "string";
   /** Undefined leaves the header out. */
-  valueIn(summary: Summary, direction: Direction["name"]): number | string | undefined;
+  valueIn(summary: ConversionSummary, direction: Direction["name"]): number | string | undefined;
 }
 
 /** Proxies refuse a reply whose headers are long. */
@@ -103,7 +103,11 @@ const SUMMARY_HEADERS: SummaryHeader[] = [
 ];
 
 /** Adds names and values in turn. */
-export function addSummaryHeaders(headers: string[], summary: Summary, direction: Direction["name"]): void {
+export function addSummaryHeaders(
+  headers: string[],
+  summary: ConversionSummary,
+  direction: Direction["name"],
+): void {
   for (const { name, valueIn } of SUMMARY_HEADERS) {
     const value = valueIn(summary, direction);
     if (value !== undefined) headers.push(name, `${value}`);

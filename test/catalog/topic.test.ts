@@ -27,7 +27,7 @@ const ORDERS = { "record.type": "shop.Order" };
 const decode = (query: object, payload: Uint8Array | string = TOPIC) =>
   service.post("/decode", { ...BY_ID, ...query }, payload);
 
-test("rows can say their type and their schema, on every front", async () => {
+test("rows can say their type and their schema, in the service, the library and the command", async () => {
   const labels = { "type.column": "type", "schema.column": "schema" };
   const expected = [
     { type: "shop.Order", schema: OLD, id: 1 },

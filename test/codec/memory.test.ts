@@ -4,10 +4,10 @@ import { output } from "../../src/codec/memory.js";
 import { DEFAULT_LIMITS } from "../../src/common/limits.js";
 import { LoadedSchema } from "../../src/convert/loaded-schema.js";
 import { parseParameters } from "../../src/convert/parameters.js";
-import { Schema } from "../../src/schema/schema.js";
+import { LinkedSchema } from "../../src/schema/schema.js";
 import { varint } from "../support/wire.js";
 
-const { plan } = LoadedSchema.of(Schema.fromFiles([]), DEFAULT_LIMITS).converterFor(
+const { plan } = LoadedSchema.of(LinkedSchema.fromFiles([]), DEFAULT_LIMITS).converterFor(
   parseParameters([["message", "Int32Value"]]),
 );
 const decode = (allocator?: { allocate(length: number): Buffer }) =>

@@ -178,7 +178,7 @@ test("a string with two readings is refused", async () => {
   );
 });
 
-test("joined messages merge, and what they overwrite is counted on every front", async () => {
+test("joined messages merge, and what they overwrite is counted in the service, the library and the command", async () => {
   const joined = concat(A, varint(6, 1), B, varint(7, 2));
   const { json, headers } = await decode(joined, { report: true });
   expect([json.value, json.overwrittenFields, headers["protoshift-overwritten-fields"]]).toEqual([

@@ -12,7 +12,7 @@ import { FolderReader } from "../../schema/folder/reader.js";
 import { loadUpload } from "../../schema/load/load.js";
 import { type Part, UploadReader } from "../../schema/load/upload.js";
 import { shareListing } from "../../schema/origin.js";
-import { Schema } from "../../schema/schema.js";
+import { LinkedSchema } from "../../schema/schema.js";
 import { foldersAbove, normalizePath, tailsOf } from "../../schema/tree/paths.js";
 import type { SourceFile } from "../../schema/tree/source-file.js";
 import { surveyTree } from "../../schema/tree/survey.js";
@@ -24,7 +24,7 @@ export async function schemaAt(
   limits: Limits,
 ): Promise<LoadedSchema> {
   const load = loaderOnThisThread(limits);
-  if (paths.length === 0) return LoadedSchema.of(Schema.fromFiles([]), limits);
+  if (paths.length === 0) return LoadedSchema.of(LinkedSchema.fromFiles([]), limits);
   if (paths.map(statOf).some((stats) => stats.isDirectory())) {
     const listing = await listAll(paths, limits);
     if (roots.length > 0)

@@ -10,7 +10,7 @@ const ABANDONED_MILLISECONDS = 60 * 60 * 1000;
 export class DurableFolder {
   private hasRemovedAbandoned = false;
 
-  /** It is created at the first write. */
+  /** The folder is created at the first write. */
   constructor(readonly path: string) {}
 
   /** Writes a temporary file and has `publish` give it its name. The caller then syncs. */

@@ -20,7 +20,7 @@ export interface VersionReference {
 }
 
 export interface History {
-  /** Those that are not deleted, the oldest first. */
+  /** The versions that are not deleted, the oldest first. */
   versions: NamedVersion[];
   /** The highest number that was ever given, or 0. */
   lastNumber: number;
@@ -35,7 +35,7 @@ export interface SchemaStore {
   delete(id: string): Promise<boolean | NamedVersion>;
   /** In the order of their ids, from the first after `after`. */
   list(after: string, limit: number): Promise<StoredSchema[]>;
-  /** Those of the ids that are stored. */
+  /** Which of these ids are stored. */
   existing(ids: string[]): Promise<Set<string>>;
   history(name: string): Promise<History>;
   /** Each one's version, or undefined. */

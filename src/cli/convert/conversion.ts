@@ -3,7 +3,7 @@ import { isFile } from "../../catalog/sources/paths.js";
 import { indentJson } from "../../common/indent-json.js";
 import { looseName } from "../../common/suggest.js";
 import { Conversion, type Direction } from "../../convert/conversion.js";
-import { Converter } from "../../convert/converter.js";
+import { MessageConverter } from "../../convert/converter.js";
 import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
 import { annotatesWithSchema, type Parameters, parseParameters } from "../../convert/parameters.js";
 import { THIS_THREAD } from "../../convert/runner.js";
@@ -11,7 +11,7 @@ import { convertStream } from "../../convert/stream.js";
 import { ROW_FORMATS } from "../../payload/rows.js";
 import { type Arguments, usage } from "./arguments.js";
 import { convertFiles, filesAt } from "./files.js";
-import { type Input, openInput } from "./input.js";
+import { type OpenInput, openInput } from "./input.js";
 import { treesOf } from "./inspection-tree.js";
 import { placeInJson } from "./json-place.js";
 import { openOutput } from "./output.js";
@@ -31,12 +31,12 @@ function parametersOf(direction: Direction, { pairs, output = "" }: Arguments): 
 }
 
 /** If no message is named, the error has those that fit the input. A pipe is left alone, since it may never end. */
-async function checkedConverter(direction: Direction, given: Arguments): Promise<Converter> {
+async function checkedConverter(direction: Direction, given: Arguments): Promise<MessageConverter> {
   const parameters = parametersOf(direction, given);
   try {
     const converter =
       direction.name === "inspect" && !annotatesWithSchema(parameters)
-        ? new Converter(parameters, given.limits)
+        ? new MessageConverter(parameters, given.limits)
         : await converterAt(given, parameters);
     direction.check(converter);
     return converter;
@@ -82,7 +82,7 @@ export async function prepareConversion(
   const shown = (json: string): string => (isTree ? treesOf(json, conversion.hasMany) : indentJson(json));
   const runnerFor = runnersFor(converter, given.threads);
 
-  async function* convertInput(one: Input): AsyncGenerator<Buffer> {
+  async function* convertInput(one: OpenInput): AsyncGenerator<Buffer> {
     const showsProgress = process.stderr.isTTY && !output.isTerminal;
     const chunks = showsProgress ? withProgress(one.chunks, one.size, conversion.summary) : one.chunks;
     try {

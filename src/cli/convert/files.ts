@@ -11,7 +11,7 @@ import { type Runner, THIS_THREAD } from "../../convert/runner.js";
 import { convertStream, streamThrough } from "../../convert/stream.js";
 import { ROW_FORMATS } from "../../payload/rows.js";
 import { usage } from "./arguments.js";
-import { type Input, openInput } from "./input.js";
+import { type OpenInput, openInput } from "./input.js";
 import { placeInJson } from "./json-place.js";
 import { reportSummary } from "./report.js";
 
@@ -44,7 +44,7 @@ export function filesAt(paths: string[], output: string | undefined): string[] |
 export async function* convertFiles(
   whole: Conversion,
   files: string[],
-  runnerFor: (input: Input) => Promise<Runner>,
+  runnerFor: (input: OpenInput) => Promise<Runner>,
 ): AsyncGenerator<Buffer> {
   const { direction, converter } = whole;
   if (converter.options.dataColumn) {

@@ -11,7 +11,7 @@ import type { Chunks } from "../../common/transcoder.js";
 import type { Runner } from "../../convert/runner.js";
 import { usage } from "./arguments.js";
 
-export interface Input {
+export interface OpenInput {
   chunks: Chunks;
   /** Known only for a file. */
   size: number | undefined;
@@ -22,7 +22,7 @@ export interface Input {
 const STANDARD_INPUT = 0;
 
 /** A file, or else standard input. Opening a FIFO waits for its writer. */
-export function openInput(path: string | undefined): Input {
+export function openInput(path: string | undefined): OpenInput {
   const { chunks, size, descriptor } = open(path);
   // Standard input may have been read in part already, so only a named file is read in place.
   return {
@@ -44,7 +44,7 @@ async function spoolToFile(chunks: Chunks): Promise<Seekable> {
   return seekableFile(descriptor, fstatSync(descriptor).size);
 }
 
-function open(path: string | undefined): Pick<Input, "chunks" | "size"> & { descriptor: number } {
+function open(path: string | undefined): Pick<OpenInput, "chunks" | "size"> & { descriptor: number } {
   try {
     const descriptor = path === undefined ? STANDARD_INPUT : openSync(path, "r");
     const stats = fstatSync(descriptor);

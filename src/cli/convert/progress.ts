@@ -1,5 +1,5 @@
 import type { Chunks } from "../../common/transcoder.js";
-import type { Summary } from "../../convert/summary.js";
+import type { ConversionSummary } from "../../convert/summary.js";
 
 const INTERVAL_MILLISECONDS = 500;
 const CLEAR_LINE = "\r\x1b[K";
@@ -8,7 +8,7 @@ const CLEAR_LINE = "\r\x1b[K";
 export async function* withProgress(
   chunks: Chunks,
   size: number | undefined,
-  summary: Summary,
+  summary: ConversionSummary,
 ): AsyncGenerator<Buffer> {
   let bytes = 0;
   let shownAt = performance.now();

@@ -4,7 +4,7 @@ import type { ProtoshiftError } from "../../common/errors.js";
 import type { Options } from "../../convert/option-table.js";
 import { isOptionKey } from "../../convert/options.js";
 import { parameterNamed } from "../../convert/parameters.js";
-import type { Summary } from "../../convert/summary.js";
+import type { ConversionSummary } from "../../convert/summary.js";
 import { flagOfLimit } from "./arguments.js";
 
 /** Errors name options as the service takes them: `framing=grpc` is `--framing grpc` here. */
@@ -44,7 +44,11 @@ export function reportError(error: ProtoshiftError): void {
 }
 
 /** Nothing is lost in silence, though the status is 0. */
-export function reportSummary(summary: Summary, { encoding, framing }: Options, file?: string): void {
+export function reportSummary(
+  summary: ConversionSummary,
+  { encoding, framing }: Options,
+  file?: string,
+): void {
   const tell = (text: string): void => say(file ? `${file}: ${text}` : text);
   const { records, malformed, malformedRecords, unknownFields, grpcStatus, grpcMessage } = summary;
   if (grpcStatus)

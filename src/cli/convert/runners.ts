@@ -1,7 +1,7 @@
 import { MiB } from "../../common/limits.js";
-import type { Converter } from "../../convert/converter.js";
+import type { MessageConverter } from "../../convert/converter.js";
 import { type Runner, THIS_THREAD } from "../../convert/runner.js";
-import type { Input } from "./input.js";
+import type { OpenInput } from "./input.js";
 
 /** A smaller file is done before threads would have warmed up. */
 const LARGE_FILE_BYTES = 16 * MiB;
@@ -11,11 +11,11 @@ const LARGE_FILE_BYTES = 16 * MiB;
  * The text format can fill the heap, which only a thread of the pool can do without ending the process.
  */
 export function runnersFor(
-  { stack, limits, options }: Converter,
+  { stack, limits, options }: MessageConverter,
   threads: number | undefined,
-): (input: Input) => Promise<Runner> {
+): (input: OpenInput) => Promise<Runner> {
   let pooled: Runner | undefined;
-  let current: Input;
+  let current: OpenInput;
   return async (input) => {
     const isSpread =
       (stack.framing.hasMany || options.dataColumn !== "") &&

@@ -1,7 +1,7 @@
 import { referenceIn } from "../../catalog/reference.js";
 import { baseOf, checkAddress, checkBuiltIn, noRegistry } from "../../catalog/sources/confluent/address.js";
 import { schemaAt, surveyAt } from "../../catalog/sources/paths.js";
-import type { Converter } from "../../convert/converter.js";
+import type { MessageConverter } from "../../convert/converter.js";
 import type { Candidate } from "../../convert/identify.js";
 import type { LoadedSchema } from "../../convert/loaded-schema.js";
 import type { Parameters } from "../../convert/parameters.js";
@@ -14,7 +14,7 @@ import { sayWarnings } from "./report.js";
 export async function converterAt(
   { schemaPaths, limits, registry }: Arguments,
   parameters: Parameters,
-): Promise<Converter> {
+): Promise<MessageConverter> {
   checkAddress(parameters.address, registry && baseOf(registry.url));
   if (parameters.subject && schemaPaths.length > 0)
     throw usage("There is both a --schema and a subject. Give one.");

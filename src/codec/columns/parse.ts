@@ -5,7 +5,7 @@ import { suggest } from "../../common/suggest.js";
 import { sqlOfSparkJson } from "./spark-json.js";
 import { SqlTokens } from "./tokens.js";
 
-export interface Column {
+export interface RequestedColumn {
   path: string[];
   type?: ColumnType;
 }
@@ -14,7 +14,7 @@ export type ColumnType =
   | { sort: "scalar"; name: string }
   | { sort: "array"; element: ColumnType }
   | { sort: "map"; key: ColumnType; value: ColumnType }
-  | { sort: "row"; columns: Column[] };
+  | { sort: "row"; columns: RequestedColumn[] };
 
 /** Each name of a scalar type, and the name under which types are compared. */
 const SCALAR_NAMES = new Map(
@@ -44,7 +44,7 @@ const INTERVAL_UNITS = ["DAY", "HOUR", "MINUTE", "SECOND"];
 const CONSTRAINT = /^(CONSTRAINT \S+ )?((PRIMARY|FOREIGN) KEY|(UNIQUE|CHECK) \()|^(WATERMARK|PERIOD) FOR /;
 
 /** The columns in their order; none for blank text. */
-export function parseColumns(text: string): Column[] {
+export function parseColumns(text: string): RequestedColumn[] {
   if (text.trim() === "") return [];
   if (text.trim().startsWith("{"))
     return new ColumnParser(new SqlTokens(sqlOfSparkJson(text, MAX_DEPTH), false)).parseAll();
@@ -60,7 +60,7 @@ class ColumnParser {
   constructor(private readonly tokens: SqlTokens) {}
 
   /** A list, bare or in parentheses, or the type of a whole row. */
-  parseAll(): Column[] {
+  parseAll(): RequestedColumn[] {
     const { tokens } = this;
     const isRowType = ["STRUCT", "ROW"].includes(tokens.peek(0)) && ["<", "("].includes(tokens.peek(1));
     if (isRowType) tokens.next();
@@ -71,8 +71,8 @@ class ColumnParser {
     return columns;
   }
 
-  private parseTable(): Column[] {
-    const columns: Column[] = [];
+  private parseTable(): RequestedColumn[] {
+    const columns: RequestedColumn[] = [];
     do if (!this.skipOtherEntry()) columns.push(this.parseColumn(0));
     while (this.tokens.accept(","));
     return columns.length > 0 ? columns : this.tokens.refuse("a column that is a field");
@@ -93,7 +93,7 @@ class ColumnParser {
     return isOther;
   }
 
-  private parseColumn(depth: number): Column {
+  private parseColumn(depth: number): RequestedColumn {
     const { tokens } = this;
     const path = [this.parseName()];
     while (tokens.accept(".")) path.push(this.parseName());
@@ -165,7 +165,7 @@ class ColumnParser {
     }
     if (!tokens.accept("ROW") && !tokens.accept("STRUCT")) return this.parseScalarType();
     return this.enclosed(() => {
-      const columns: Column[] = [];
+      const columns: RequestedColumn[] = [];
       if (/^[>)]/.test(tokens.current)) return { sort: "row", columns };
       do columns.push(this.parseColumn(depth));
       while (tokens.accept(","));

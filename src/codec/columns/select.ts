@@ -1,9 +1,10 @@
 /** Matches `columns` against a message. */
 
-import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
-import { ProtoshiftError, quote } from "../../common/errors.js";
+import type { DescExtension, DescMessage } from "@bufbuild/protobuf";
+import { type ProtoshiftError, quote } from "../../common/errors.js";
+import type { Field } from "../../common/fields.js";
 import { suggest } from "../../common/suggest.js";
-import { DUMMY_COLUMN } from "../../common/table.js";
+import { columnMismatch, DUMMY_COLUMN } from "../../common/table.js";
 import { type LogicalType, logicalTypeOf } from "../logical/logical-type.js";
 import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
@@ -12,10 +13,9 @@ import { is64Bit, kindOfScalar, kindOfValues, printedKindOf } from "../plan/kind
 import { NameTable } from "../plan/name-table.js";
 import { JsonForm, Kind, type Rules } from "../plan/plan.js";
 import { lackingField } from "./lacking-field.js";
-import type { Column, ColumnType } from "./parse.js";
+import type { ColumnType, RequestedColumn } from "./parse.js";
 import { sqlTypeOfForm, sqlTypeOfKind } from "./sql-types.js";
 
-type Field = DescField | DescExtension;
 type Members = Pick<Rules, "fieldsOf" | "extensionsOf">;
 
 /** What `columns` says of one field. */
@@ -23,7 +23,7 @@ export interface Choice {
   enumAsInt?: boolean;
   /** An int32 that counts days. */
   isDate?: boolean;
-  /** It is a string in a table too. */
+  /** The column is asked for as a string, so a table has its text and not its typed value. */
   isText?: boolean;
   logical?: LogicalType;
   /** The message has no such field. */
@@ -39,13 +39,13 @@ const INTEGER_TYPES = ["TINYINT", "SMALLINT", "INT", "BIGINT"];
 
 export function selectColumns(
   root: DescMessage,
-  columns: Column[],
+  columns: RequestedColumn[],
   options: CodecOptions,
   members: Members,
   mayLackColumns: boolean,
 ): { selection: Selection; decodeFault: ProtoshiftError | undefined; lackingColumns: string[] } {
   if (jsonFormsOf(root, options, true).form !== JsonForm.Object) {
-    throw mismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
+    throw columnMismatch("", `${root.typeName} is not printed as an object, so it has no columns.`);
   }
   const selector = new Selector(options, members, mayLackColumns);
   return {
@@ -72,10 +72,6 @@ export function extensionColumnNames(
   );
 }
 
-function mismatch(path: string, detail: string, hint?: string): ProtoshiftError {
-  return new ProtoshiftError("COLUMN_MISMATCH", detail, { path: path || undefined, hint });
-}
-
 function nameOfType(type: ColumnType): string {
   return type.sort === "scalar" ? type.name : type.sort.toUpperCase();
 }
@@ -92,7 +88,7 @@ class Selector {
     private readonly mayLackColumns: boolean,
   ) {}
 
-  select(message: DescMessage, columns: Column[], parentPath: string): Selection {
+  select(message: DescMessage, columns: RequestedColumn[], parentPath: string): Selection {
     const selection: Selection = new Map();
     for (const column of columns) {
       if (this.options.retainEmpty && column.path[0] === DUMMY_COLUMN) continue;
@@ -101,7 +97,7 @@ class Selector {
     return selection;
   }
 
-  private add(selection: Selection, message: DescMessage, column: Column, parentPath: string): void {
+  private add(selection: Selection, message: DescMessage, column: RequestedColumn, parentPath: string): void {
     const [name, ...rest] = column.path;
     const path = parentPath === "" ? name : `${parentPath}.${name}`;
     const field = this.findField(message, name, path);
@@ -113,14 +109,14 @@ class Selector {
     }
     const earlier = selection.get(field);
     if (earlier && (rest.length === 0 || !earlier.nested)) {
-      throw mismatch(path, `The column ${path} is named twice.`);
+      throw columnMismatch(path, `The column ${path} is named twice.`);
     }
     if (rest.length === 0) {
       selection.set(field, column.type ? this.matchField(field, column.type, path) : {});
       return;
     }
     if (field.message === undefined || !this.hasColumns(field.message)) {
-      throw mismatch(
+      throw columnMismatch(
         `${path}.${rest[0]}`,
         `The column ${path} is not a struct, so it has no ${quote(rest[0])}.`,
       );
@@ -152,7 +148,7 @@ class Selector {
     const alike = DIALECTS[this.options.dialect].ignoresCase ? table.findIgnoringCase(name) : [];
     if (alike.length === 1) return alike[0];
     if (alike.length === 0 && this.mayLackColumns) return undefined;
-    throw mismatch(
+    throw columnMismatch(
       path,
       `${message.typeName} has no field ${quote(name)}.`,
       suggest(
@@ -242,6 +238,6 @@ class Selector {
   }
 
   private wrongType(path: string, expected: string, type: ColumnType, hint?: string): ProtoshiftError {
-    return mismatch(path, `The column ${path} needs ${expected} here, not ${nameOfType(type)}.`, hint);
+    return columnMismatch(path, `The column ${path} needs ${expected} here, not ${nameOfType(type)}.`, hint);
   }
 }

@@ -1,9 +1,7 @@
 import { type Limits, limitExceeded } from "../../common/limits.js";
-import { DUMMY_COLUMN } from "../../common/table.js";
+import { DUMMY_COLUMN, FEWER_COLUMNS } from "../../common/table.js";
 import { columnsOf, type MessagePlan, type Slot } from "../plan/plan.js";
 import { appearancesOf, isRemoved } from "../plan/recursion.js";
-
-const HINT = "Choose columns, or lower recursive.fields.max.depth.";
 
 /** Walks a plan as a tree, which can be exponentially larger than the plan, and stops when the text is too long. */
 export class Unroller {
@@ -21,7 +19,7 @@ export class Unroller {
   spend(text: string): string {
     this.spentBytes += text.length;
     if (this.spentBytes > this.limits.unrolledBytes)
-      throw limitExceeded("unrolledBytes", this.limits, { hint: HINT });
+      throw limitExceeded("unrolledBytes", this.limits, { hint: FEWER_COLUMNS });
     return text;
   }
 
@@ -34,7 +32,7 @@ export class Unroller {
     plan: MessagePlan,
     describe: (columns: Slot[], dummy: string | undefined) => Description,
   ): Description {
-    if (this.depth === this.limits.depth) throw limitExceeded("depth", this.limits, { hint: HINT });
+    if (this.depth === this.limits.depth) throw limitExceeded("depth", this.limits, { hint: FEWER_COLUMNS });
     this.path.push(plan.typeId);
     const all = columnsOf(plan);
     const columns = all.filter(({ removable }) => !removable || !isRemoved(removable, this.path, this.depth));

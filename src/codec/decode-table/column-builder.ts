@@ -2,10 +2,9 @@
  * The buffers of one column. They start as zeros and are written by row, so a field that a message lacks costs nothing
  * until the batch is done. Then `finish` gives such rows their null or their default.
  */
-import { viewOf } from "../../common/byte-buffer.js";
+import { NO_BYTES, NO_VIEW, viewOf } from "../../common/byte-buffer.js";
 import {
   type Allocate,
-  copyBytes,
   hasOffsets,
   int32sIn,
   NO_OFFSETS,
@@ -14,21 +13,19 @@ import {
   vectorOf,
   widthOf,
 } from "../../common/table.js";
-import { NO_BYTES } from "../../common/transcoder.js";
+import { copyBytes } from "../../common/vectors.js";
 import type { ResultColumn } from "../columns/tree.js";
 import { DATE } from "../logical/dates.js";
 
 export const enum Cell {
   Absent = 0,
   Present = 1,
-  /** It could not be read, and the mode goes on. */
+  /** The value could not be read, and the mode goes on without it. */
   Null = 2,
 }
 
 /** Spare bytes after the content of strings, so that a copy may move whole words. */
 const SLACK_BYTES = 8;
-
-const NO_VIEW = viewOf(NO_BYTES);
 
 export class ColumnBuilder {
   readonly width: number;
@@ -38,7 +35,7 @@ export class ColumnBuilder {
   view = NO_VIEW;
   /** The bytes of each string, or the elements of each list, at its index plus one. `finish` sums them up to offsets. */
   sizes: Int32Array = NO_OFFSETS;
-  /** Their sum so far. */
+  /** The sum of `sizes` so far. */
   used = 0;
   private capacity = 0;
   private hasNullCells = false;
@@ -117,7 +114,7 @@ export class ColumnBuilder {
     this.hasNullCells = false;
   }
 
-  /** Turns the cells into it. */
+  /** The vector's `valid` bytes, or undefined if no value is null. They are made in place, in `cells`. */
   private validityOf(cells: Uint8Array, outer: Uint8Array | undefined): Uint8Array | undefined {
     const { absent, endsDefaults } = this.column;
     if (!this.hasNullCells && absent !== undefined && !endsDefaults) return undefined;

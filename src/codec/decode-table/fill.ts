@@ -8,7 +8,6 @@ import { checkRequired, collectFields, failMissing } from "../decode/collect.js"
 import { everyPiece, FOLDED } from "../decode/folds.js";
 import { checkReplacedEntry, pushEmptyValue } from "../decode/map.js";
 import { printValue, startOf } from "../decode/message.js";
-import { endOfElement } from "../decode/packed.js";
 import { findReplacedEntries } from "../decode/replaced-entries.js";
 import { isZero } from "../decode/scalar.js";
 import { passUndefinedNumber } from "../decode/scan.js";
@@ -16,7 +15,7 @@ import { endOfRun, MISSING, Span, spans } from "../decode/spans.js";
 import { fail, findings, MAX_PATH_STEP_LENGTH, prependStep } from "../findings.js";
 import { input, output } from "../memory.js";
 import { Kind, layoutOf, type MessagePlan, Role } from "../plan/plan.js";
-import { varint32At, Wire } from "../wire.js";
+import { endOfElement, varint32At, Wire } from "../wire.js";
 import { type Binding, Fill } from "./binding.js";
 import { Cell } from "./column-builder.js";
 import { fillLogical, fillPrintedMessage, fillScalar, fillTime } from "./scalars.js";

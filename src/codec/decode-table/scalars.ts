@@ -2,7 +2,8 @@
 
 import { isUtf8 } from "node:buffer";
 import { Char, utf8SequenceLength, Word } from "../../common/chars.js";
-import { copyBytes, putBigInt } from "../../common/table.js";
+import { putBigInt } from "../../common/table.js";
+import { copyBytes } from "../../common/vectors.js";
 import { JSON_FORMS } from "../columns/tree.js";
 import { readLogical } from "../decode/logical.js";
 import { printValue } from "../decode/message.js";
@@ -145,7 +146,7 @@ export function fillPrintedMessage(
   return fillPrinted(binding, printValue(binding.slot, first, past, output.length, depth), index);
 }
 
-/** This and the next read a message from its collected spans. */
+/** Fills a cell from a Timestamp or a Duration whose fields have been collected as spans. */
 export function fillTime(
   { builder }: Binding,
   plan: MessagePlan,
@@ -178,8 +179,8 @@ export function fillLogical(
 ): boolean {
   const value = readLogical(plan, base, offset);
   if (value === undefined) return false;
-  const isCut = builder.column.type.id === "time" && plan.rules.timeDigits !== 9;
-  if (isCut && value % 1000n !== 0n) findings.cutTimes++;
-  putBigInt(builder.view, index * builder.width, builder.width, isCut ? value / 1000n : value);
+  const isInMicros = builder.column.type.id === "time" && plan.rules.timeDigits !== 9;
+  if (isInMicros && value % 1000n !== 0n) findings.cutTimes++;
+  putBigInt(builder.view, index * builder.width, builder.width, isInMicros ? value / 1000n : value);
   return true;
 }

@@ -1,11 +1,10 @@
 /** Decodes records into the rows of a table. */
 
 import { viewOf } from "../../common/byte-buffer.js";
-import { ProtoshiftError } from "../../common/errors.js";
 import { countGrowth } from "../../common/growth-guard.js";
 import { type Limits, limitExceeded, MiB } from "../../common/limits.js";
 import type { Records } from "../../common/records.js";
-import { leavesOf, MAX_COLUMNS, type Table } from "../../common/table.js";
+import { checkColumnCount, FEWER_COLUMNS, leavesOf, type Table } from "../../common/table.js";
 import { columnTreeOf, type PlannedColumn, type ResultColumn } from "../columns/tree.js";
 import { type Counts, numbered } from "../counts.js";
 import { forgetFolds } from "../decode/folds.js";
@@ -46,10 +45,7 @@ export function shapeOf(plan: MessagePlan, fillsEmpty: boolean, labels: readonly
   const key = `${fillsEmpty} ${labels}`;
   if (!known.has(key)) {
     const columns = treeOf(plan, fillsEmpty);
-    if (leavesOf(columns).length > MAX_COLUMNS)
-      throw new ProtoshiftError("LIMIT_EXCEEDED", `A table may have at most ${MAX_COLUMNS} columns.`, {
-        hint: "Choose columns, or lower recursive.fields.max.depth.",
-      });
+    checkColumnCount(leavesOf(columns).length, FEWER_COLUMNS);
     const all = [...labels.map((name) => ({ name, type: { id: "string" }, children: [] })), ...columns];
     shapes.set(
       plan,
@@ -83,7 +79,7 @@ export class TableBuilder {
   private capacity = 0;
   private misses = 0;
 
-  /** It must be ended by `finish`, or else is not used again. */
+  /** An empty builder. Calling its `finish` lets the next call here use its memory again. */
   static of(shape: TableShape, limits: Limits): TableBuilder {
     const builder =
       spare?.shape === shape && spare.limits === limits ? spare : new TableBuilder(shape, limits);

@@ -4,8 +4,8 @@ import { isUtf8 } from "node:buffer";
 import { failMalformed, failTooDeep, findings, placeFault, prependStep } from "../findings.js";
 import { input } from "../memory.js";
 import { Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { endOfElement } from "../wire.js";
 import { everyPiece, FOLDED, foldRuns, unfold } from "./folds.js";
-import { endOfElement } from "./packed.js";
 import { Scan, STRETCH_BYTES, scanFields, scanned } from "./scan.js";
 import { copySpan, MISSING, pushSpan, Span, sortSpans, spans } from "./spans.js";
 import { failInvalidUtf8 } from "./string.js";
@@ -150,7 +150,7 @@ function isValidValue(slot: Slot, span: number, depth: number): boolean {
   return isValid;
 }
 
-/** The same for an entry of a map that a later one replaces. */
+/** Whether a map's entry is well formed. It is for one that is never printed, since a later one replaces it. */
 export function isValidEntry({ message }: Slot, span: number, depth: number): boolean {
   return isValidMessage(
     message as MessagePlan,

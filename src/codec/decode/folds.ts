@@ -12,7 +12,7 @@ export const FOLDED = -2;
 const MIN_SPANS = 32;
 const MAX_SPANS = 2048;
 
-/** Those of the record at hand. */
+/** The folds of the record that is being read. */
 let folds: Uint8Array[] = [];
 
 export function forgetFolds(): void {

@@ -25,7 +25,7 @@ export function printAsJava({ kind, replacesBadUtf8 }: Slot, start: number, end:
   return at + output.bytes.write(text, at);
 }
 
-/** It always has a point, and has an exponent outside 0.001 to 10^7. */
+/** Java's notation always has a point, and has an exponent outside 0.001 to 10^7. */
 function inJavasNotation(json: string): string {
   const decimal = parseDecimal(json);
   if (decimal === undefined) return json;

@@ -82,7 +82,7 @@ function printFolded(
   return at;
 }
 
-/** Notes of an entry that a later one replaces what printing its map would. */
+/** An entry that a later one replaces is not in the result, but its faults and counts are noted as if it were. */
 export function checkReplacedEntry(owner: MessagePlan, slot: Slot, span: number, depth: number): boolean {
   if (slot.holdsRequired) return isValidEntry(slot, span, depth);
   const keysBase = mapKeys.top;

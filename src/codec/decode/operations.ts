@@ -77,7 +77,7 @@ export function decodeRecords(
   });
 }
 
-/** The same for one record. */
+/** Adds the row of one record to `target`. */
 export function decodeInto(
   record: PlannedRecord,
   separator: Separator,

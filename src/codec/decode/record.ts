@@ -47,7 +47,7 @@ export function printRoot(plan: MessagePlan, start: number, end: number): boolea
   return close >= 0;
 }
 
-/** The same for a record that has no bytes: a null one, or a bad one. */
+/** Prints a record that has no bytes: a null one, or a bad one. */
 export function decodeWithoutBytes(rules: RecordRules, bad: BadRecord | null, counts: Counts): boolean {
   beginRecord(rules, 0, counts);
   if (bad) failBadRecord(bad);

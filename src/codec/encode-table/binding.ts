@@ -1,10 +1,11 @@
 /** Matches a table's columns with a plan's fields, and chooses how each is written. A misfit is refused before any row. */
 
 import { viewOf } from "../../common/byte-buffer.js";
-import { ProtoshiftError, quote } from "../../common/errors.js";
+import { type ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 import {
   type Column,
+  columnMismatch,
   DUMMY_COLUMN,
   nameOfType,
   type ValueType,
@@ -72,10 +73,6 @@ export interface Source {
 /** pandas adds these for an index that is not just the rows' numbers. */
 const PANDAS_INDEX = /^__index_level_\d+__$/;
 
-function mismatch(path: string, detail: string, hint?: string): ProtoshiftError {
-  return new ProtoshiftError("COLUMN_MISMATCH", detail, { path, hint });
-}
-
 export function bindStruct(
   plan: MessagePlan,
   columns: Column[],
@@ -97,7 +94,7 @@ export function bindStruct(
           column.name,
           columnsOf(plan).map(({ name }) => name),
         ) ?? "";
-      throw mismatch(
+      throw columnMismatch(
         path,
         `${plan.desc.typeName} has no field for the column ${quote(path)}.`,
         `${nearest} To skip such columns, set ignore.unknown.fields=true.`.trim(),
@@ -113,7 +110,7 @@ export function bindStruct(
       rivals.push(...ranked.slice(rank + 1).filter((later) => later.slot.oneof === slot.oneof));
   sources.sort((one, other) => one.slot.number - other.slot.number);
   const twice = sources.find(({ slot }, place) => slot === sources[place + 1]?.slot);
-  if (twice) throw mismatch(twice.slot.name, `Two columns are the field ${twice.slot.name}.`);
+  if (twice) throw columnMismatch(twice.slot.name, `Two columns are the field ${twice.slot.name}.`);
   return sources;
 }
 
@@ -265,7 +262,7 @@ function wrongType(slot: Slot, type: ValueType, path: string): ProtoshiftError {
     : isLogical
       ? "Give the field its logical type in columns."
       : undefined;
-  return mismatch(
+  return columnMismatch(
     path,
     `The column ${quote(path)} is ${nameOfType(type)}, which does not fit ${typeNameOf(slot)}.`,
     hint,

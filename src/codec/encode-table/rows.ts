@@ -1,7 +1,7 @@
+import { NO_BYTES } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { Records } from "../../common/records.js";
 import type { Table } from "../../common/table.js";
-import { NO_BYTES } from "../../common/transcoder.js";
 import { type Counts, countMalformed, numbered } from "../counts.js";
 import { writeEnclosed } from "../encode/field.js";
 import { writeNullElement } from "../encode/list.js";

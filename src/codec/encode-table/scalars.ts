@@ -2,7 +2,8 @@
 import { isUtf8 } from "node:buffer";
 import { asBuffer } from "../../common/byte-buffer.js";
 import { Char } from "../../common/chars.js";
-import { bigIntAt, copyBytes } from "../../common/table.js";
+import { bigIntAt } from "../../common/table.js";
+import { copyBytes } from "../../common/vectors.js";
 import { Time } from "../calendar.js";
 import { floatJson } from "../decimal.js";
 import { failInvalid } from "../encode/faults.js";
@@ -43,7 +44,7 @@ export function writeCell(source: Source, rules: Rules, index: number, depth: nu
   }
 }
 
-/** This and the next two give false, with nothing noted, for what is left to the writers of JSON. */
+/** Like `writeFloat` and `writeEnumName`, it gives false and notes nothing for a value that it leaves to `writeAsJson`. */
 function writeInteger({ view, width, slot, column }: Source, index: number): boolean {
   const isSigned = column.type.id !== "uint";
   let low =

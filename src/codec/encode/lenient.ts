@@ -13,7 +13,7 @@ export const TIMESTAMP = 'a timestamp such as "2024-01-02T03:04:05.678Z"';
 const TYPED_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)?(?: ?(?:(Z|UTC|GMT)|([+-]\d\d)(?::?(\d\d))?(?: UTC)?))?$/i;
 
-/** For a value that `read` did not take as a timestamp. */
+/** Tries the lenient spellings of a value that `read` did not take as a timestamp. */
 export function retryTimestamp(start: number, { isLenient }: Rules, read: Reader): number {
   if (input.bytes[start] !== Char.Quote) return failExpected(TIMESTAMP, start);
   const end = skipString(start);
@@ -35,7 +35,7 @@ export function retryTimestamp(start: number, { isLenient }: Rules, read: Reader
     : retryUnescaped(start, TIMESTAMP, read);
 }
 
-/** For a value that is neither `true` nor `false`. */
+/** Tries the lenient spellings of a value that is neither `true` nor `false`. */
 export function retryBool(start: number, { isLenient }: Rules, read: Reader): number {
   const end = isLenient && input.bytes[start] === Char.Quote ? skipString(start) : start;
   if (end < 0) return end;

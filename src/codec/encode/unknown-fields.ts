@@ -1,6 +1,7 @@
 /** Writes back the fields that decode has kept under `unknown.fields=keep`. */
-import { BinaryReader } from "@bufbuild/protobuf/wire";
+
 import { Char } from "../../common/chars.js";
+import { isWellFormed } from "../../common/wire-fields.js";
 import { prependStep } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
 import { UNKNOWN_FIELDS_KEY } from "../plan/plan.js";
@@ -15,7 +16,8 @@ export function writeUnknownFields(pos: number): number {
   if (end < 0) return end;
   const text = end > 0 ? textBetween(pos, end) : "?";
   const fields = Buffer.from(text, "base64");
-  if (fields.toString("base64") !== text || !areWhole(fields)) {
+  // A field that is cut short would swallow those that are written after it.
+  if (fields.toString("base64") !== text || !isWellFormed(fields)) {
     failExpected("whole Protobuf fields in base64", pos);
     return prependStep(`.${UNKNOWN_FIELDS_KEY}`, 0);
   }
@@ -24,17 +26,4 @@ export function writeUnknownFields(pos: number): number {
   reserve(output.length, fields.length);
   output.length += fields.copy(output.bytes, output.length);
   return end;
-}
-
-/** A field that is cut short would swallow those that are written after it. */
-function areWhole(fields: Buffer): boolean {
-  try {
-    for (const reader = new BinaryReader(fields); reader.pos < reader.len; ) {
-      const [number, wire] = reader.tag();
-      reader.skip(wire, number);
-    }
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -51,7 +51,7 @@ export function writeVarint(low: number, high: number): void {
   writeShortVarint(low);
 }
 
-/** Also makes room for a small value. */
+/** Writes a tag, and makes room for a small value after it. */
 export function writeTag(tag: number): void {
   const at = output.length;
   reserve(at, 0);

@@ -52,7 +52,7 @@ export interface Dialect {
   unescapesNullString: boolean;
   /** The root message's syntax picks the absence rules for the whole tree. */
   syntaxFromRoot: boolean;
-  /** As the option `bytes.fields`, which comes before it. */
+  /** Rules in the form of `bytes.fields`. Those of the option win over them. */
   bytesFields: string;
   absence: (options: CodecOptions) => { proto2: AbsenceRules; proto3: AbsenceRules };
   /** The name for a number that an open enum does not define. Without one, the number is printed. */

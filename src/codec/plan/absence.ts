@@ -1,8 +1,8 @@
 /** What a field that is not there is printed as. */
 
-import { type DescExtension, type DescField, type DescFile, ScalarType } from "@bufbuild/protobuf";
+import { type DescFile, ScalarType } from "@bufbuild/protobuf";
 import { Edition, FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
-import { enumDefaultOf } from "../../common/enum-default.js";
+import { enumDefaultOf, type Field } from "../../common/fields.js";
 import { floatJson } from "../decimal.js";
 import { byteTextOf } from "../logical/byte-texts.js";
 import { DATE } from "../logical/dates.js";
@@ -11,8 +11,6 @@ import type { CodecOptions } from "../options/options.js";
 import { contentOf } from "./bytes-fields.js";
 import { is64Bit, isUnsigned } from "./kinds.js";
 import { Kind, type Slot } from "./plan.js";
-
-type Field = DescField | DescExtension;
 
 export function absenceOf(field: Field, options: CodecOptions, rootFile: DescFile): Slot["absence"] {
   const dialect = DIALECTS[options.dialect];

@@ -1,13 +1,13 @@
 /** The option `bytes.fields`, which gives bytes fields the type of what they hold. */
-import { type DescExtension, type DescField, type DescMessage, ScalarType } from "@bufbuild/protobuf";
+
+import { type DescMessage, ScalarType } from "@bufbuild/protobuf";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, quote } from "../../common/errors.js";
+import type { Field } from "../../common/fields.js";
 import { suggest } from "../../common/suggest.js";
 import { DIALECTS } from "../options/dialects.js";
 import type { CodecOptions } from "../options/options.js";
-import type { TypeSet } from "./types.js";
-
-type Field = DescField | DescExtension;
+import type { TypeSet } from "./plan.js";
 
 const CONTENTS = ["base64", "hex", "text", "uuid", "ip"] as const;
 

@@ -1,19 +1,19 @@
 /** What the engines inherit from running on Java. */
-import { type DescExtension, type DescField, getExtension } from "@bufbuild/protobuf";
+
+import { getExtension } from "@bufbuild/protobuf";
 import {
   type FileDescriptorProto,
   type JavaFeatures,
   JavaFeatures_Utf8Validation,
   java,
 } from "@bufbuild/protobuf/wkt";
-
-type Field = DescField | DescExtension;
+import type { Field } from "../../common/fields.js";
 
 function fileOf(field: Field): FileDescriptorProto {
   return (field.kind === "extension" ? field.file : field.parent.file).proto;
 }
 
-/** Those that the field or its file sets, the nearest first. */
+/** The Java features that the field or its file sets, the nearest first. */
 function javaFeaturesOf(field: Field): JavaFeatures[] {
   return [field.proto.options?.features, fileOf(field).options?.features].flatMap((features) =>
     features ? getExtension(features, java) : [],

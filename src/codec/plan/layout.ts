@@ -1,13 +1,13 @@
 /** Lays out a message: which fields are columns, in which order, under which names. */
+
 import type { DescExtension, DescField, DescMessage } from "@bufbuild/protobuf";
+import type { Field } from "../../common/fields.js";
 import { extensionColumnNames, type Selection } from "../columns/select.js";
 import { DIALECTS } from "../options/dialects.js";
 import { NameTable } from "./name-table.js";
 import { isInMapEntry, type Layout, type Slot } from "./plan.js";
 import { compileSlot, type SlotContext } from "./slots.js";
 import { compileTags } from "./tag-table.js";
-
-type Field = DescField | DescExtension;
 
 export function compileLayout(
   desc: DescMessage,

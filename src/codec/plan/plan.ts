@@ -10,7 +10,6 @@ import type { Wire } from "../wire.js";
 import type { Name, NameTable } from "./name-table.js";
 import type { TagTable } from "./tag-table.js";
 import type { Text } from "./text.js";
-import type { TypeSet } from "./types.js";
 
 /** The type of one value. The order matters: plain varints come first, and what has a length comes last. */
 export const enum Kind {
@@ -259,4 +258,15 @@ export function slotsNamed(plan: MessagePlan, name: string): readonly Slot[] {
   const { keys } = layoutOf(plan);
   const exact = keys.byText.get(name);
   return exact ? [exact] : plan.rules.ignoresCase ? keys.findIgnoringCase(name) : [];
+}
+
+/** The types that a message can reach without naming them: through an Any, as extensions, or by an option. */
+export interface TypeSet {
+  /** By its full name. */
+  messageNamed(typeName: string): DescMessage | undefined;
+  /** By any name that users may give it. Throws if that fits none, or several. */
+  findMessage(name: string): DescMessage;
+  messages(): DescMessage[];
+  extensionNamed(typeName: string): DescExtension | undefined;
+  extensionsOf(message: DescMessage): readonly DescExtension[];
 }

@@ -11,7 +11,6 @@ import { contentOf } from "./bytes-fields.js";
 import { javaClosesEnum, javaValidatesUtf8, unescapeJava } from "./java.js";
 import { is64Bit, kindOfScalar, kindOfValues, printedKindOf, wireOf } from "./kinds.js";
 import { type EnumPlan, JsonForm, Kind, type MessagePlan, Role, Shape, type Slot } from "./plan.js";
-import { reachesRequired } from "./required.js";
 import { textOf } from "./text.js";
 
 /** What compiling a slot needs from its planner. */
@@ -205,4 +204,20 @@ function slotOf(slot: Slot): Slot {
     name: slot.name,
     field: slot.field,
   };
+}
+
+/** The types that are known to lead to no required field. */
+const withoutRequired = new WeakSet<DescMessage>();
+
+/** Whether a message of this type can be incomplete. */
+function reachesRequired(root: DescMessage): boolean {
+  const reached = new Set([root]);
+  for (const type of reached) {
+    for (const { presence, message } of withoutRequired.has(type) ? [] : type.fields) {
+      if (presence === FeatureSet_FieldPresence.LEGACY_REQUIRED) return true;
+      if (message) reached.add(message);
+    }
+  }
+  for (const type of reached) withoutRequired.add(type);
+  return false;
 }

@@ -2,17 +2,18 @@
 import { addFieldCounts, Counts, TableBuilder, type TableShape } from "../../codec/index.js";
 import { unlessRefused } from "../../common/errors.js";
 import { Records } from "../../common/records.js";
-import { type Allocate, columnOf, detached, take, vectorOf } from "../../common/table.js";
-import type { Converter } from "../converter.js";
-import type { Summary } from "../summary.js";
-import type { Located, Values } from "./locate.js";
+import { type Allocate, columnOf, vectorOf } from "../../common/table.js";
+import { detached, take } from "../../common/vectors.js";
+import type { MessageConverter } from "../converter.js";
+import type { ConversionSummary } from "../summary.js";
+import type { DataColumn, Values } from "./locate.js";
 
 /** Undefined, with nothing counted, if the cells must be taken one by one. */
 export function decodeBareCells(
-  converter: Converter,
-  { column, vector, rows }: Located,
+  converter: MessageConverter,
+  { column, vector, rows }: DataColumn,
   shape: TableShape,
-  summary: Summary,
+  summary: ConversionSummary,
   allocate: Allocate,
 ): Values | undefined {
   const { stack, limits } = converter;

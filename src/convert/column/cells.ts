@@ -9,7 +9,7 @@ import { schemaHeaderName } from "../../payload/headers/kafka.js";
 import { throughStages } from "../../payload/stage.js";
 import { type Conversion, type Converted, MAX_FETCHED } from "../conversion.js";
 import { type OpenMessage, openRecord, SKIPPED } from "../reading.js";
-import type { Summary } from "../summary.js";
+import type { ConversionSummary } from "../summary.js";
 
 /** A cell that is not null. */
 export interface Cell {
@@ -77,7 +77,7 @@ function openCell(conversion: Conversion, { payload, header }: Cell, into: Conve
 function* framesIn(
   bytes: Buffer,
   { converter }: Conversion,
-  summary: Summary,
+  summary: ConversionSummary,
 ): Generator<Buffer | null | BadRecord> {
   const splitter = converter.stack.splitter(summary);
   splitter.pushWhole(bytes);
@@ -101,7 +101,11 @@ export function kafkaHeaderOf({ converter: { options } }: Conversion): string | 
 }
 
 /** Whether `record.type` leaves out a record, since none of its cells is of that type. It is then counted. */
-export function skipsRecord({ converter }: Conversion, cells: OpenCell[], summary: Summary): boolean {
+export function skipsRecord(
+  { converter }: Conversion,
+  cells: OpenCell[],
+  summary: ConversionSummary,
+): boolean {
   const isSkipped =
     converter.options.recordType !== "" &&
     cells.every(({ messages }) => messages.every((message) => message === SKIPPED));
@@ -112,7 +116,7 @@ export function skipsRecord({ converter }: Conversion, cells: OpenCell[], summar
 const NOTHING_COUNTED = new Counts();
 
 /** Counts a record, from what became of its cells. Those counts then start afresh. */
-export function countRecord(summary: Summary, ofCells: Counts): void {
+export function countRecord(summary: ConversionSummary, ofCells: Counts): void {
   summary.records++;
   if (ofCells.malformed > 0) countMalformed(summary);
   addFieldCounts(summary, ofCells);

@@ -12,7 +12,7 @@ import { readingsOf } from "../../payload/diagnosis/readings.js";
 import type { Sample } from "../../payload/diagnosis/sample.js";
 import { ENCODINGS } from "../../payload/formats.js";
 import { JsonSplitter } from "../../payload/json-records.js";
-import type { Converter } from "../converter.js";
+import type { MessageConverter } from "../converter.js";
 import { type Advice, judgeOf } from "../diagnosis.js";
 
 /** How much of the records is tried. */
@@ -33,7 +33,7 @@ interface CellReading {
 
 /** The options that read a cell of text, or else of a binary column, if it has fields that the message knows. */
 function readCell(
-  converter: Converter,
+  converter: MessageConverter,
   cell: Buffer,
   encoding: CellEncoding | "not text",
 ): CellReading | undefined {
@@ -68,7 +68,7 @@ function readCell(
   };
 }
 
-export function adviseOnCell(converter: Converter, cell: Buffer, isText: boolean): Advice | undefined {
+export function adviseOnCell(converter: MessageConverter, cell: Buffer, isText: boolean): Advice | undefined {
   const readings = (isText ? encodingsFor([cell]) : (["not text"] as const)).map((encoding) =>
     readCell(converter, cell, encoding),
   );
@@ -85,7 +85,7 @@ function encodingsFor(cells: Buffer[]): readonly CellEncoding[] {
 
 /** All the cells that were tried must read alike. */
 function readColumn(
-  converter: Converter,
+  converter: MessageConverter,
   path: string,
   cells: Buffer[],
   encoding: CellEncoding,
@@ -113,7 +113,7 @@ function readColumn(
 }
 
 /** Of several columns that read, such as a key and a value, the longest is taken. */
-export function adviseOnRecords(converter: Converter, sample: Sample): Advice | undefined {
+export function adviseOnRecords(converter: MessageConverter, sample: Sample): Advice | undefined {
   const lengthOf = (cells: Buffer[]): number => cells.reduce((sum, { length }) => sum + length, 0);
   const readings = [...(unlessRefused(() => columnsIn(sample, converter)) ?? [])]
     .sort(([, one], [, other]) => lengthOf(other) - lengthOf(one))
@@ -125,7 +125,7 @@ export function adviseOnRecords(converter: Converter, sample: Sample): Advice | 
 }
 
 /** The strings of the first records, by their paths. */
-function columnsIn({ bytes, isWhole }: Sample, { limits }: Converter): Map<string, Buffer[]> {
+function columnsIn({ bytes, isWhole }: Sample, { limits }: MessageConverter): Map<string, Buffer[]> {
   const columns = new Map<string, Buffer[]>();
   const isCsv = carrierStarting(bytes) === "csv";
   let text = toUtf8(isWhole ? bytes : bytes.subarray(0, bytes.length & ~1), "INVALID_REQUEST");

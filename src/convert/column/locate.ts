@@ -1,7 +1,7 @@
 /** Finds the column at a path in a table, and puts another in its place. */
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
-import { type Column, columnOf, type Table, type Vector, vectorOf } from "../../common/table.js";
+import { type Column, columnOf, nameOfType, type Table, type Vector, vectorOf } from "../../common/table.js";
 import { stepsOf } from "../../payload/carriers.js";
 
 export interface Values {
@@ -9,7 +9,11 @@ export interface Values {
   vector: Vector;
 }
 
-export interface Located extends Values {
+/** The new values of the column, and the rows that are done and not dropped, unless those are all. */
+export type Replacement = Values & { keptRows?: number[] };
+
+/** The column that `data.column` names. */
+export interface DataColumn extends Values {
   /** For each value, the table's row that it is in. -1 if it is null, or inside a null. */
   rows: Int32Array;
   /** The column `headers` beside it. */
@@ -19,8 +23,8 @@ export interface Located extends Values {
 }
 
 /** With `keepsList`, the innermost list at the path is the cell. Otherwise its elements are. */
-export function locate({ columns, length, vectors }: Table, path: string, keepsList: boolean): Located {
-  function descend(found: Located, steps: string[]): Located {
+export function locate({ columns, length, vectors }: Table, path: string, keepsList: boolean): DataColumn {
+  function descend(found: DataColumn, steps: string[]): DataColumn {
     const { column, vector } = found;
     const { type, children } = column;
     const isCell = type.id !== "list" || (keepsList && children[0].type.id !== "list");
@@ -51,7 +55,7 @@ export function locate({ columns, length, vectors }: Table, path: string, keepsL
     );
   }
 
-  const root: Located = {
+  const root: DataColumn = {
     column: columnOf("", { id: "struct" }, columns),
     vector: vectorOf(length, { children: vectors }),
     rows: new Int32Array(length).map((_, row) => row),
@@ -76,4 +80,12 @@ function rowsOfElements(rows: Int32Array, offsets: Int32Array, length: number): 
   for (let index = 0; index < rows.length; index++)
     inner.fill(rows[index], offsets[index], offsets[index + 1]);
   return inner;
+}
+
+export function wrongType({ name, type }: Column, reason: string): ProtoshiftError {
+  return new ProtoshiftError(
+    "COLUMN_MISMATCH",
+    `The column ${quote(name)} is ${nameOfType(type)}, ${reason}.`,
+    { path: name },
+  );
 }

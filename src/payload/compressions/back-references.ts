@@ -1,6 +1,6 @@
 /** What snappy and LZ4 share: a result that is made of literals, and of copies of its own earlier bytes. */
 import { viewOf } from "../../common/byte-buffer.js";
-import { copyBytes } from "../../common/table.js";
+import { copyBytes } from "../../common/vectors.js";
 
 /** Copies move whole words, and so may write this far past their end. */
 const SLACK_BYTES = 16;

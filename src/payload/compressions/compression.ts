@@ -5,11 +5,10 @@ import { type ByteLimit, byteLimitOf, checkByteLimit, KiB, type Limits } from ".
 import { holderOf, type MemoryLease } from "../../common/memory-lease.js";
 import { type BadRecord, malformed } from "../../common/records.js";
 import type { Chunks } from "../../common/transcoder.js";
-import type { Format } from "../format.js";
-import type { Stage } from "../stage.js";
+import type { LayerFormat, Stage } from "../stage.js";
 
 /** Its methods throw LIMIT_EXCEEDED, or a plain Error that says why the data is not valid or is cut short. */
-export interface Compression extends Format {
+export interface Compression extends LayerFormat {
   /** Whether data that starts so may be in this format. */
   recognises(bytes: Buffer): boolean;
   decompress(bytes: Buffer, limit: ByteLimit): Buffer;

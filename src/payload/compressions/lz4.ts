@@ -36,7 +36,7 @@ function readBlock(block: Buffer, result: Unpacked): void {
   }
 }
 
-/** This and the next are told the length of the result. */
+/** `length` is that of the result, which Parquet and Arrow both declare. */
 export function decompressLz4Block(block: Buffer, length: number): Buffer {
   const result = new Unpacked(length);
   readBlock(block, result);

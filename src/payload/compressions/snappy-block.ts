@@ -5,8 +5,8 @@
 import { type ByteBuffer, viewOf } from "../../common/byte-buffer.js";
 import { countGrowth } from "../../common/growth-guard.js";
 import { type ByteLimit, checkByteLimit, KiB } from "../../common/limits.js";
-import { copyBytes } from "../../common/table.js";
 import { putVarint32, readVarint } from "../../common/varint.js";
+import { copyBytes } from "../../common/vectors.js";
 import { cutShort, Unpacked } from "./back-references.js";
 
 /** The low two bits of an element's first byte. */

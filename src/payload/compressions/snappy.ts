@@ -67,7 +67,7 @@ class SnappyDecompressor implements Decompressor {
     return [];
   }
 
-  /** This and the next return how far they have come. */
+  /** Like `readBlocks`, it yields what the whole pieces unpack to, and returns how many bytes it has used. */
   private *readChunks(bytes: Buffer): Generator<Buffer, number> {
     let pos = 0;
     while (pos + HEADER_BYTES <= bytes.length) {

@@ -8,12 +8,12 @@ import { countGrowth, growthLeft } from "../../common/growth-guard.js";
 import { KiB, limitExceeded, MiB } from "../../common/limits.js";
 import { holderOf } from "../../common/memory-lease.js";
 import type { Chunks } from "../../common/transcoder.js";
-import type { Format } from "../format.js";
+import type { LayerFormat } from "../stage.js";
 import { type Compression, inBlocks } from "./compression.js";
 
 type Engine = Transform & zlib.Zlib;
 
-interface ZlibFormat extends Format, Pick<Compression, "recognises"> {
+interface ZlibFormat extends LayerFormat, Pick<Compression, "recognises"> {
   inflate: typeof zlib.inflateSync;
   deflate: typeof zlib.deflateSync;
   createInflate(options: zlib.ZlibOptions): Engine;

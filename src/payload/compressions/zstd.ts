@@ -1,8 +1,8 @@
 /** Zstandard (RFC 8878). Node 20 has none, so this is the reference library, compiled to WebAssembly. */
 
 import { readAsset } from "../../common/assets.js";
+import { NO_BYTES } from "../../common/byte-buffer.js";
 import { KiB, MiB } from "../../common/limits.js";
-import { NO_BYTES } from "../../common/transcoder.js";
 import { type Compression, type Decompressor, decompressionBy, inBlocks } from "./compression.js";
 import { compress, FRAME_BYTES } from "./zstd-encoder.js";
 

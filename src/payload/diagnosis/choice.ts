@@ -50,7 +50,7 @@ function doubtsAbout(
   // Any byte is a varint, and a space in a literal is a tag. Such readings need every field to be known.
   const isWeak =
     layers.encoding === "literal" ||
-    HEADERS[layers.header]?.isFaint ||
+    HEADERS[layers.header]?.lacksMagic ||
     (layers.framing === "delimited" && filled < 2);
   return isWeak && unknownFields > 0 ? undefined : [Number(unknownFields > 0), Number(isUnlikely)];
 }

@@ -3,13 +3,12 @@
 import { isUtf8 } from "node:buffer";
 import { Char } from "../../common/chars.js";
 import type { Limits } from "../../common/limits.js";
+import { REPLACEMENT } from "../../common/utf8.js";
 import { KEY_AND_VALUE } from "../encodings/base64.js";
 import { LITERAL, TWO_READINGS } from "../encodings/literal.js";
 import { readLatin1 } from "../encodings/literals/string.js";
 import { COMPRESSIONS } from "../formats.js";
 import { type Sample, startOfText } from "./sample.js";
-
-const REPLACEMENT = Buffer.from("\ufffd");
 
 const AS_BYTES = "Carry it as bytes from where it is made, or as base64.";
 
@@ -56,7 +55,7 @@ export function damageToProtobuf(
   return undefined;
 }
 
-/** For a payload that should have been JSON. */
+/** Says what has happened to a payload that should have been JSON, if that can be told. */
 export function damageToJson({ bytes }: Sample, isOneRecord: boolean): string | undefined {
   const packed = [COMPRESSIONS.gzip, COMPRESSIONS.zstd].find(({ recognises }) => recognises(bytes));
   if (packed)

@@ -194,7 +194,7 @@ function* readingsOfRecords(outer: Reading, limits: Limits): Generator<Reading> 
     const messages = attempt(() => unwrapAll(outer.messages, open));
     if (messages === undefined) continue;
     const layers = { ...outer.layers, header: name };
-    yield { ...outer, layers, messages, isUnlikely: outer.isUnlikely || header?.isFaint === true };
+    yield { ...outer, layers, messages, isUnlikely: outer.isUnlikely || header?.lacksMagic === true };
     const first = messages.find(({ length }) => length > 0);
     if (layers.encoding === "binary" && first && startOfText(first))
       yield { ...outer, layers: { ...layers, encoding: "text" }, messages };

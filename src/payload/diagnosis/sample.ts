@@ -33,7 +33,7 @@ export async function sampleOfChunks(
   return sampleOf(start.written(), wholeBytes);
 }
 
-/** So much is enough to tell text by. */
+/** Enough bytes to tell text from binary. */
 const TELLING_BYTES = 2 * KiB;
 
 /** The start of the bytes as text, unless it has control characters or is not valid. */

@@ -1,15 +1,16 @@
+import { NO_BYTES } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import type { BadRecord } from "../../common/records.js";
-import { chain, NO_BYTES, type Transcoder } from "../../common/transcoder.js";
+import { chain, type Transcoder } from "../../common/transcoder.js";
 import { ToUtf8 } from "../../common/utf8.js";
-import type { Format } from "../format.js";
+import type { LayerFormat } from "../stage.js";
 
 /** The most characters that stand for one byte: `0x08, `. */
 export const MAX_CHARACTERS_PER_BYTE = 6;
 
 /** A way to write bytes as text. */
-export interface Encoding extends Format {
+export interface Encoding extends LayerFormat {
   /** The bytes that a whole text in UTF-8 stands for, if it is valid. */
   tryDecode(text: Buffer, limits: Limits): Buffer | undefined;
   /** Reads text in UTF-8 or UTF-16 as it arrives, and throws INVALID_REQUEST where it is not valid. */
@@ -97,3 +98,6 @@ function encoderOf(name: BufferEncoding, groupBytes: number): Transcoder {
     end: () => Buffer.from(rest.toString(name), "latin1"),
   };
 }
+
+/** The bytes that a text stands for, or why it stands for none. It is not thrown, so that a bad line costs little. */
+export type BytesOrFault = Buffer | { reason: string; offset: number };

@@ -1,6 +1,7 @@
 /** Text whose characters are bytes, as HAR files and JavaScript's `atob` hold binary data. */
 import { StringDecoder } from "node:string_decoder";
-import { NO_BYTES, type Transcoder } from "../../common/transcoder.js";
+import { NO_BYTES } from "../../common/byte-buffer.js";
+import type { Transcoder } from "../../common/transcoder.js";
 import { type Encoding, notEncodedAs } from "./encoding.js";
 
 const NAME = "Latin-1 text";

@@ -1,20 +1,20 @@
 /** Bytes as a programming language or a dump tool prints them. */
 
-import { ByteBuffer } from "../../common/byte-buffer.js";
+import { ByteBuffer, NO_BYTES } from "../../common/byte-buffer.js";
 import { byteLimitOf, checkByteLimit, type Limits } from "../../common/limits.js";
-import { chain, NO_BYTES, type Transcoder } from "../../common/transcoder.js";
+import { chain, type Transcoder } from "../../common/transcoder.js";
 import { ToUtf8 } from "../../common/utf8.js";
-import { isWellFormed } from "../wire-fields.js";
+import { isWellFormed } from "../../common/wire-fields.js";
+import type { BytesOrFault } from "./encoding.js";
 import { type Encoding, MAX_CHARACTERS_PER_BYTE, notEncodedAs } from "./encoding.js";
 import { HEX } from "./hex.js";
 import { isDump, readDump } from "./literals/dump.js";
 import { isNumberList, readNumberList } from "./literals/numbers.js";
-import type { Outcome } from "./literals/outcome.js";
 import { hasSeveralStrings, isQuoted, readEscaped, readLatin1, readQuoted } from "./literals/string.js";
 
 const NAME = "a literal";
 
-function read(bytes: Buffer, limits: Limits): Outcome {
+function read(bytes: Buffer, limits: Limits): BytesOrFault {
   // As Latin-1, each character is one byte.
   const text = bytes.toString("latin1");
   const line = text.replace(/\r?\n$/, "");
@@ -35,7 +35,7 @@ function read(bytes: Buffer, limits: Limits): Outcome {
 }
 
 /** In a JSON string, a character past ASCII may stand for its UTF-8 or for one byte. The wire format mostly tells which. */
-function readString(bytes: Buffer, text: string): Outcome {
+function readString(bytes: Buffer, text: string): BytesOrFault {
   const asUtf8 = readQuoted(text);
   const asLatin1 = readLatin1(bytes);
   if (
@@ -58,7 +58,7 @@ function isOneValue(line: string): boolean {
   return isQuoted(line) ? !hasSeveralStrings(line) : !(line.includes("\\") && line.includes("\t"));
 }
 
-function readNodeBuffer(text: string): Outcome {
+function readNodeBuffer(text: string): BytesOrFault {
   const start = text.indexOf("Buffer") + "Buffer".length;
   const digits = text.trimEnd().endsWith(">") && HEX.tryDecode(Buffer.from(text.trimEnd().slice(start, -1)));
   return (

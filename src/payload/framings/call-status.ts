@@ -25,7 +25,7 @@ const CODES = [
 
 const UNKNOWN = CODES.indexOf("unknown");
 
-/** It goes in a header. */
+/** The status message goes in a header of the reply, so it is kept short. */
 const MAX_MESSAGE_LENGTH = 256;
 
 export function statusInTrailer(trailer: Buffer): PayloadNotes {

@@ -1,7 +1,7 @@
 import type { ByteBuffer } from "../../common/byte-buffer.js";
 import type { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
-import type { Format } from "../format.js";
+import type { LayerFormat } from "../stage.js";
 import type { Splitter } from "./splitter.js";
 
 /** What a payload's framing says beside its records. */
@@ -12,7 +12,7 @@ export interface PayloadNotes {
 }
 
 /** A way to set records apart in a payload. */
-export interface Framing extends Format {
+export interface Framing extends LayerFormat {
   /** Whether a payload can hold any number of records. If not, it holds one. */
   hasMany: boolean;
   /** Its checksums prove a reading right. In other framings, stray zeros or line breaks read as empty records. */

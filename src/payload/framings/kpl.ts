@@ -1,10 +1,9 @@
 /** An aggregate of the Kinesis Producer Library (aggregation-format.md in awslabs/amazon-kinesis-producer). */
 import { createHash } from "node:crypto";
-import { startsWith } from "../../common/byte-buffer.js";
+import { NO_BYTES, startsWith } from "../../common/byte-buffer.js";
 import { limitExceeded } from "../../common/limits.js";
 import type { Records } from "../../common/records.js";
-import { NO_BYTES } from "../../common/transcoder.js";
-import { delimitedField, delimitedFieldsOf } from "../wire-fields.js";
+import { delimitedField, delimitedFieldsOf } from "../../common/wire-fields.js";
 import type { Framing } from "./framing.js";
 import { Splitter } from "./splitter.js";
 

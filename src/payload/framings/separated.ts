@@ -1,7 +1,7 @@
+import { NO_BYTES } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import type { Records } from "../../common/records.js";
-import { NO_BYTES } from "../../common/transcoder.js";
 import type { Framing } from "./framing.js";
 import { Splitter } from "./splitter.js";
 

@@ -1,9 +1,8 @@
-import { copyInto, KEPT_BYTES, viewOf } from "../../common/byte-buffer.js";
+import { copyInto, KEPT_BYTES, NO_BYTES, viewOf } from "../../common/byte-buffer.js";
 import { type ErrorCode, ProtoshiftError } from "../../common/errors.js";
 import { describeLimit, type LimitName, type Limits, MiB } from "../../common/limits.js";
 import type { Frame, Records } from "../../common/records.js";
 import { allocateShared } from "../../common/shared-memory.js";
-import { NO_BYTES } from "../../common/transcoder.js";
 
 /** Positions are 32-bit integers, so a longer stream is taken a part at a time. */
 const MAX_BYTES = 768 * MiB;

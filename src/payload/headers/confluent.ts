@@ -81,7 +81,7 @@ export const CONFLUENT_INDEXES: HeaderFormat = {
     };
   },
   isTelling: ({ indexes = [] }) => indexes.length < 4,
-  isFaint: true,
+  lacksMagic: true,
 };
 
 /** For bare values whose header came apart from them: the first of these readings that is a whole header. */
@@ -94,7 +94,7 @@ export function headerApart(readings: (Buffer | undefined)[]): HeaderFormat | un
   return undefined;
 }
 
-/** The same for the text of `confluent.header`. */
+/** The header that the option `confluent.header` gives, in hex or base64. */
 export function detachedHeader(text: string): HeaderFormat {
   // In a URL that was not escaped, the plus signs of base64 have turned into spaces.
   const header = headerApart([

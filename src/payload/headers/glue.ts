@@ -44,5 +44,5 @@ export const GLUE_INDEX: HeaderFormat = {
   read: readIndex,
   // From 8 on, it would be a message's first tag as well.
   isTelling: ({ sortedIndex = 0 }) => sortedIndex < 8,
-  isFaint: true,
+  lacksMagic: true,
 };

@@ -1,6 +1,6 @@
 import type { Limits } from "../../common/limits.js";
 import type { BadRecord } from "../../common/records.js";
-import type { Format } from "../format.js";
+import type { LayerFormat } from "../stage.js";
 
 /** What a record's header says of its message. */
 export interface RecordHeader {
@@ -11,9 +11,9 @@ export interface RecordHeader {
   guid?: string;
   /** Where the message stands in its file: its index among the top-level ones, then among those nested in it. */
   indexes?: number[];
-  /** Its place among all the messages of its file, sorted by full name. */
+  /** The message's place among all the messages of its file, sorted by full name. */
   sortedIndex?: number;
-  /** Its name, which may lack its package. */
+  /** The message's name, which may lack its package. */
   name?: string;
   /** What Kubernetes calls it. */
   kind?: { apiVersion: string; name: string };
@@ -25,11 +25,11 @@ export interface HeadedRecord {
 }
 
 /** A way to put a header before each record. */
-export interface HeaderFormat extends Format {
+export interface HeaderFormat extends LayerFormat {
   read(record: Buffer, limits: Limits): HeadedRecord | BadRecord;
   /** Whether the header is unlikely to be other bytes that read as one by chance. */
   isTelling?(header: RecordHeader): boolean;
-  /** It has no mark, so any other reading that is as good is likelier. */
-  isFaint?: boolean;
+  /** The header has no magic byte, so any other reading that fits as well is likelier. */
+  lacksMagic?: boolean;
   write?(header: Omit<RecordHeader, "key">): Buffer;
 }

@@ -1,9 +1,8 @@
 /** Kubernetes' envelope: a mark, then a `runtime.Unknown` message. */
-import { startsWith } from "../../common/byte-buffer.js";
+import { NO_BYTES, startsWith } from "../../common/byte-buffer.js";
 import { quote } from "../../common/errors.js";
 import { type BadRecord, malformed } from "../../common/records.js";
-import { NO_BYTES } from "../../common/transcoder.js";
-import { delimitedField } from "../wire-fields.js";
+import { delimitedField } from "../../common/wire-fields.js";
 import type { HeadedRecord, HeaderFormat } from "./header.js";
 
 const MAGIC = Buffer.from("k8s\0");

@@ -58,7 +58,7 @@ export function computed(
   return result;
 }
 
-/** Only months have no one length. */
+/** An interval in nanoseconds. One with months is refused, since they have no fixed length. */
 export function durationOf(months: number, days: number, nanos: bigint): bigint {
   if (months !== 0) throw new Error("an interval has months, which are no duration");
   return BigInt(days) * 86_400_000_000_000n + nanos;

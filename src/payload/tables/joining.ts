@@ -1,13 +1,20 @@
 /** From the batches that were written, on any thread, to one file. Each batch is preceded by its rows and its length. */
 import { ByteBuffer } from "../../common/byte-buffer.js";
 import { holderOf } from "../../common/memory-lease.js";
-import { type Column, columnOf, DUMMY_COLUMN, leavesOf, nullsOf, type Table } from "../../common/table.js";
+import {
+  type Column,
+  columnOf,
+  DUMMY_COLUMN,
+  leavesOf,
+  type Table,
+  tableOfNulls,
+} from "../../common/table.js";
 import type { Stage } from "../stage.js";
 import type { TableFormat, TableWriter } from "./table-format.js";
 
 const PREFIX_BYTES = 8;
 
-/** So many cells of nulls are written at a time. */
+/** The most cells of nulls that are written in one batch. */
 const NULL_CELLS = 262_144;
 
 export function writeBatch(format: TableFormat, table: Table, target: ByteBuffer): void {
@@ -56,10 +63,7 @@ class Joiner {
     yield* writer.start();
     for (const batch = new ByteBuffer(); this.nullRows > 0; batch.clear()) {
       const length = Math.min(this.nullRows, Math.ceil(NULL_CELLS / (leavesOf(columns).length + 1)));
-      this.format.writeBatch(
-        { columns, length, vectors: columns.map((column) => nullsOf(column, length, Buffer.alloc)) },
-        batch,
-      );
+      this.format.writeBatch(tableOfNulls(columns, length), batch);
       yield* writer.add(batch.written(), length);
       this.nullRows -= length;
     }

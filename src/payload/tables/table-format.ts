@@ -8,7 +8,7 @@ export interface TableFormat {
   name: string;
   /** What a file starts with. */
   magic: Buffer;
-  /** It cannot hold a struct without columns. */
+  /** The format cannot hold a struct without columns. */
   needsColumns: boolean;
   /** A file's rows in slices of about a megabyte. The first is empty, and so shows the columns before any row is read. */
   read(input: TableInput): Iterable<Table>;

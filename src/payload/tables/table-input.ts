@@ -1,9 +1,11 @@
 /** A table that is being read. Every size in it is the sender's word, so each is checked before anything is made for it. */
+
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
 import { countGrowth } from "../../common/growth-guard.js";
 import { KiB, type Limits, limitExceeded } from "../../common/limits.js";
 import type { Seekable } from "../../common/seekable.js";
-import { type Column, join, type Table, type Vector } from "../../common/table.js";
+import { bytesOf, type Column, type Table, type Vector } from "../../common/table.js";
+import { join } from "../../common/vectors.js";
 import type { TableFormat } from "./table-format.js";
 
 /** What the making of a slice should take. */
@@ -11,6 +13,8 @@ const SLICE = { bytes: 768 * KiB, maxRows: 16_384, growth: 8 };
 
 /** A row counts as this much even if it is all nulls, so that a small file cannot make endless work. */
 const ROW_BYTES = 8;
+
+const OUT_OF_BOUNDS = "it is cut short, or a place in it is wrong";
 
 const LONG_START_BYTES = 4096 * KiB;
 
@@ -22,7 +26,7 @@ export class Holding {
 
   readonly allocate = (bytes: number): Buffer => Buffer.alloc(this.count(bytes));
 
-  /** For memory that another function makes. */
+  /** Counts memory that the caller is about to make by other means than `allocate`. */
   count(bytes: number): number {
     if (!Number.isSafeInteger(bytes) || bytes < 0) throw new Error("a size is negative");
     this.input.hold(bytes);
@@ -32,8 +36,7 @@ export class Holding {
 
   read(start: number, length: number): Buffer {
     const { file } = this.input;
-    if (!(start >= 0 && length >= 0 && start + length <= file.length))
-      throw new Error("it is cut short, or a place in it is wrong");
+    if (!(start >= 0 && length >= 0 && start + length <= file.length)) throw new Error(OUT_OF_BOUNDS);
     return file.read(start, this.count(length));
   }
 
@@ -72,8 +75,7 @@ export class TableInput {
       yield* format.read(this);
     } catch (error) {
       if (error instanceof ProtoshiftError || "syscall" in Object(error)) throw error;
-      const reason =
-        error instanceof RangeError ? "it is cut short, or a place in it is wrong" : reasonOf(error);
+      const reason = error instanceof RangeError ? OUT_OF_BOUNDS : reasonOf(error);
       throw new ProtoshiftError("INVALID_REQUEST", `The table is not valid ${format.name}: ${reason}.`);
     }
   }
@@ -89,7 +91,7 @@ export class TableInput {
     for (let first = 0; first < rows; holding.release()) {
       const length = Math.min(rows - first, this.sliceRows);
       const vectors = read(first, length, holding);
-      const bytes = vectors.reduce((sum, vector) => sum + bytesOf(vector), ROW_BYTES * length);
+      const bytes = bytesOf(vectors) + ROW_BYTES * length;
       this.unpacked += bytes;
       if (this.unpacked > this.limits.bodyBytes) throw limitExceeded("bodyBytes", this.limits);
       const fitting = Math.ceil((length * SLICE.bytes) / bytes);
@@ -100,13 +102,6 @@ export class TableInput {
   }
 }
 
-export function bytesOf({ values, offsets, valid, children }: Vector): number {
-  return children.reduce(
-    (sum, child) => sum + bytesOf(child),
-    values.length + offsets.byteLength + (valid?.length ?? 0),
-  );
-}
-
 /** Joins the first slices until they have a few megabytes, so that one batch shows what a column holds. */
 export function* withLongStart(slices: Iterable<Table>): Generator<Table> {
   let first: Table[] | undefined = [];
@@ -114,7 +109,7 @@ export function* withLongStart(slices: Iterable<Table>): Generator<Table> {
   for (const slice of slices) {
     first?.push(slice);
     if (first === undefined) yield slice;
-    bytes += slice.vectors.reduce((sum, vector) => sum + bytesOf(vector), ROW_BYTES * slice.length);
+    bytes += bytesOf(slice.vectors) + ROW_BYTES * slice.length;
     if (first === undefined || bytes < LONG_START_BYTES) continue;
     yield joined(first);
     first = undefined;

@@ -16,10 +16,10 @@ import { countGrowth } from "../../common/growth-guard.js";
 import { type Limits, limitExceeded, MiB } from "../../common/limits.js";
 import { type BadRecord, malformed } from "../../common/records.js";
 import { toUtf8 } from "../../common/utf8.js";
-import type { Format } from "../format.js";
+import type { LayerFormat } from "../stage.js";
 import { type BracketResolver, withoutUnknownFields } from "./unknown-fields.js";
 
-export const TEXT_FORMAT: Format = {
+export const TEXT_FORMAT: LayerFormat = {
   name: "Protobuf's text format",
   about:
     'Each message in the text format, as `protoc --decode` prints it: `name: "Ada" id: 7`. It lies inside the other layers, and is much slower than the rest',

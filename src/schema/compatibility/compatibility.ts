@@ -3,10 +3,11 @@ import type { DescEnum, DescMessage } from "@bufbuild/protobuf";
 import { nestedTypes } from "@bufbuild/protobuf/reflect";
 import { addTo } from "../../common/collections.js";
 import type { BreakingChange } from "../../common/errors.js";
+import type { Field } from "../../common/fields.js";
 import { rootFilesOf } from "../header-lookup.js";
 import { NumberRanges } from "../link/number-ranges.js";
-import type { Schema } from "../schema.js";
-import { type Field, fieldChanges, isRequired } from "./field-changes.js";
+import type { LinkedSchema } from "../schema.js";
+import { fieldChanges, isRequired } from "./field-changes.js";
 
 /** The first is the default. */
 export const COMPATIBILITIES = ["wire", "json", "none"] as const;
@@ -15,7 +16,11 @@ export type Compatibility = (typeof COMPATIBILITIES)[number];
 
 const MAX_CHANGES = 1000;
 
-export function breakingChanges(last: Schema, next: Schema, compatibility: Compatibility): BreakingChange[] {
+export function breakingChanges(
+  last: LinkedSchema,
+  next: LinkedSchema,
+  compatibility: Compatibility,
+): BreakingChange[] {
   const changes: BreakingChange[] = [];
   if (compatibility === "none") return changes;
   for (const change of changesOf(last, next, compatibility === "json")) {
@@ -25,7 +30,7 @@ export function breakingChanges(last: Schema, next: Schema, compatibility: Compa
 }
 
 /** Types are matched by their full names, whatever file they are in. */
-function* changesOf(last: Schema, next: Schema, withJson: boolean): Generator<BreakingChange> {
+function* changesOf(last: LinkedSchema, next: LinkedSchema, withJson: boolean): Generator<BreakingChange> {
   const entryPoints = entryPointsOf(last);
   for (const type of last.files.flatMap((file) => [...nestedTypes(file)])) {
     if (type.kind === "message") {
@@ -44,7 +49,7 @@ function* changesOf(last: Schema, next: Schema, withJson: boolean): Generator<Br
 }
 
 /** The top-level messages of the root files that no other message holds. The loss of another shows in a field. */
-function entryPointsOf(schema: Schema): Set<DescMessage> {
+function entryPointsOf(schema: LinkedSchema): Set<DescMessage> {
   const messages = new Set(rootFilesOf(schema).flatMap((file) => file.messages));
   for (const holder of schema.messages()) {
     for (const { message } of holder.fields) if (message && message !== holder) messages.delete(message);

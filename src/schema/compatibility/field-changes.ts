@@ -1,10 +1,8 @@
 /** How one field changed, by the rules of buf's WIRE and WIRE_JSON. */
 
-import { type DescEnum, type DescExtension, type DescField, ScalarType } from "@bufbuild/protobuf";
+import { type DescEnum, ScalarType } from "@bufbuild/protobuf";
 import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
-import { enumDefaultOf } from "../../common/enum-default.js";
-
-export type Field = DescField | DescExtension;
+import { enumDefaultOf, type Field } from "../../common/fields.js";
 
 const {
   INT32,

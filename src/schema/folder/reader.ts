@@ -5,11 +5,11 @@ import { ProtoshiftError, quote } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { loadUpload } from "../load/load.js";
 import { UploadReader } from "../load/upload.js";
-import type { Schema } from "../schema.js";
+import type { LinkedSchema } from "../schema.js";
 import { MessageIndex } from "../tree/message-index.js";
 import { isNamedAsSchema } from "../tree/paths.js";
 import type { SourceFile } from "../tree/source-file.js";
-import { Standing } from "../tree/source-file.js";
+import { FileRole } from "../tree/source-file.js";
 import { surveyTree } from "../tree/survey.js";
 import { SourceTree } from "../tree/tree.js";
 import type { ListedFile, Listing } from "./listing.js";
@@ -32,7 +32,7 @@ export class FolderReader {
   constructor(private readonly limits: Limits) {}
 
   /** The schema in a listed file. `.proto` text brings what it imports from the folder. */
-  async loadPath(listing: Listing, path: string): Promise<Schema> {
+  async loadPath(listing: Listing, path: string): Promise<LinkedSchema> {
     if (!isText(path))
       return loadUpload(
         [{ name: path, bytes: this.contentOf(path, listing.get(path) as ListedFile) }],
@@ -46,7 +46,7 @@ export class FolderReader {
     );
   }
 
-  loadRoots(listing: Listing, roots: readonly string[], message: string | undefined): Schema {
+  loadRoots(listing: Listing, roots: readonly string[], message: string | undefined): LinkedSchema {
     const tree = this.textTreeOf(listing);
     return tree
       .compile(
@@ -57,7 +57,7 @@ export class FolderReader {
   }
 
   /** The schema of whichever file has the message. */
-  async loadMessage(listing: Listing, name: string): Promise<Schema> {
+  async loadMessage(listing: Listing, name: string): Promise<LinkedSchema> {
     const index =
       this.indexes.get(listing) ??
       this.readAll(listing).then(({ tree, failures }) => new MessageIndex(tree, failures));
@@ -66,7 +66,7 @@ export class FolderReader {
   }
 
   /** All that compiles of the folder, or of some `roots` in it, to be looked through. */
-  async survey(listing: Listing, roots: readonly string[] = []): Promise<Schema> {
+  async survey(listing: Listing, roots: readonly string[] = []): Promise<LinkedSchema> {
     const { tree, failures } = await this.readAll(listing);
     return surveyTree(tree, roots, this.limits, failures);
   }
@@ -122,7 +122,7 @@ export class FolderReader {
       // A protobufjs bundle is made from .proto files and loses some of what they say, so those come first.
       const isBundle = /\.json$/i.test(path) && files.every(({ isCompiled }) => !isCompiled);
       for (const file of files)
-        Object.assign(file, { container: path }, isBundle && { standing: Standing.Spare });
+        Object.assign(file, { container: path }, isBundle && { role: FileRole.Spare });
       return { stamp: listed.stamp, files };
     } catch (error) {
       if (!(error instanceof ProtoshiftError)) throw error;

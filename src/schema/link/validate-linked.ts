@@ -1,5 +1,6 @@
 /** The rules of protoc that can change a conversion, and that only linked descriptors can be checked against. */
-import type { DescEnum, DescExtension, DescField, DescFile, DescMessage } from "@bufbuild/protobuf";
+
+import type { DescEnum, DescField, DescFile, DescMessage } from "@bufbuild/protobuf";
 import { ScalarType } from "@bufbuild/protobuf";
 import { nestedTypes, reflect } from "@bufbuild/protobuf/reflect";
 import {
@@ -14,10 +15,9 @@ import {
   FieldOptions_OptionTargetType as Target,
 } from "@bufbuild/protobuf/wkt";
 import { quote } from "../../common/errors.js";
+import type { Field } from "../../common/fields.js";
 import { invalidPart } from "../invalid.js";
 import { defaultJsonName, isSet } from "./resolve.js";
-
-type Field = DescField | DescExtension;
 
 /** The features that decide how a value is converted, and what they may be set on beside a file. */
 const FEATURE_TARGETS = new Map([

@@ -19,7 +19,7 @@ export const SCHEMA_FORMATS =
 const SOURCE_INFO = FileDescriptorProtoSchema.field.sourceCodeInfo.number;
 const FILE = FileDescriptorSetSchema.field.file.number;
 
-/** As deep as the parser goes. */
+/** The recursion limit of Protobuf's binary parsers. */
 const MAX_DEPTH = 100;
 
 /** A set, or one FileDescriptorProto, which schema registries hand out with the name "default" or none. */

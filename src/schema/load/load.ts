@@ -2,9 +2,9 @@ import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { forEachMessage } from "../link/resolve.js";
-import { type Registration, Schema } from "../schema.js";
+import { LinkedSchema, MAX_WARNINGS, type Registration } from "../schema.js";
 import { MessageIndex } from "../tree/message-index.js";
-import { type SourceFile, Standing } from "../tree/source-file.js";
+import { FileRole, type SourceFile } from "../tree/source-file.js";
 import { surveyTree } from "../tree/survey.js";
 import { SourceTree } from "../tree/tree.js";
 import { noDefinitions } from "./not-schemas.js";
@@ -12,7 +12,7 @@ import { spelledOutEntries } from "./proto-text/parse-message.js";
 import { type Part, UploadReader } from "./upload.js";
 
 /** Which of an upload's files make the schema, with what they import. With neither roots nor a message, all do. */
-export interface Selection {
+export interface FileSelection {
   roots?: readonly string[];
   message?: string;
   /** What else to keep beside those: messages, files or folders, or `*` for all that links with them. */
@@ -25,14 +25,12 @@ export interface Selection {
   registration?: Pick<Registration, "encrypts">;
 }
 
-const MAX_WARNINGS = 20;
-
 /** Reads, checks and links an upload in any format. */
 export async function loadUpload(
   parts: readonly Part[],
-  selection: Selection,
+  selection: FileSelection,
   limits: Limits,
-): Promise<Schema> {
+): Promise<LinkedSchema> {
   const { registration } = selection;
   const reader = new UploadReader(limits, registration !== undefined);
   try {
@@ -46,7 +44,11 @@ export async function loadUpload(
   }
 }
 
-async function loadBy(reader: UploadReader, parts: readonly Part[], selection: Selection): Promise<Schema> {
+async function loadBy(
+  reader: UploadReader,
+  parts: readonly Part[],
+  selection: FileSelection,
+): Promise<LinkedSchema> {
   let files: SourceFile[] = [];
   for (const [index, { name, bytes }] of parts.entries())
     files = files.concat(
@@ -67,14 +69,14 @@ async function loadBy(reader: UploadReader, parts: readonly Part[], selection: S
   return schema;
 }
 
-function select(files: SourceFile[], selection: Selection, limits: Limits): Schema {
+function select(files: SourceFile[], selection: FileSelection, limits: Limits): LinkedSchema {
   const { roots = [], message, keep = [], fallback, registration } = selection;
   const named = message ?? fallback;
-  const isOneSet = files.every(({ isCompiled, standing }) => isCompiled && standing === Standing.Own);
+  const isOneSet = files.every(({ isCompiled, role }) => isCompiled && role === FileRole.Own);
   if (isOneSet && roots.length === 0 && message === undefined) {
     // The usual upload needs no matching of imports, and no copy of its descriptors.
     const descriptors = files.map(({ content }) => content as FileDescriptorProto);
-    return Schema.fromFiles(descriptors, { mayBeIncomplete: named !== undefined }).completeFor(named);
+    return LinkedSchema.fromFiles(descriptors, { mayBeIncomplete: named !== undefined }).completeFor(named);
   }
   const tree = new SourceTree(files, limits);
   if (roots.length > 0) {
@@ -93,7 +95,7 @@ function select(files: SourceFile[], selection: Selection, limits: Limits): Sche
   }
 }
 
-function spelledOutEntriesOf(schema: Schema): string[] {
+function spelledOutEntriesOf(schema: LinkedSchema): string[] {
   const names: string[] = [];
   for (const { proto } of schema.files)
     forEachMessage(proto, (message, fullName) => spelledOutEntries.has(message) && names.push(fullName));

@@ -49,7 +49,7 @@ function refuse(path: string, what: string, hint: string): ProtoshiftError {
   });
 }
 
-/** For text that does not parse. */
+/** Says what else a text is that does not parse as .proto, if that can be told. */
 export function explainText(text: Buffer, path: string): ProtoshiftError | undefined {
   const head = text.toString("latin1", 0, 16_384);
   // Comments in a real .proto file may mention anything.

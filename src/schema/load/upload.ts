@@ -58,8 +58,18 @@ export class UploadReader {
     if (layers > MAX_LAYERS)
       throw new ProtoshiftError("INVALID_SCHEMA", "The upload is packed in too many layers.");
     const archive = ARCHIVE_FORMATS.find((format) => format.recognises(bytes));
-    if (GZIP.recognises(bytes)) return this.read(this.gunzip(bytes), name.replace(/\.gz$/, ""), layers + 1);
-    if (ZSTD.recognises(bytes)) return this.read(this.unzstd(bytes), name.replace(/\.zst$/, ""), layers + 1);
+    if (GZIP.recognises(bytes))
+      return this.read(
+        unpacked("gzip", () => this.gunzip(bytes)),
+        name.replace(/\.gz$/, ""),
+        layers + 1,
+      );
+    if (ZSTD.recognises(bytes))
+      return this.read(
+        unpacked("zstd", () => this.unzstd(bytes)),
+        name.replace(/\.zst$/, ""),
+        layers + 1,
+      );
     refuseOtherPacking(bytes, name);
     if (archive) return readArchive(archive, bytes, this, layers + 1);
     if (isClassFile(bytes)) return this.readClass(bytes, name);
@@ -124,36 +134,17 @@ export class UploadReader {
   }
 
   private gunzip(bytes: Buffer): Buffer {
+    const limit = limitOf(gunzipSync(bytes.subarray(0, 4096), { finishFlush: constants.Z_SYNC_FLUSH }));
     try {
-      const head = gunzipSync(bytes.subarray(0, 4096), { finishFlush: constants.Z_SYNC_FLUSH });
-      const limit = TAR.recognises(head) ? "archiveBytes" : "schemaBytes";
-      try {
-        return gunzipSync(bytes, {
-          maxOutputLength: Math.min(this.limits[limit], bufferConstants.MAX_LENGTH),
-        });
-      } catch (error) {
-        throw systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE" ? limitExceeded(limit, this.limits) : error;
-      }
+      return gunzipSync(bytes, { maxOutputLength: Math.min(this.limits[limit], bufferConstants.MAX_LENGTH) });
     } catch (error) {
-      if (error instanceof ProtoshiftError) throw error;
-      throw new ProtoshiftError(
-        "INVALID_SCHEMA",
-        `The upload starts like gzip, but cannot be unpacked: ${reasonOf(error)}.`,
-      );
+      throw systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE" ? limitExceeded(limit, this.limits) : error;
     }
   }
 
   private unzstd(bytes: Buffer): Buffer {
-    try {
-      const isTar = TAR.recognises(ZSTD.decompressStart(bytes, 4096, this.limits));
-      return ZSTD.decompress(bytes, byteLimitOf(isTar ? "archiveBytes" : "schemaBytes", this.limits));
-    } catch (error) {
-      if (error instanceof ProtoshiftError) throw error;
-      throw new ProtoshiftError(
-        "INVALID_SCHEMA",
-        `The upload starts like zstd, but cannot be unpacked: ${reasonOf(error)}.`,
-      );
-    }
+    const limit = limitOf(ZSTD.decompressStart(bytes, 4096, this.limits));
+    return ZSTD.decompress(bytes, byteLimitOf(limit, this.limits));
   }
 
   /** Text is counted when it is compiled, since a tree may hold much that is not. */
@@ -191,4 +182,21 @@ export function mayUnpack(bytes: Buffer): boolean {
   const text = unlessRefused(() => toUtf8(bytes, "INVALID_SCHEMA")) ?? bytes;
   const decoded = fromBase64(text);
   return decoded ? mayUnpack(decoded) : startOf(text).startsWith("{");
+}
+
+/** The limit for an unpacked upload that starts with these bytes. */
+function limitOf(start: Buffer): "archiveBytes" | "schemaBytes" {
+  return TAR.recognises(start) ? "archiveBytes" : "schemaBytes";
+}
+
+function unpacked(compression: string, unpack: () => Buffer): Buffer {
+  try {
+    return unpack();
+  } catch (error) {
+    if (error instanceof ProtoshiftError) throw error;
+    throw new ProtoshiftError(
+      "INVALID_SCHEMA",
+      `The upload starts like ${compression}, but cannot be unpacked: ${reasonOf(error)}.`,
+    );
+  }
 }

@@ -1,15 +1,14 @@
 /** Some files of a tree and all that they import, made into one schema. */
+
 import type { FileDescriptorProto } from "@bufbuild/protobuf/wkt";
 import { addTo, lowestBy } from "../../common/collections.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
 import { sentPaths } from "../invalid.js";
 import { PartCounter } from "../load/part-counter.js";
-import { Schema } from "../schema.js";
+import { LinkedSchema, MAX_WARNINGS } from "../schema.js";
 import type { ImportMatcher } from "./import-matcher.js";
 import { foldersAbove, isInPackageFolder, sharesTail } from "./paths.js";
 import type { SourceFile } from "./source-file.js";
-
-const MAX_WARNINGS = 20;
 
 export class Compilation {
   /** Each file with what its imports were matched to. */
@@ -41,7 +40,7 @@ export class Compilation {
     return [...this.imports.keys()];
   }
 
-  link(mayBeIncomplete = false): Schema {
+  link(mayBeIncomplete = false): LinkedSchema {
     const names = this.chooseNames();
     const descriptors: FileDescriptorProto[] = [];
     let isAsUploaded = true;
@@ -55,7 +54,7 @@ export class Compilation {
       if (!file.isCompiled) sentPaths.set(descriptor, file.path);
       descriptors.push(descriptor);
     }
-    const schema = Schema.fromFiles(descriptors, {
+    const schema = LinkedSchema.fromFiles(descriptors, {
       hasText: !isAsUploaded,
       isLoose: this.files.some(({ isLoose }) => isLoose),
       mayBeIncomplete,

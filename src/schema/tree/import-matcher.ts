@@ -5,7 +5,7 @@ import { ProtoshiftError } from "../../common/errors.js";
 import { builtInFile } from "../common-types.js";
 import { invalidSchema } from "../invalid.js";
 import { folderOf, foldersAbove, isInPackageFolder, normalizePath, sharesTail, tailsOf } from "./paths.js";
-import { type SourceFile, Standing } from "./source-file.js";
+import { FileRole, type SourceFile } from "./source-file.js";
 
 export class ImportMatcher {
   private readonly byPath = new Map<string, SourceFile[]>();
@@ -144,7 +144,7 @@ export class ImportMatcher {
   private choose(files: SourceFile[], path: string, importer: SourceFile): SourceFile {
     const preferences: ((file: SourceFile) => number)[] = [
       ({ container }) => Number(container !== importer.container),
-      ({ standing }) => Math.max(standing, Standing.Library),
+      ({ role }) => Math.max(role, FileRole.Library),
       (file) => Number(!isInPackageFolder(packageOf(file), path)),
       (file) => -sharedFolders(file.path, importer.path),
     ];

@@ -5,7 +5,7 @@ import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
 import { fingerprintOf } from "../fingerprint.js";
 import { ambiguous, findMessage, matchMessage, noSuchMethod, parseMethodType } from "../lookup.js";
 import type { MessageNames } from "../message-names.js";
-import { Schema } from "../schema.js";
+import { LinkedSchema } from "../schema.js";
 import { type Outline, rankOf, type SourceFile, shortNameOf } from "./source-file.js";
 import type { SourceTree } from "./tree.js";
 
@@ -28,9 +28,9 @@ export class MessageIndex {
   }
 
   /** The schema of just the message's file and its imports, and of what is to be kept beside them. */
-  compile(name: string, keep: readonly string[] = []): Schema {
+  compile(name: string, keep: readonly string[] = []): LinkedSchema {
     const { fullName, files } = this.locate(name, true);
-    const compile = (file: SourceFile): Schema => {
+    const compile = (file: SourceFile): LinkedSchema => {
       const roots = keep.length > 0 ? this.withKept([file], keep) : [file];
       const schema = this.tree.compile(roots, true).completeFor(fullName);
       const [extender] = keep.length > 0 ? [] : this.extendersOf(this.tree.gather(roots).files, new Set());
@@ -53,7 +53,7 @@ export class MessageIndex {
   }
 
   /** The same, with the extensions that other files add, and a way to the types that an Any may name. */
-  compileInContext(name: string, isStrict: boolean, container?: string): Schema {
+  compileInContext(name: string, isStrict: boolean, container?: string): LinkedSchema {
     const { fullName, files } = this.locate(name, isStrict);
     const near = lowestBy(files, (file) => Number(file.container !== container && container !== undefined));
     const schema = this.onlyVersion(name, fullName, near, (file) => {
@@ -62,7 +62,7 @@ export class MessageIndex {
       compiled.warnings.push(...warnings);
       return compiled;
     });
-    const others = new Map<string, Schema | undefined>();
+    const others = new Map<string, LinkedSchema | undefined>();
     schema.findElsewhere = (typeName) => {
       if (!this.declaring.has(shortNameOf(typeName))) return undefined;
       if (!others.has(typeName)) {
@@ -79,7 +79,7 @@ export class MessageIndex {
   }
 
   /** The file's imports may bring other messages that the name would fit. */
-  private meaning(name: string, fullName: string, schema: Schema): Schema {
+  private meaning(name: string, fullName: string, schema: LinkedSchema): LinkedSchema {
     schema.aliases.set(name, fullName);
     return schema;
   }
@@ -135,12 +135,12 @@ export class MessageIndex {
     name: string,
     fullName: string,
     files: SourceFile[],
-    compile: (file: SourceFile) => Schema,
-  ): Schema {
-    if (files.length === 0) return Schema.fromFiles([]);
+    compile: (file: SourceFile) => LinkedSchema,
+  ): LinkedSchema {
+    if (files.length === 0) return LinkedSchema.fromFiles([]);
     if (files.length === 1 || fullName.startsWith("google.protobuf.")) return compile(files[0]);
     const fingerprints = new Set<string>();
-    let best: Schema | undefined;
+    let best: LinkedSchema | undefined;
     for (const file of files) {
       const schema = unlessRefused(() => compile(file));
       if (schema) fingerprints.add(fingerprintOf(findMessage(schema, fullName)));

@@ -14,8 +14,8 @@ import { type Mentions, mentionsIn } from "../load/proto-text/mentions.js";
 import { parseProto } from "../load/proto-text/parse-file.js";
 import { type MessageNames, messageNamesIn } from "../message-names.js";
 
-/** How much a file belongs to the schema when nothing was asked for by name. */
-export const enum Standing {
+/** What a file is to the schema when nothing was asked for by name. Lower roles are preferred. */
+export const enum FileRole {
   Own,
   /** From a jar inside the upload. It is left out if another jar has another version of it. */
   Library,
@@ -45,7 +45,7 @@ export interface Outline {
 
 /** A Protobuf file in a tree. Text is not parsed until something needs it. */
 export class SourceFile {
-  standing = Standing.Own;
+  role = FileRole.Own;
   /** The descriptor set or jar that it came from. */
   container: string | undefined;
   /** How many declarations and options its text has. */
@@ -145,7 +145,7 @@ export class SourceFile {
 
   /** The same content under another path. */
   linkedAs(path: string): SourceFile {
-    return Object.assign(new SourceFile(path, this.content, this.limits), { standing: Standing.Spare });
+    return Object.assign(new SourceFile(path, this.content, this.limits), { role: FileRole.Spare });
   }
 }
 
@@ -209,6 +209,6 @@ function outlineOf(file: FileDescriptorProto): Outline {
 type Members = Pick<DescriptorProto, "extension" | "enumType"> & Partial<Pick<DescriptorProto, "field">>;
 
 /** 0 for the files that are searched first. Hidden and spare ones are looked at only if those lack what is wanted. */
-export function rankOf({ standing }: SourceFile): number {
-  return Math.max(0, standing - Standing.Library);
+export function rankOf({ role }: SourceFile): number {
+  return Math.max(0, role - FileRole.Library);
 }

@@ -3,7 +3,7 @@
 import { lowestBy } from "../../common/collections.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { type Limits, limitExceeded } from "../../common/limits.js";
-import { Schema } from "../schema.js";
+import { LinkedSchema, MAX_WARNINGS } from "../schema.js";
 import { isNamedAsSchema } from "./paths.js";
 import { rankOf, type SourceFile } from "./source-file.js";
 import type { SourceTree } from "./tree.js";
@@ -11,10 +11,8 @@ import type { SourceTree } from "./tree.js";
 /** Some files that compile together, and their schema. That also has what they import. */
 export interface TreePart {
   roots: SourceFile[];
-  schema: Schema;
+  schema: LinkedSchema;
 }
-
-const MAX_WARNINGS = 20;
 
 /**
  * A schema with no files of its own, whose `parts` hold each file that compiles, of the `roots` or else of all the tree.
@@ -26,8 +24,8 @@ export function surveyTree(
   roots: readonly string[],
   limits: Limits,
   failures: readonly string[] = [],
-): Schema {
-  const survey = Schema.fromFiles([]);
+): LinkedSchema {
+  const survey = LinkedSchema.fromFiles([]);
   const errors: ProtoshiftError[] = [];
 
   function leaveOut({ container }: SourceFile, error: unknown): undefined {

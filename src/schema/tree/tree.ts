@@ -1,13 +1,13 @@
-/** The files of an archive or a folder. They need not all belong together, so a schema is cut from them. */
+/** The files of an archive or a folder. They need not all belong together, so a schema takes only those that it needs. */
 import { addTo, lowestBy } from "../../common/collections.js";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { suggest } from "../../common/suggest.js";
-import type { Schema } from "../schema.js";
+import type { LinkedSchema } from "../schema.js";
 import { Compilation } from "./compilation.js";
 import { ImportMatcher, isReadableCopy } from "./import-matcher.js";
 import { normalizePath } from "./paths.js";
-import { type SourceFile, Standing } from "./source-file.js";
+import { FileRole, type SourceFile } from "./source-file.js";
 
 const MAX_OFFERED_ROOTS = 1000;
 
@@ -28,7 +28,7 @@ export class SourceTree {
   }
 
   /** With `mayBeIncomplete`, a missing import spoils only the messages that reach it. */
-  compile(roots: readonly SourceFile[], mayBeIncomplete = false): Schema {
+  compile(roots: readonly SourceFile[], mayBeIncomplete = false): LinkedSchema {
     return this.byEitherMatcher((matcher) =>
       new Compilation(roots, matcher, this.limits).link(mayBeIncomplete),
     );
@@ -55,11 +55,11 @@ export class SourceTree {
   }
 
   /** One schema of all the files that belong to it. A file that is broken, or clashes, refuses it. */
-  compileWhole(): Schema {
+  compileWhole(): LinkedSchema {
     const { kept, leftOut } = this.withoutRivalLibraries(
-      this.files.filter(({ standing }) => standing < Standing.Spare),
+      this.files.filter(({ role }) => role < FileRole.Spare),
     );
-    const visible = kept.filter(({ standing }) => standing !== Standing.Hidden);
+    const visible = kept.filter(({ role }) => role !== FileRole.Hidden);
     try {
       const schema =
         visible.length > 0 && visible.length < kept.length
@@ -88,7 +88,7 @@ export class SourceTree {
   findRoot(given: string): SourceFile[] {
     const root = normalizePath(given).replace(/\/+$|^\.$/, "");
     const best = (files: SourceFile[]): SourceFile[] =>
-      lowestBy(files, ({ standing }) => Math.max(standing, Standing.Library));
+      lowestBy(files, ({ role }) => Math.max(role, FileRole.Library));
     const [first, ...rest] = lowestBy(best(this.matcher.sharingTail(root)), ({ path }) =>
       Number(path !== root),
     );
@@ -106,7 +106,7 @@ export class SourceTree {
     }
     const [nearest, ...others] = lowestBy(
       [...folders],
-      ([folder, files]) => 1000 * best(files)[0].standing + folder.split("/").length,
+      ([folder, files]) => 1000 * best(files)[0].role + folder.split("/").length,
     );
     if (nearest && others.length === 0) return best(nearest[1]);
     if (nearest)
@@ -126,7 +126,7 @@ export class SourceTree {
     );
   }
 
-  private compileEither(first: SourceFile[], second: SourceFile[]): Schema {
+  private compileEither(first: SourceFile[], second: SourceFile[]): LinkedSchema {
     try {
       return this.compile(first);
     } catch (error) {
@@ -139,7 +139,7 @@ export class SourceTree {
   private withoutRivalLibraries(files: SourceFile[]): { kept: SourceFile[]; leftOut: SourceFile[] } {
     const versions = new Map<string, SourceFile[]>();
     const importers = new Map<string, SourceFile[]>();
-    for (const file of files.filter(({ standing }) => standing === Standing.Library)) {
+    for (const file of files.filter(({ role }) => role === FileRole.Library)) {
       addTo(versions, file.path, file);
       for (const path of file.outline.imports) addTo(importers, path, file);
     }

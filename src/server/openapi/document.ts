@@ -73,7 +73,7 @@ export function documentRoutes(app: FastifyInstance): void {
   });
 }
 
-/** For an app that is ready. */
+/** The app must be ready, so that all its routes are known. */
 export function openApiYaml(app: FastifyInstance): string {
   return `# Generated from the routes by \`npm run generate\`.\n${stringify(app.swagger(), { lineWidth: 110 })}`;
 }

@@ -82,10 +82,10 @@ async function* arriving(raw: IncomingMessage, limit: ByteLimit): AsyncGenerator
   }
 }
 
-/** The whole body. With `isPassing` it may be in pooled memory, so nothing may hold on to it after the reply. */
-export function readBody(request: FastifyRequest, limit: ByteLimit, isPassing = false): Promise<Buffer> {
+/** The whole body. With `mayUsePool` it may be in pooled memory, so nothing may hold on to it after the reply. */
+export function readBody(request: FastifyRequest, limit: ByteLimit, mayUsePool = false): Promise<Buffer> {
   const name = compressionOf(request.raw);
-  if (name === undefined) return readAsSent(request, limit, isPassing);
+  if (name === undefined) return readAsSent(request, limit, mayUsePool);
   const compression = CONTENT_ENCODINGS.get(name);
   const isShort = Number(request.headers["content-length"]) <= Math.min(POOLED_BYTES, limit.bytes);
   return isShort && compression && "decompress" in compression
@@ -116,13 +116,13 @@ async function* copiesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   }
 }
 
-function readAsSent({ raw, scope }: FastifyRequest, limit: ByteLimit, isPassing: boolean): Promise<Buffer> {
+function readAsSent({ raw, scope }: FastifyRequest, limit: ByteLimit, mayUsePool: boolean): Promise<Buffer> {
   // By events, since an iterator would cost a small request as much as its conversion.
   return new Promise((resolve, reject) => {
     if (raw.destroyed) throw clientGone();
     const declared = checkDeclaredLength(raw, limit);
     scope.memory.checkRoom(declared);
-    const isPooled = isPassing && declared > POOLED_BYTES && BufferPool.serves(declared);
+    const isPooled = mayUsePool && declared > POOLED_BYTES && BufferPool.serves(declared);
     const target =
       declared > SHARED_BYTES ? allocateShared(declared) : isPooled ? scope.allocate(declared) : undefined;
     const collector = new BodyCollector(limit, scope.memory, target);

@@ -4,7 +4,7 @@ import { referenceIn } from "../../catalog/reference.js";
 import { checkAddress, UNUSED_REGISTRY } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
-import { type Converter, unnamedMessage } from "../../convert/converter.js";
+import { type MessageConverter, unnamedMessage } from "../../convert/converter.js";
 import type { LoadedSchema } from "../../convert/loaded-schema.js";
 import type { Parameters } from "../../convert/parameters.js";
 import { VERSION_HEADERS } from "../summary-headers.js";
@@ -14,7 +14,7 @@ export function converterOf(
   parameters: Parameters,
   catalog: SchemaCatalog,
   reply: FastifyReply,
-): MaybePromise<Converter> {
+): MaybePromise<MessageConverter> {
   const { registry } = catalog;
   checkAddress(parameters.address, registry?.client.base);
   const reference = referenceIn(parameters, catalog);

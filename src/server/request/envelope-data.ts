@@ -1,7 +1,7 @@
 import { type ProtoshiftError, unlessRefused } from "../../common/errors.js";
+import { isWellFormed } from "../../common/wire-fields.js";
 import type { Options } from "../../convert/option-table.js";
 import { BASE64 } from "../../payload/encodings/base64.js";
-import { isWellFormed } from "../../payload/wire-fields.js";
 
 export function payloadInEnvelope(data: Buffer, { encoding, framing }: Options): Buffer {
   return (encoding === "binary" && framing === "lines" && linesInBase64(data)) || data;

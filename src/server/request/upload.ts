@@ -6,7 +6,7 @@ import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
 import type { LoadedSchema } from "../../convert/loaded-schema.js";
-import type { Selection } from "../../schema/load/load.js";
+import type { FileSelection } from "../../schema/load/load.js";
 import type { Part } from "../../schema/load/upload.js";
 import { readBody } from "./body.js";
 import { collect } from "./body-collector.js";
@@ -17,7 +17,7 @@ import { queryPairsOf } from "./query.js";
 
 export interface Upload {
   parts: Part[];
-  selection: Selection;
+  selection: FileSelection;
 }
 
 /** The body of an upload or each of its parts, and `root`, `message` and `keep` from the query or from parts. */

@@ -32,7 +32,7 @@ export class BufferPool {
     this.free[sizeClassOf(length)].push(buffer);
   }
 
-  /** So that a burst of one size cannot keep the others out for good. */
+  /** Lets a free buffer go, so that a burst of one size cannot keep the other sizes out for good. */
   private dropOne(): void {
     this.freeBytes -= this.free.findLast((buffers) => buffers.length > 0)?.pop()?.byteLength ?? 0;
   }

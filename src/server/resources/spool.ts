@@ -1,11 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { type FileHandle, open, unlink } from "node:fs/promises";
 import { join } from "node:path";
-import { copyInto } from "../../common/byte-buffer.js";
+import { copyInto, NO_BYTES } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { KiB, MiB } from "../../common/limits.js";
 import { type Seekable, seekableBytes, seekableFile } from "../../common/seekable.js";
-import { NO_BYTES } from "../../common/transcoder.js";
 import { joinInTurns } from "../request/body-collector.js";
 import type { Lease } from "./budget.js";
 

@@ -5,7 +5,7 @@ import { ProtoshiftError } from "../../common/errors.js";
 import { byteLimitOf, KiB } from "../../common/limits.js";
 import { inPieces } from "../../common/turns.js";
 import { Conversion, type Direction } from "../../convert/conversion.js";
-import { Converter } from "../../convert/converter.js";
+import { MessageConverter } from "../../convert/converter.js";
 import { DECODE, ENCODE } from "../../convert/directions.js";
 import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
 import { INSPECT } from "../../convert/inspect.js";
@@ -71,7 +71,7 @@ async function convert(
     const { parameters, payload } = given;
     const finding =
       direction === INSPECT && !annotatesWithSchema(parameters)
-        ? new Converter(parameters, limits)
+        ? new MessageConverter(parameters, limits)
         : converterOf(parameters, services.catalog, reply);
     const converter = finding instanceof Promise ? await finding : finding;
     const rows =

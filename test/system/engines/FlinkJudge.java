@@ -1,15 +1,15 @@
 package engines;
 
+import static engines.Attempts.attempt;
+
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import org.apache.flink.api.common.serialization.DeserializationSchema;
 import org.apache.flink.formats.common.TimestampFormat;
 import org.apache.flink.formats.json.JsonRowDataDeserializationSchema;
@@ -84,18 +84,6 @@ public final class FlinkJudge {
       outcomes.add(attempt(() -> write(reader.deserialize(bytes), type)));
     }
     return Map.of("outcomes", outcomes);
-  }
-
-  private static Object attempt(Callable<Object> work) {
-    try {
-      return Arrays.asList(work.call(), null);
-    } catch (Exception failure) {
-      StringBuilder reasons = new StringBuilder();
-      for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-        reasons.append(cause).append(' ');
-      }
-      return Arrays.asList(null, reasons.toString());
-    }
   }
 
   private static Object write(Object value, LogicalType type) {

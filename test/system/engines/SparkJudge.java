@@ -1,18 +1,18 @@
 package engines;
 
+import static engines.Attempts.attempt;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -104,18 +104,6 @@ public final class SparkJudge {
 
   private static Expression input(DataType type) {
     return new BoundReference(0, type, true);
-  }
-
-  private static Object attempt(Callable<Object> work) {
-    try {
-      return Arrays.asList(work.call(), null);
-    } catch (Exception | StackOverflowError failure) {
-      StringBuilder reasons = new StringBuilder();
-      for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-        reasons.append(cause).append(' ');
-      }
-      return Arrays.asList(null, reasons.toString());
-    }
   }
 
   private static Object write(Object value, DataType type) {

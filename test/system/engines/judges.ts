@@ -64,7 +64,7 @@ export function judgeOf(engine: Engine, schemas: Record<string, string>[]) {
       classPath,
       "-d",
       "classes",
-      join(import.meta.dirname, `${name}.java`),
+      ...[name, "Attempts"].map((file) => join(import.meta.dirname, `${file}.java`)),
       ...generated,
     ],
     { cwd },

@@ -1,5 +1,5 @@
 import { ProtoshiftError } from "../../../common/errors.js";
-import type { Converter } from "../../../convert/converter.js";
+import type { MessageConverter } from "../../../convert/converter.js";
 import type { Subject } from "../../../convert/parameters.js";
 
 /** How to reach a Confluent-compatible registry. The service and the command read each from `variableOfAccess`. */
@@ -41,7 +41,7 @@ export const UNUSED_REGISTRY =
   "To take the schema from the registry, set header=confluent or give schema.registry.subject.";
 
 /** For a request that gave no schema although there is a registry. Unless it means a built-in type, it forgot to ask for that. */
-export function checkBuiltIn(converter: Converter): Converter {
+export function checkBuiltIn(converter: MessageConverter): MessageConverter {
   try {
     void converter.plan;
     return converter;

@@ -23,20 +23,20 @@ const PAUSE_MILLISECONDS = { first: 500, longest: 4000, asked: 60_000 };
 /** The registry's own "no such subject, version or schema", and their soft-deleted kinds. */
 const NOT_FOUND_CODES = /^404\d\d$/;
 
-export type Outcome = "found" | "missing" | "failed";
+export type CallOutcome = "found" | "missing" | "failed";
 
 /** Why a try gave no answer. */
 interface Failure {
   reason: string;
-  mayPass: boolean;
+  isTransient: boolean;
   retryAfter?: number;
-  /** It says nothing of other paths. */
+  /** Only this path fails, so the registry still counts as up. */
   isOfPath?: boolean;
 }
 
 export class RegistryClient {
   readonly base: string;
-  readonly calls: Record<Outcome, number> = { found: 0, missing: 0, failed: 0 };
+  readonly calls: Record<CallOutcome, number> = { found: 0, missing: 0, failed: 0 };
   /** Whether the last call got an answer. */
   isUp = true;
   private readonly headers: () => Promise<Record<string, string>>;
@@ -69,13 +69,13 @@ export class RegistryClient {
         return result.json;
       }
       this.calls.failed++;
-      const { reason, mayPass, retryAfter = 0 } = result;
+      const { reason, isTransient, retryAfter = 0 } = result;
       if (result.isOfPath) {
         this.refusedPaths.set(path, reason);
         throw unavailable(reason);
       }
       const wait = Math.max(retryAfter, RETRY_MILLISECONDS[tries] ?? Infinity);
-      if (mayPass && wait <= MAX_WAIT_MILLISECONDS) {
+      if (isTransient && wait <= MAX_WAIT_MILLISECONDS) {
         await sleep(wait);
         continue;
       }
@@ -100,18 +100,18 @@ export class RegistryClient {
         response.destroy();
         const next = new URL(location, url);
         if (next.origin !== url.origin)
-          return { reason: "redirects to another host, which is not followed", mayPass: false };
+          return { reason: "redirects to another host, which is not followed", isTransient: false };
         url = next;
       }
-      return { reason: "redirects too often", mayPass: false };
+      return { reason: "redirects too often", isTransient: false };
     } catch (error) {
       if (error instanceof ProtoshiftError) throw error;
       if (signal.aborted)
-        return { reason: `did not answer within ${TIMEOUT_MILLISECONDS / 1000} seconds`, mayPass: false };
+        return { reason: `did not answer within ${TIMEOUT_MILLISECONDS / 1000} seconds`, isTransient: false };
       // Only the code is kept: the message may quote a URL or a header.
       const code = systemCodeOf(error);
       const advice = /CERT|SIGNATURE/.test(`${code}`) ? ". For a private CA, set NODE_EXTRA_CA_CERTS" : "";
-      return { reason: `cannot be reached${code ? ` (${code})` : ""}${advice}`, mayPass: true };
+      return { reason: `cannot be reached${code ? ` (${code})` : ""}${advice}`, isTransient: true };
     }
   }
 
@@ -147,19 +147,19 @@ function interpret(
   if (status === 200)
     return json && "schema" in json && typeof json.schema === "string"
       ? { json }
-      : { reason: "gave a reply that holds no schema", mayPass: false };
+      : { reason: "gave a reply that holds no schema", isTransient: false };
   const code = json && "error_code" in json ? JSON.stringify(json.error_code) : "";
   if (status === 404 && NOT_FOUND_CODES.test(code)) return { json: undefined };
   // A registry that has no GUIDs has no route for them, and says so in its own form.
   if (status === 404 && path.startsWith("/schemas/guids/"))
     return code === "404"
       ? { json: undefined }
-      : { reason: "or a proxy before it answered 404 for a GUID", mayPass: false, isOfPath: true };
-  if (status === 401) return { reason: "refuses the credentials (401)", mayPass: false };
+      : { reason: "or a proxy before it answered 404 for a GUID", isTransient: false, isOfPath: true };
+  if (status === 401) return { reason: "refuses the credentials (401)", isTransient: false };
   if (status === 403)
-    return { reason: "refuses the credentials for this schema (403)", mayPass: false, isOfPath: true };
+    return { reason: "refuses the credentials for this schema (403)", isTransient: false, isOfPath: true };
   const retryAfter = 1000 * Number(headers["retry-after"]) || undefined;
-  return { reason: `answered ${status}`, mayPass: status === 429 || status >= 500, retryAfter };
+  return { reason: `answered ${status}`, isTransient: status === 429 || status >= 500, retryAfter };
 }
 
 function unavailable(reason: string): ProtoshiftError {

@@ -5,9 +5,9 @@ import { ProtoshiftError, quote } from "../../../common/errors.js";
 import { type Limits, MiB } from "../../../common/limits.js";
 import { andThen, type MaybePromise } from "../../../common/maybe-promise.js";
 import {
-  Converter,
   type ConverterRequest,
   converterRequest,
+  MessageConverter,
   type RegistryId,
 } from "../../../convert/converter.js";
 import { type LoadedSchema, loaderOnThisThread } from "../../../convert/loaded-schema.js";
@@ -34,7 +34,7 @@ export class ConfluentRegistry {
     max: 10_000,
     ttl: REFUSAL_MILLISECONDS,
   });
-  private readonly converters = new LRUCache<string, Converter>({
+  private readonly converters = new LRUCache<string, MessageConverter>({
     maxSize: 4 * MiB,
     sizeCalculation: (_, key) => 2000 + 4 * key.length,
   });
@@ -54,13 +54,13 @@ export class ConfluentRegistry {
     this.client = new RegistryClient(access, limits);
   }
 
-  converterFor(subject: Subject | undefined, request: ConverterRequest): MaybePromise<Converter> {
+  converterFor(subject: Subject | undefined, request: ConverterRequest): MaybePromise<MessageConverter> {
     const context = contextNamed(request.options.registryContext);
     if (subject)
       return this.converterOfSubject({ ...subject, name: qualified(subject.name, context) }, request);
     let converter = this.converters.get(request.key);
     if (converter === undefined) {
-      converter = new Converter(request, this.limits, undefined, (id) => this.schemaOf(id, context));
+      converter = new MessageConverter(request, this.limits, undefined, (id) => this.schemaOf(id, context));
       this.converters.set(request.key, converter);
     }
     return converter;
@@ -113,7 +113,7 @@ export class ConfluentRegistry {
   private converterOfSubject(
     subject: Subject,
     { message, options }: ConverterRequest,
-  ): MaybePromise<Converter> {
+  ): MaybePromise<MessageConverter> {
     const key = `subject ${subject.version} ${subject.name}`;
     const context = contextOf(subject.name);
     this.checkNotRefused(key);
@@ -177,11 +177,11 @@ export class ConfluentRegistry {
     try {
       return await load();
     } catch (error) {
-      const isPassing =
+      const isTransient =
         !(error instanceof ProtoshiftError) ||
         error.code === "REGISTRY_UNAVAILABLE" ||
         error.code === "OVERLOADED";
-      if (!isPassing) this.refusals.set(key, error);
+      if (!isTransient) this.refusals.set(key, error);
       throw error;
     }
   }

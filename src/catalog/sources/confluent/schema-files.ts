@@ -22,7 +22,7 @@ export type VersionFetcher = (subject: string, version: string) => Promise<Regis
 
 const MAX_REFERENCES = 200;
 
-/** So many references are fetched at a time. */
+/** How many references are fetched at a time. */
 const GROUP_SIZE = 8;
 
 /**

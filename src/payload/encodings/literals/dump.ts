@@ -3,7 +3,7 @@
 import { ByteBuffer } from "../../../common/byte-buffer.js";
 import { countGrowth } from "../../../common/growth-guard.js";
 import { byteLimitOf, checkByteLimit, type Limits } from "../../../common/limits.js";
-import type { Outcome } from "./outcome.js";
+import type { BytesOrFault } from "../encoding.js";
 
 const ROW = /^[ \t]*(?:0x)?([\da-f]{4,16})(:|(?=\s|$))(.*)/i;
 
@@ -21,7 +21,7 @@ export function isDump(text: string): boolean {
   return /^\s*(?:0x)?00[\da-f]{2,14}(?::|[ \t])[ \t]*[\da-f]{2}/i.test(text);
 }
 
-export function readDump(text: string, limits: Limits): Outcome {
+export function readDump(text: string, limits: Limits): BytesOrFault {
   // od counts in octal, and shows single bytes only when asked to, as people mostly do.
   const [likely, other] = /^\s*\d{7} [\da-f]{2}\s/.test(text) ? [8, 16] : [16, 8];
   const outcome = readRows(text, likely, limits);
@@ -31,7 +31,7 @@ export function readDump(text: string, limits: Limits): Outcome {
 }
 
 /** The offsets must add up, so that a lost or a wrapped line is noticed. */
-function readRows(text: string, radix: number, limits: Limits): Outcome {
+function readRows(text: string, radix: number, limits: Limits): BytesOrFault {
   const result = new ByteBuffer();
   let origin: number | undefined;
   let previous: Row | undefined;

@@ -1,6 +1,6 @@
 /** A list of bytes as numbers, signed as in Java or not. */
 import { quote } from "../../../common/errors.js";
-import type { Outcome } from "./outcome.js";
+import type { BytesOrFault } from "../encoding.js";
 
 /** What opens a list, after its type or its name: `[]byte{`, `Uint8Array(2) [`, `new byte[] {`, `char data[] = {`. */
 const OPENING =
@@ -16,7 +16,7 @@ export function isNumberList(text: string): boolean {
   return OPENING.test(text) || /^\s*-?(0x[\da-f]+|\d+)\s*,/i.test(text);
 }
 
-export function readNumberList(text: string): Outcome {
+export function readNumberList(text: string): BytesOrFault {
   const opening = OPENING.exec(text)?.[0] ?? "";
   const bytes = Buffer.allocUnsafe(text.length);
   let length = 0;

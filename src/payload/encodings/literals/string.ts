@@ -1,6 +1,6 @@
 /** A string with the escapes of C, Python, Go, Ruby, Bash, JSON or Protobuf's own text format. */
 import { quote } from "../../../common/errors.js";
-import type { Outcome } from "./outcome.js";
+import type { BytesOrFault } from "../encoding.js";
 
 const OPENING = /^\s*(?:(?:bytearray|bytes|\[\]byte)?\(\s*)?(?=[b$]?["'])/i;
 
@@ -33,7 +33,7 @@ export function isQuoted(text: string): boolean {
 }
 
 /** One string in quotes, or several in a row, as C and Python join them. */
-export function readQuoted(text: string): Outcome {
+export function readQuoted(text: string): BytesOrFault {
   const reader = new StringReader(text, OPENING.exec(text)?.[0].length ?? 0);
   while (reader.pos < text.length) {
     if (/[b$]/i.test(text[reader.pos])) reader.pos++;
@@ -70,7 +70,7 @@ export function readLatin1(json: Buffer): Buffer | undefined {
 }
 
 /** The inside of a string, without its quotes. */
-export function readEscaped(text: string): Outcome {
+export function readEscaped(text: string): BytesOrFault {
   const reader = new StringReader(text, 0);
   return reader.readUntil(undefined) ?? reader.result();
 }
@@ -90,7 +90,7 @@ class StringReader {
     return this.bytes.subarray(0, this.length);
   }
 
-  readUntil(mark: string | undefined): Outcome | undefined {
+  readUntil(mark: string | undefined): BytesOrFault | undefined {
     const { text } = this;
     while (this.pos < text.length && text[this.pos] !== mark) {
       if (text[this.pos] === "\n") return { reason: "a line ends inside the string", offset: this.pos };

@@ -1,12 +1,19 @@
-import { emptyTableOf, join, type Table, type Vector } from "../../../common/table.js";
+import { type Table, tableOfNulls, type Vector } from "../../../common/table.js";
+import { join } from "../../../common/vectors.js";
 import type { TableFormat } from "../table-format.js";
 import { Holding, type TableInput } from "../table-input.js";
 import { RecordBatch } from "./batch.js";
 import { FlatTable } from "./flatbuffer.js";
-import { type Field, readSchema } from "./schema.js";
-import { CONTINUATION, FILE_MAGIC, fileWriter, Header, streamWriter, writeRecordBatch } from "./writer.js";
-
-const PREFIX_BYTES = 8;
+import { type ArrowField, readSchema } from "./schema.js";
+import {
+  CONTINUATION,
+  FILE_MAGIC,
+  fileWriter,
+  Header,
+  PREFIX_BYTES,
+  streamWriter,
+  writeRecordBatch,
+} from "./writer.js";
 
 interface Message {
   kind: Header;
@@ -31,13 +38,13 @@ function readMessage(start: number, holding: Holding, { file }: TableInput): Mes
 class BatchReader {
   private readonly dictionaries = new Map<number, Vector>();
   private readonly holdings = new Map<number, Holding>();
-  private readonly fieldsOfDictionaries = new Map<number, Field>();
+  private readonly fieldsOfDictionaries = new Map<number, ArrowField>();
 
   constructor(
-    private readonly fields: Field[],
+    private readonly fields: ArrowField[],
     private readonly input: TableInput,
   ) {
-    const note = (field: Field): void => {
+    const note = (field: ArrowField): void => {
       if (field.dictionary)
         this.fieldsOfDictionaries.set(field.dictionary.id, { ...field, dictionary: undefined });
       field.children.forEach(note);
@@ -46,7 +53,7 @@ class BatchReader {
   }
 
   start(): Table {
-    return emptyTableOf(this.fields.map(({ column }) => column));
+    return tableOfNulls(this.fields.map(({ column }) => column));
   }
 
   *read({ kind, header, body }: Message): Generator<Table> {

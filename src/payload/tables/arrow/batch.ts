@@ -4,28 +4,26 @@ import { byteLimitOf } from "../../../common/limits.js";
 import {
   type Allocate,
   bigIntAt,
-  copyBytes,
   int32sIn,
-  join,
   nullsOf,
-  take,
   type Vector,
   vectorOf,
   widthOf,
 } from "../../../common/table.js";
+import { copyBytes, join, take } from "../../../common/vectors.js";
 import { decompressLz4Frames } from "../../compressions/lz4.js";
 import { ZSTD } from "../../compressions/zstd.js";
 import { computed, durationOf, resized, unpackBits } from "../bits.js";
 import { Holding, type TableInput } from "../table-input.js";
 import type { FlatTable } from "./flatbuffer.js";
-import { ArrowType, type Field } from "./schema.js";
+import { type ArrowField, ArrowType } from "./schema.js";
 
 /** Gives the bytes of a buffer between two positions. */
 type BufferReader = (start: number, end: number, holding: Holding) => Buffer;
 
 /** A field's part of a batch. */
 interface Node {
-  field: Field;
+  field: ArrowField;
   length: number;
   hasNulls: boolean;
   buffers: BufferReader[];
@@ -59,7 +57,7 @@ export class RecordBatch {
 
   constructor(
     header: FlatTable,
-    fields: Field[],
+    fields: ArrowField[],
     body: { start: number; length: number },
     dictionaries: ReadonlyMap<number, Vector>,
     private readonly input: TableInput,
@@ -83,7 +81,7 @@ export class RecordBatch {
         throw new Error("a buffer lies outside its batch");
       return this.readerOf(body.start + start, length, codec);
     };
-    const nodeOf = (field: Field): Node => {
+    const nodeOf = (field: ArrowField): Node => {
       const [length, nullCount] = nextOf(nodes);
       const own: BufferReader[] = [];
       for (
@@ -135,7 +133,7 @@ export class RecordBatch {
   }
 }
 
-function bufferCountOf({ arrowType, column, size }: Field, variadicCount: () => number): number {
+function bufferCountOf({ arrowType, column, size }: ArrowField, variadicCount: () => number): number {
   if (arrowType === ArrowType.Null || arrowType === ArrowType.RunEndEncoded) return 0;
   if (arrowType === ArrowType.Union) return size;
   if (arrowType === ArrowType.Struct || arrowType === ArrowType.FixedSizeList) return 1;
@@ -233,7 +231,7 @@ function lookUp(
   length: number,
   holding: Holding,
 ): Vector {
-  const { indexBytes, isSigned } = field.dictionary as NonNullable<Field["dictionary"]>;
+  const { indexBytes, isSigned } = field.dictionary as NonNullable<ArrowField["dictionary"]>;
   const view = viewOf(
     resized(
       buffers[1](first * indexBytes, (first + length) * indexBytes, holding),
@@ -319,7 +317,7 @@ function readListViews(
 
 /** Some types are held otherwise than they are written. */
 function valuesOf(
-  { arrowType, column: { type }, size, digits }: Field,
+  { arrowType, column: { type }, size, digits }: ArrowField,
   bytes: Buffer,
   valid: Buffer | undefined,
   allocate: Allocate,

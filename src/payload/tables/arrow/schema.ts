@@ -1,7 +1,5 @@
-/** Columns as Arrow's Schema.fbs has them. The numbers are the ids of its fields. */
-import { ProtoshiftError } from "../../../common/errors.js";
 import { type Limits, limitExceeded } from "../../../common/limits.js";
-import { type Column, columnOf, MAX_COLUMNS, type ValueType } from "../../../common/table.js";
+import { type Column, checkColumnCount, columnOf, type ValueType } from "../../../common/table.js";
 import type { FlatTable, FlatValues } from "./flatbuffer.js";
 
 export const enum ArrowType {
@@ -91,25 +89,25 @@ function arrowTypeOf(type: ValueType): [ArrowType, FlatValues] {
 }
 
 /** A column as a file has it. */
-export interface Field {
+export interface ArrowField {
   column: Column;
   arrowType: ArrowType;
   /** The bytes of each value in the file, the length of each list of a fixed size, or the buffers of a union. */
   size: number;
   /** The digits of a second that a Time has in the file. */
   digits: number;
-  children: Field[];
+  children: ArrowField[];
   dictionary: { id: number; indexBytes: number; isSigned: boolean } | undefined;
 }
 
-export function readSchema(schema: FlatTable | undefined, limits: Limits): Field[] {
+export function readSchema(schema: FlatTable | undefined, limits: Limits): ArrowField[] {
   if (schema === undefined) throw new Error("it has no schema");
   if (schema.number(0, 2) !== 0) throw new Error("it is big-endian");
   let count = 0;
 
-  function readField(field: FlatTable, depth: number): Field {
-    if (++count > 2 * MAX_COLUMNS)
-      throw new ProtoshiftError("LIMIT_EXCEEDED", `A table may have at most ${MAX_COLUMNS} columns.`);
+  function readField(field: FlatTable, depth: number): ArrowField {
+    // A list takes two fields for one column.
+    checkColumnCount(++count / 2);
     if (depth > 3 * limits.depth) throw limitExceeded("depth", limits);
     const children = Array.from(field.tables(5), (child) => readField(child, depth + 1));
     const arrowType: ArrowType = field.number(2, 1);

@@ -15,8 +15,10 @@ export const enum Header {
 export const CONTINUATION = Buffer.from("ffffffff", "hex");
 export const FILE_MAGIC = Buffer.from("ARROW1");
 
+/** Before each message stand the continuation mark and the length. */
+export const PREFIX_BYTES = 8;
+
 const VERSION_5 = 4;
-const PREFIX_BYTES = 8;
 const END_OF_STREAM = Buffer.from("ffffffff00000000", "hex");
 
 function messageOf(kind: Header, header: FlatValues, bodyBytes: number): Buffer {

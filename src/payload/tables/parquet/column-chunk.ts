@@ -5,13 +5,12 @@ import {
   type Allocate,
   bigIntAt,
   int32sIn,
-  join,
   nullsOf,
-  take,
   type Vector,
   vectorOf,
   widthOf,
 } from "../../../common/table.js";
+import { join, take } from "../../../common/vectors.js";
 import { decompressLz4Block } from "../../compressions/lz4.js";
 import { decompressBlock } from "../../compressions/snappy-block.js";
 import { GZIP } from "../../compressions/zlib.js";
@@ -248,7 +247,7 @@ export class ColumnChunk {
     );
   }
 
-  /** As the column's type holds them. */
+  /** Decodes a page's values, and converts them from their physical type to the column's. */
   private valuesIn(bytes: Buffer, encoding: Encoding, count: number, allocate: Allocate): Vector {
     const {
       physical,

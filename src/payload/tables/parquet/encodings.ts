@@ -1,7 +1,8 @@
 /** Reads the encodings of a page's levels and values (Encodings.md in apache/parquet-format). */
 import { viewOf } from "../../../common/byte-buffer.js";
-import { type Allocate, copyBytes, int32sIn, type Vector, vectorOf } from "../../../common/table.js";
+import { type Allocate, int32sIn, type Vector, vectorOf } from "../../../common/table.js";
 import { readVarint } from "../../../common/varint.js";
+import { copyBytes } from "../../../common/vectors.js";
 import { unpackBits } from "../bits.js";
 import { Encoding, Physical } from "./constants.js";
 
@@ -91,7 +92,7 @@ function unpackRun(
   return highest;
 }
 
-/** So many values, none of them null. `width` is 0 for byte arrays. */
+/** Reads `count` values, none of them null. `width` is 0 for byte arrays. */
 export function readValues(
   bytes: Buffer,
   encoding: Encoding,

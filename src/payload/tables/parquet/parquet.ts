@@ -1,9 +1,9 @@
 /** Parquet (apache/parquet-format). */
 import {
   type Allocate,
-  emptyTableOf,
   int32sIn,
   type Table,
+  tableOfNulls,
   type Vector,
   vectorOf,
 } from "../../../common/table.js";
@@ -34,7 +34,7 @@ function* read(input: TableInput): Generator<Table> {
   const groups = metadata.structs(4);
   if (groups.reduce((sum, group) => sum + group.count(3), 0) !== metadata.count(3))
     throw new Error("its row groups do not add up to its rows");
-  yield emptyTableOf(columns);
+  yield tableOfNulls(columns);
   for (const group of groups) {
     if (group.structs(1).length !== leaves.length)
       throw new Error("a row group has other columns than the schema");

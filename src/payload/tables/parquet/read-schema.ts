@@ -1,7 +1,5 @@
-/** From a file's list of SchemaElements to its columns, with the levels at which each is defined and repeats. */
-import { ProtoshiftError } from "../../../common/errors.js";
 import { type Limits, limitExceeded } from "../../../common/limits.js";
-import { type Column, columnOf, leavesOf, MAX_COLUMNS, type ValueType } from "../../../common/table.js";
+import { type Column, checkColumnCount, columnOf, leavesOf, type ValueType } from "../../../common/table.js";
 import { FlatTable } from "../arrow/flatbuffer.js";
 import { readSchema } from "../arrow/schema.js";
 import { ARROW_KEY, Converted, Logical, MAX_LEVEL, Physical, Repetition, SPARK_KEY } from "./constants.js";
@@ -10,7 +8,7 @@ import type { Struct } from "./thrift.js";
 export interface Levels {
   /** An entry from this level of definition on has a place in the column's vector. */
   placed: number;
-  /** And from this on it is not null. */
+  /** An entry from this level of definition on is not null. */
   defined: number;
   /** How many lists lie around it. */
   repetition: number;
@@ -33,8 +31,8 @@ const WIDTHS = [1, 4, 8, 12, 4, 8, 0];
 
 export function readNodes(metadata: Struct, limits: Limits, timeDigits: number): SchemaNode[] {
   const structs = metadata.structs(2);
-  if (structs.length > 3 * MAX_COLUMNS)
-    throw new ProtoshiftError("LIMIT_EXCEEDED", `A table may have at most ${MAX_COLUMNS} columns.`);
+  // A list takes three elements of the schema for one column.
+  checkColumnCount(structs.length / 3);
   let next = 0;
   const elementAt = (depth: number): Element => {
     const struct = structs[next++];

@@ -75,7 +75,7 @@ export class Struct {
     return typeof value === "number" ? value : undefined;
   }
 
-  /** For what must be there, and not be negative. */
+  /** A number that must be there, and must not be negative. */
   count(id: number): number {
     const value = this.number(id) ?? -1;
     if (value < 0) throw new Error("its metadata lacks a count, or has a negative one");

@@ -4,13 +4,13 @@ import { ProtoshiftError } from "../../../common/errors.js";
 import {
   bigIntAt,
   type Column,
-  copyBytes,
   type Table,
   type ValueType,
   type Vector,
   widthOf,
 } from "../../../common/table.js";
 import { putVarint32 } from "../../../common/varint.js";
+import { copyBytes } from "../../../common/vectors.js";
 import { compressBlock } from "../../compressions/snappy-block.js";
 import { computed, packBits, resized } from "../bits.js";
 import { bitWidthOf, Encoding, MAX_LEVEL, PageType } from "./constants.js";
@@ -24,10 +24,10 @@ interface Entries {
   count: number;
   /** The index of each in the column's vector, or -1 if it ended further up. Undefined if that is just its place. */
   slots: Int32Array | undefined;
-  /** For those that have ended, the level at which they did. */
+  /** For each entry that ended further up, the level at which it did. */
   definitions: Uint8Array | undefined;
   repetitions: Uint8Array | undefined;
-  /** The levels of those that have not. */
+  /** The levels of the entries that have not ended. */
   definition: number;
   repetition: number;
 }

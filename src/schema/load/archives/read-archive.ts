@@ -4,7 +4,7 @@ import { addTo } from "../../../common/collections.js";
 import { ProtoshiftError, reasonOf } from "../../../common/errors.js";
 import { limitExceeded } from "../../../common/limits.js";
 import { foldersAbove, isHidden, normalizePath } from "../../tree/paths.js";
-import { type SourceFile, Standing } from "../../tree/source-file.js";
+import { FileRole, type SourceFile } from "../../tree/source-file.js";
 import { WELL_KNOWN_FILES } from "../../well-known.js";
 import { MAX_LAYERS, type UploadReader } from "../upload.js";
 import type { ArchiveFormat, Entry } from "./archive.js";
@@ -20,7 +20,7 @@ const LITTER = /(^|\/)(__MACOSX\/|\._)/;
 
 type FileEntry = Extract<Entry, { read: unknown }>;
 
-class Contents {
+class ArchiveContents {
   /** `.proto` files, and those of them that are resources in a jar. */
   texts: SourceFile[] = [];
   resources: SourceFile[] = [];
@@ -35,12 +35,12 @@ export async function readArchive(
   reader: UploadReader,
   layers: number,
 ): Promise<SourceFile[]> {
-  const contents = new Contents();
+  const contents = new ArchiveContents();
   await unreadableAs("The archive", () => search(format, bytes, undefined, contents, reader, layers));
   const { texts, resources, classes, sets, links } = contents;
-  for (const text of texts) if (isHidden(text.path)) text.standing = Standing.Hidden;
+  for (const text of texts) if (isHidden(text.path)) text.role = FileRole.Hidden;
   // Generated classes say what a jar was built from.
-  if (classes.length > 0) for (const resource of resources) resource.standing = Standing.Spare;
+  if (classes.length > 0) for (const resource of resources) resource.role = FileRole.Spare;
   const files = [...classes, ...texts, ...followLinks(links, texts, reader)];
   const hasOthers = files.length > 0;
   for (const set of sets) {
@@ -50,7 +50,7 @@ export async function readArchive(
         if (file.isCompiled && !file.path.endsWith(".proto") && file.outline.signature === undefined)
           continue;
         files.push(
-          Object.assign(file, { container: set.path, standing: hasOthers ? Standing.Spare : Standing.Own }),
+          Object.assign(file, { container: set.path, role: hasOthers ? FileRole.Spare : FileRole.Own }),
         );
       }
     } catch (error) {
@@ -65,7 +65,7 @@ async function search(
   format: ArchiveFormat,
   bytes: Buffer,
   jar: string | undefined,
-  contents: Contents,
+  contents: ArchiveContents,
   reader: UploadReader,
   layers: number,
 ): Promise<void> {
@@ -101,7 +101,7 @@ async function search(
     }
   }
   for (const file of classes)
-    Object.assign(file, { container: jar, standing: jar ? Standing.Library : Standing.Own });
+    Object.assign(file, { container: jar, role: jar ? FileRole.Library : FileRole.Own });
   contents.classes = contents.classes.concat(classes);
   contents.texts = contents.texts.concat(texts);
   if (jar !== undefined || (isJar && classes.length > 0))
@@ -110,7 +110,7 @@ async function search(
 
 async function searchJar(
   entry: FileEntry,
-  contents: Contents,
+  contents: ArchiveContents,
   reader: UploadReader,
   layers: number,
 ): Promise<void> {
@@ -144,7 +144,11 @@ async function unreadableAs<Result>(what: string, read: () => Promise<Result>): 
 }
 
 /** The files under the paths that links give them. A link that leads nowhere, or to another link, gives none. */
-function followLinks(links: Contents["links"], texts: SourceFile[], { budget }: UploadReader): SourceFile[] {
+function followLinks(
+  links: ArchiveContents["links"],
+  texts: SourceFile[],
+  { budget }: UploadReader,
+): SourceFile[] {
   if (links.length === 0) return [];
   const below = new Map<string, SourceFile[]>();
   for (const file of texts)

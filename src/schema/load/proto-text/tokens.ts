@@ -10,7 +10,7 @@ import { simplify } from "./simplify.js";
 const DOTTED_NAME = /^\.?[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/;
 const MAX_NAME_LENGTH = 2048;
 
-/** Those of a plain field: `int32 a = 1;`. */
+/** The tokens of a plain field: `int32 a = 1;`. */
 const TOKENS_PER_PART = 5;
 
 export class Tokens {

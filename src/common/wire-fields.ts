@@ -1,5 +1,5 @@
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
-import { asBuffer } from "../common/byte-buffer.js";
+import { asBuffer } from "./byte-buffer.js";
 
 /** The fields that have a length, for the small messages that formats wrap records in. Throws if it is malformed. */
 export function* delimitedFieldsOf(message: Buffer): Generator<[number: number, content: Buffer]> {

@@ -55,7 +55,7 @@ const id = await service.upload(SOURCE);
 const schema = await loadSchema(SOURCE);
 const path = join(folderWith({ "a.proto": SOURCE }), "a.proto");
 
-type Front = (
+type Interface = (
   operation: Operation,
   options: Record<string, string | number | boolean>,
   input: string | Buffer,
@@ -63,7 +63,7 @@ type Front = (
 
 const placeOf = ({ code, path, offset, record }: ProtoshiftError) => ({ code, path, offset, record });
 
-const FRONTS: Record<string, Front> = {
+const INTERFACES: Record<string, Interface> = {
   async service(operation, options, input) {
     const query = { schema: id, message: "A", ...options };
     const answer = await service.post(`/${operation}`, query, input, { accept: "application/x-ndjson" });
@@ -80,7 +80,8 @@ const FRONTS: Record<string, Front> = {
     }
   },
   async "library, all at once"(operation, options, input) {
-    if (operation !== "decode" && operation !== "encode") return FRONTS.library(operation, options, input);
+    if (operation !== "decode" && operation !== "encode")
+      return INTERFACES.library(operation, options, input);
     try {
       const result = schema.converter("A", options as ConverterOptions)[operation](input) ?? "";
       if (typeof result !== "string") return Buffer.from(result);
@@ -110,11 +111,11 @@ const FRONTS: Record<string, Front> = {
   },
 };
 
-describe.each(Object.entries(FRONTS))("the %s", (name, front) => {
+describe.each(Object.entries(INTERFACES))("the %s", (name, call) => {
   test.each(name === "command" ? sampled(CASES, 3) : CASES)(
     "%s %j (%#)",
     async (operation, options, input, expected) => {
-      const outcome = await front(operation, options, input);
+      const outcome = await call(operation, options, input);
       expect(typeof expected === "string" ? `${outcome}`.trimEnd() : outcome).toEqual(expected);
     },
   );

@@ -40,8 +40,13 @@ const FISH = [
   "",
 ].join("\n");
 
+/** zsh runs bash's completions, once its own system is loaded. */
+const ZSH = `(( $+functions[compdef] )) || { autoload -U compinit && compinit -i; }
+autoload -U +X bashcompinit && bashcompinit
+${BASH}`;
+
 export const COMPLETIONS = new Map([
   ["bash", BASH],
-  ["zsh", `autoload -U +X bashcompinit && bashcompinit\n${BASH}`],
+  ["zsh", ZSH],
   ["fish", FISH],
 ]);

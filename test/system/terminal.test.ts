@@ -1,8 +1,10 @@
 /** The command on a terminal, which `script` provides. */
+
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { MAIN } from "../support/command.js";
+import { MAIN, runCommand } from "../support/command.js";
 import { folderWith } from "../support/files.js";
+import { output } from "../support/tools.js";
 
 const cwd = folderWith({
   "a.proto": "message A { optional int32 n = 1; }",
@@ -46,4 +48,21 @@ test("inspect prints a line for each field, and what would read the payload", ()
     '1: 1  (zigzag -1)\n2 {\n  1: "Ada"\n}\n',
   );
   expect(onTerminal("printf CgNBZGE= | protoshift inspect").screen).toContain("--encoding base64");
+});
+
+const TYPED = "protoshift decode --dialect sp";
+
+// The zsh is an interactive one with no profile, which is typed into. ^A goes to the start of the line.
+test.each([
+  ["fish", `function protoshift; end; source completion; complete -C "${TYPED}"`, /^spark$/m],
+  [
+    "zsh",
+    `zmodload zsh/zpty; zpty shell zsh -f -i
+    zpty -w shell 'bindkey -e; source ./completion'; zpty -w shell $'${TYPED}\\t\\C-aprint -r got: '; zpty -w shell exit
+    zpty -r shell`,
+    /^got: protoshift decode --dialect spark\r$/m,
+  ],
+])("%s completes an option's value", async (shell, script, completed) => {
+  const home = folderWith({ completion: (await runCommand(["completion", shell])).text });
+  expect(output(shell, ["-c", script], { cwd: home, env: { HOME: home, TERM: "dumb" } })).toMatch(completed);
 });

@@ -1,8 +1,11 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { loadSchema, loadSchemaAt, loadTree, loadTreeAt, type Summary } from "../src/index.js";
 import { zipOf } from "./support/archives.js";
-import { runCommand } from "./support/command.js";
+import { MAIN, runCommand } from "./support/command.js";
 import { folderWith } from "./support/files.js";
 import { startService } from "./support/service.js";
 import { concat, delimited, lengthPrefixed, varint } from "./support/wire.js";
@@ -55,8 +58,16 @@ test("without a message, decode refuses and names the best", async () => {
     text: "",
     errors: expect.stringContaining(hint),
   });
+  expect((await run("decode", ORDER)).errors).toContain(hint);
   const { decode } = (await loadSchema(SOURCE)).converter(undefined);
   expect(() => decode(ORDER)).toThrow(expect.objectContaining({ hint: expect.stringContaining(hint) }));
+});
+
+test("a pipe that stays open does not keep that refusal waiting", async () => {
+  const child = spawn(process.execPath, [MAIN, "decode", "-s", "shop.proto"], { cwd });
+  child.stdin.write(ORDER);
+  const [errors, [status]] = await Promise.all([text(child.stderr), once(child, "exit")]);
+  expect([status, errors]).toEqual([2, expect.stringContaining("The message is not named.")]);
 });
 
 test.each([

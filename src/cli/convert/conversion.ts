@@ -1,10 +1,16 @@
 import { extname } from "node:path";
+import { isatty } from "node:tty";
 import { isFile } from "../../catalog/sources/paths.js";
 import { indentJson } from "../../common/indent-json.js";
 import { looseName } from "../../common/suggest.js";
 import { Conversion, type Direction } from "../../convert/conversion.js";
 import { MessageConverter } from "../../convert/converter.js";
-import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
+import {
+  type Candidate,
+  lacksMessage,
+  suggestCandidates,
+  warnOfBetterMessages,
+} from "../../convert/identify.js";
 import { annotatesWithSchema, type Parameters, parseParameters } from "../../convert/parameters.js";
 import { THIS_THREAD } from "../../convert/runner.js";
 import { convertStream } from "../../convert/stream.js";
@@ -30,7 +36,19 @@ function parametersOf(direction: Direction, { pairs, output = "" }: Arguments): 
   return parseParameters(format && mayWriteTable && !has("rows") ? [...pairs, ["rows", format.name]] : pairs);
 }
 
-/** If no message is named, the error has those that fit the input. A pipe is left alone, since it may never end. */
+/** A pipe may never end, so it is read for a hint only this long. */
+const PIPE_MILLISECONDS = 1000;
+
+/** The messages that fit the input. It rejects if that cannot be told. */
+async function candidatesForHint(given: Arguments, parameters: Parameters): Promise<Candidate[]> {
+  const [path] = given.inputs;
+  if (path === undefined ? isatty(0) : !isFile(path)) return [];
+  const schema = await surveyOf(given, parameters);
+  if (path === undefined) setTimeout(() => process.stdin.destroy(), PIPE_MILLISECONDS).unref();
+  return candidatesFor(schema, path, parameters);
+}
+
+/** If no message is named, the error has those that fit the input. */
 async function checkedConverter(direction: Direction, given: Arguments): Promise<MessageConverter> {
   const parameters = parametersOf(direction, given);
   try {
@@ -41,14 +59,8 @@ async function checkedConverter(direction: Direction, given: Arguments): Promise
     direction.check(converter);
     return converter;
   } catch (error) {
-    const [path] = given.inputs;
-    if (direction.name === "decode" && lacksMessage(error) && isFile(path ?? "/dev/stdin"))
-      await surveyOf(given, parameters)
-        .then((schema) => candidatesFor(schema, path, parameters))
-        .then(
-          (candidates) => suggestCandidates(error, candidates),
-          () => undefined,
-        );
+    if (direction.name === "decode" && lacksMessage(error))
+      suggestCandidates(error, await candidatesForHint(given, parameters).catch(() => []));
     throw error;
   }
 }

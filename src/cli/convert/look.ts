@@ -5,7 +5,6 @@ import { contentsOf } from "../../schema/contents.js";
 import { type Arguments, usage } from "./arguments.js";
 import { openOutput } from "./output.js";
 import { sayWarnings } from "./report.js";
-
 import { candidatesFor, converterAt, surveyOf } from "./schemas.js";
 
 export const LOOKS = { describe, identify, messages };

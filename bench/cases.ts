@@ -140,6 +140,15 @@ export function corpusCases(corpus: string): Case[] {
   });
 }
 
+/** A corpus may also have descriptor sets without payloads, in `schemas`. */
+export function schemasOf(corpus: string | undefined): [name: string, set: Buffer][] {
+  const folder = join(corpus ?? "", "schemas");
+  const names = corpus && existsSync(folder) ? readdirSync(folder) : [];
+  return names
+    .filter((name) => name.endsWith(".binpb"))
+    .map((name) => [name, readFileSync(join(folder, name))]);
+}
+
 const SMALL_BYTES = 228;
 const LARGE_BYTES = 14_000;
 

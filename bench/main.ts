@@ -10,6 +10,7 @@ import { benchStart } from "./command.js";
 import { benchFile } from "./file.js";
 import { benchFolder } from "./folder.js";
 import { benchHttp } from "./http.js";
+import { benchIdentify } from "./identify.js";
 import { machine } from "./measure.js";
 import { benchMemory } from "./memory.js";
 import { benchScaling } from "./scaling.js";
@@ -45,6 +46,7 @@ const SUITES = new Map<string, () => unknown>([
   ["tables", () => benchTables(new RegExp(values.only))],
   ["spark", benchSpark],
   ["folder", benchFolder],
+  ["identify", () => benchIdentify(cases, corpus)],
   ["start", benchStart],
   ["upload", () => benchUpload(corpus)],
 ]);

@@ -1,22 +1,14 @@
-/** Storing a schema over HTTP, beside what @bufbuild/protobuf takes only to parse and link it. */
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { registryOf } from "../test/support/buf.js";
 import { clientOf } from "../test/support/client.js";
 import { startCommand } from "../test/support/command.js";
-import { KINDS } from "./cases.js";
+import { KINDS, schemasOf } from "./cases.js";
 import { median, table, times } from "./measure.js";
 
 const ROUNDS = 15;
 
 export async function benchUpload(corpus: string | undefined): Promise<void> {
-  const folder = join(corpus ?? "", "schemas");
-  const names =
-    corpus && existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".binpb")) : [];
-  const sets =
-    names.length > 0
-      ? names.map((name) => [name, readFileSync(join(folder, name))] as const)
-      : [["generated", KINDS] as const];
+  const inCorpus = schemasOf(corpus);
+  const sets = inCorpus.length > 0 ? inCorpus : [["generated", KINDS] as const];
   const client = clientOf((await startCommand()).url);
   const print = table("Median milliseconds.", ["schema", "  bytes", "upload", "parse and link", "ratio"], 24);
   for (const [name, set] of sets) {

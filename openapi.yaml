@@ -342,8 +342,7 @@ paths:
           in: query
           name: mode
           required: false
-          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Given explicitly, the last three also make encode drop it.
+          description: What becomes of a record that cannot be converted. By default it fails the request.
         - schema:
             type: string
             enum:
@@ -833,7 +832,7 @@ paths:
             Protoshift-Cut-Times:
               schema:
                 type: integer
-              description: "Decode: how many times lost digits by being cut to microseconds, if any did."
+              description: "Decode: how many timestamps and durations lost their nanoseconds, if any did."
             Protoshift-Warning:
               schema:
                 type: string
@@ -924,7 +923,7 @@ paths:
             Protoshift-Cut-Times:
               schema:
                 type: integer
-              description: "Decode: how many times lost digits by being cut to microseconds, if any did."
+              description: "Decode: how many timestamps and durations lost their nanoseconds, if any did."
             Protoshift-Warning:
               schema:
                 type: string
@@ -1058,8 +1057,7 @@ paths:
           in: query
           name: mode
           required: false
-          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Given explicitly, the last three also make encode drop it.
+          description: What becomes of a record that cannot be converted. By default it fails the request.
         - schema:
             type: string
             enum:
@@ -1566,7 +1564,7 @@ paths:
             Protoshift-Cut-Times:
               schema:
                 type: integer
-              description: "Decode: how many times lost digits by being cut to microseconds, if any did."
+              description: "Decode: how many timestamps and durations lost their nanoseconds, if any did."
             Protoshift-Warning:
               schema:
                 type: string
@@ -1646,7 +1644,7 @@ paths:
             Protoshift-Cut-Times:
               schema:
                 type: integer
-              description: "Decode: how many times lost digits by being cut to microseconds, if any did."
+              description: "Decode: how many timestamps and durations lost their nanoseconds, if any did."
             Protoshift-Warning:
               schema:
                 type: string
@@ -1900,7 +1898,7 @@ paths:
             Protoshift-Cut-Times:
               schema:
                 type: integer
-              description: "Decode: how many times lost digits by being cut to microseconds, if any did."
+              description: "Decode: how many timestamps and durations lost their nanoseconds, if any did."
             Protoshift-Warning:
               schema:
                 type: string
@@ -2056,8 +2054,7 @@ paths:
           in: query
           name: mode
           required: false
-          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Given explicitly, the last three also make encode drop it.
+          description: What becomes of a record that cannot be converted. By default it fails the request.
         - schema:
             type: string
             enum:
@@ -2581,8 +2578,7 @@ paths:
           in: query
           name: mode
           required: false
-          description: A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`.
-            Given explicitly, the last three also make encode drop it.
+          description: What becomes of a record that cannot be converted. By default it fails the request.
         - schema:
             type: string
             enum:

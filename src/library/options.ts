@@ -4,7 +4,7 @@
 export interface ConverterOptions {
   /** A set of defaults. `protojson` is the canonical mapping, and `otlp` is OpenTelemetry's JSON. The others give that engine's rows. */
   "dialect"?: "protojson" | "spark" | "flink" | "flink-pb" | "feathub" | "otlp";
-  /** A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Given explicitly, the last three also make encode drop it. */
+  /** What becomes of a record that cannot be converted. By default it fails the request. */
   "mode"?: "FAILFAST" | "PERMISSIVE" | "DROPMALFORMED" | "SALVAGE";
   /** Decode: lowerCamelCase or declared field names. Encode takes both. */
   "names"?: "json" | "proto";

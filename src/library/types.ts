@@ -54,8 +54,8 @@ export interface Schema {
   identify(payload: Input): { candidates: Candidate[] };
   /**
    * A converter for one message, named by its full name, a unique end of that, or its Java class. The name may be
-   * left undefined if the schema has one message, or each record's header names its own. Keep the converter: making one costs far more than
-   * using it. Throws MESSAGE_NOT_FOUND, AMBIGUOUS_MESSAGE, INVALID_OPTION or COLUMN_MISMATCH.
+   * left undefined if the schema has one message, or each record's header names its own. Keep the converter: making
+   * one costs far more than using it. Throws MESSAGE_NOT_FOUND, AMBIGUOUS_MESSAGE, INVALID_OPTION or COLUMN_MISMATCH.
    */
   converter<const Options extends ConverterOptions = Record<never, never>>(
     message: string | undefined,
@@ -108,7 +108,7 @@ export interface Summary {
   readonly unknownFields: number;
   /** How many values of singular fields a later one replaced. Any can mean that records were joined, and need a `framing`. */
   readonly overwrittenFields: number;
-  /** How many times lost digits by being cut to microseconds. */
+  /** How many timestamps and durations lost their nanoseconds. */
   readonly cutTimes: number;
   /** What else to know of the result, in words. */
   readonly warnings: readonly string[] | undefined;

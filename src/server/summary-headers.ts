@@ -73,7 +73,7 @@ const SUMMARY_HEADERS: SummaryHeader[] = [
   },
   {
     name: "Protoshift-Cut-Times",
-    description: "Decode: how many times lost digits by being cut to microseconds, if any did.",
+    description: "Decode: how many timestamps and durations lost their nanoseconds, if any did.",
     type: "integer",
     valueIn: ({ cutTimes }, direction) => (direction === "decode" && cutTimes) || undefined,
   },

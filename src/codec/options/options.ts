@@ -10,7 +10,7 @@ export const CODEC_OPTIONS = {
   mode: keyword(
     "mode",
     ["FAILFAST", "PERMISSIVE", "DROPMALFORMED", "SALVAGE"],
-    "A bad record fails the request, becomes `null`, is dropped, or has its bad fields set to `null`. Given explicitly, the last three also make encode drop it.",
+    "What becomes of a record that cannot be converted. By default it fails the request.",
   ),
   names: keyword(
     "names",

@@ -181,6 +181,20 @@ test("in a tree too, a missing message gets the best as a hint", async () => {
   expect(hints).toEqual(Array(3).fill(expect.stringContaining("fits best: shop.Order")));
 });
 
+test("of two versions of a message, the hint names the file that fits, and root chooses it", async () => {
+  const hint = "fits best: shop.Order in v2/shop.proto";
+  const decode = (query: object) => withFolder.post("/decode", { message: "Order", ...query }, ORDER);
+  expect((await decode({})).json).toMatchObject({
+    code: "AMBIGUOUS_MESSAGE",
+    candidates: ["shop.Order in v1/shop.proto", "shop.Order in v2/shop.proto"],
+    hint: expect.stringContaining(hint),
+  });
+  expect((await decode({ root: "v2/shop.proto" })).json.id).toBe("150");
+  expect((await decode({ root: "api/stock.proto" })).json.code).toBe("AMBIGUOUS_MESSAGE");
+  const { errors } = await runCommand(["decode", "-s", repository, "-m", "Order"], ORDER);
+  expect(errors).toMatch(new RegExp(`${hint}.*--root FILE`));
+});
+
 test("in a tree too, a method names its types", async () => {
   const [message, level] = ["/api.Stock/Count:response", varint(1, 7)];
   const stored = (await service.post("/schemas", { message }, zipOf(TREE))).json.id;

@@ -13,7 +13,7 @@ import { SchemaCache } from "./cache.js";
 import { notStored, referenceTo, type SchemaReference } from "./reference.js";
 import { checkBuiltIn, noRegistry, type RegistryAccess } from "./sources/confluent/address.js";
 import { ConfluentRegistry } from "./sources/confluent/registry.js";
-import type { SchemaFolder } from "./sources/folder.js";
+import type { SchemaFolder, Snapshot } from "./sources/folder.js";
 import { incompatible, SchemaNames } from "./sources/names.js";
 import type { NamedVersion, SchemaStore, StoredSchema } from "./stores/store.js";
 import { type StoreEvents, WatchedStore } from "./stores/watched.js";
@@ -247,18 +247,32 @@ export class SchemaCatalog {
       case "message":
         if (folder === undefined)
           return cache.load("built in", () => work.load({ kind: "set", descriptorSet: NO_BYTES }));
-        return folder.search(({ version, serialized }) =>
-          cache.load(`message ${version} ${reference.message}`, async () => {
-            const schema = await work.load({
-              kind: "message",
-              name: reference.message,
-              version,
-              listing: serialized,
-            });
-            for (const warning of schema.summary.warnings ?? []) this.events.onFolderWarning(warning);
-            return schema;
-          }),
-        );
+        return folder.search((snapshot) => {
+          const { message, roots } = reference;
+          // The cache does not weigh its keys, and roots can be long.
+          const choice =
+            roots.length > 0 ? createHash("sha256").update(JSON.stringify(roots)).digest("hex") : "";
+          return cache.load(`message ${snapshot.version} ${choice} ${message}`, () =>
+            this.loadMessage(snapshot, message, roots),
+          );
+        });
+    }
+  }
+
+  private async loadMessage(
+    { version, serialized: listing }: Snapshot,
+    message: string,
+    roots: string[],
+  ): Promise<LoadedSchema> {
+    try {
+      const schema = await this.work.load({ kind: "message", name: message, version, listing });
+      for (const warning of schema.summary.warnings ?? []) this.events.onFolderWarning(warning);
+      return schema;
+    } catch (error) {
+      const files = error instanceof ProtoshiftError ? error.facts.roots : undefined;
+      const chosen = files?.filter((file) => roots.includes(file));
+      if (chosen?.length !== 1) throw error;
+      return this.work.load({ kind: "path", name: chosen[0], version, listing });
     }
   }
 

@@ -14,8 +14,8 @@ export type SchemaReference =
   | StoredReference
   | { kind: "path"; path: string }
   | { kind: "inline"; parts: Part[]; roots: string[] }
-  /** Whichever schema in the folder has the message, or else the built-in types. */
-  | { kind: "message"; message: string }
+  /** Whichever schema in the folder has the message, or else the built-in types. `roots` choose among files that differ in it. */
+  | { kind: "message"; message: string; roots: string[] }
   /** Without a subject, each record's header has the id of its schema. */
   | { kind: "registry"; subject: Subject | undefined };
 
@@ -44,7 +44,7 @@ export function referenceIn(
   const mayHaveIds = options.header === "apicurio" && hasRegistry && (message === undefined || !hasFolder);
   if (subject !== undefined || mayHaveIds || (hasIds && (hasRegistry || message === undefined)))
     return { kind: "registry", subject };
-  return message === undefined ? undefined : { kind: "message", message };
+  return message === undefined ? undefined : { kind: "message", message, roots };
 }
 
 /** What the text of the parameter `schema` refers to. */

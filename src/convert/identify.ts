@@ -18,14 +18,18 @@ export function lacksMessage(error: unknown): error is ProtoshiftError {
 }
 
 /** Adds the best candidates to an error that says no message was named. */
-export function suggestCandidates({ facts }: ProtoshiftError, candidates: Candidate[]): void {
+export function suggestCandidates({ code, facts }: ProtoshiftError, candidates: Candidate[]): void {
   if (candidates.length === 0) return;
-  facts.candidates = candidates.map(({ message }) => message);
-  facts.hint = `${bestOf(candidates)} ${facts.roots ? facts.hint : "Set message=NAME."}`;
+  // An ambiguous name has candidates of its own, which only their files tell apart.
+  const isAmbiguous = code === "AMBIGUOUS_MESSAGE";
+  if (!isAmbiguous) facts.candidates = candidates.map(({ message }) => message);
+  facts.hint = `${bestOf(candidates, isAmbiguous)} ${facts.roots ? facts.hint : "Set message=NAME."}`;
 }
 
-function bestOf(candidates: Candidate[]): string {
-  const names = candidates.slice(0, 3).map(({ message }) => message);
+function bestOf(candidates: Candidate[], withFiles = false): string {
+  const names = candidates
+    .slice(0, 3)
+    .map(({ message, file }) => (withFiles ? `${message} in ${file}` : message));
   return `The payload fits best: ${names.join(", ")}.`;
 }
 

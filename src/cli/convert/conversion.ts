@@ -116,6 +116,6 @@ export async function prepareConversion(
     }
     if (output.isTerminal && !writesRows && converter.options.framing !== "lines") await output.write("\n");
     await output.commit?.();
-    reportSummary(conversion.summary, converter.options);
+    reportSummary(conversion);
   };
 }

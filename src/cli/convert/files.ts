@@ -73,7 +73,7 @@ export async function* convertFiles(
       }
       input.close();
       await warnOfBetterMessages(part, THIS_THREAD);
-      reportSummary(part.summary, converter.options, file);
+      reportSummary(part, file);
     }
   }
 

@@ -1,10 +1,9 @@
 /** What the command says on standard error. */
 
 import type { ProtoshiftError } from "../../common/errors.js";
-import type { Options } from "../../convert/option-table.js";
+import type { Conversion } from "../../convert/conversion.js";
 import { isOptionKey } from "../../convert/options.js";
 import { parameterNamed } from "../../convert/parameters.js";
-import type { ConversionSummary } from "../../convert/summary.js";
 import { flagOfLimit } from "./arguments.js";
 
 /** Errors name options as the service takes them: `framing=grpc` is `--framing grpc` here. */
@@ -44,11 +43,8 @@ export function reportError(error: ProtoshiftError): void {
 }
 
 /** Nothing is lost in silence, though the status is 0. */
-export function reportSummary(
-  summary: ConversionSummary,
-  { encoding, framing }: Options,
-  file?: string,
-): void {
+export function reportSummary({ summary, converter, direction }: Conversion, file?: string): void {
+  const { encoding, framing } = converter.options;
   const tell = (text: string): void => say(file ? `${file}: ${text}` : text);
   const { records, malformed, malformedRecords, unknownFields, grpcStatus, grpcMessage } = summary;
   if (grpcStatus)
@@ -67,10 +63,11 @@ export function reportSummary(
   if (summary.skipped > 0) tell(`records of other types were left out: ${summary.skipped} of ${records}.`);
   if (summary.cutTimes > 0)
     tell(
-      `times that were cut to microseconds: ${summary.cutTimes}. In a table, --time.unit nanoseconds keeps them whole.`,
+      `timestamps and durations that lost their nanoseconds: ${summary.cutTimes}. In a table, --time.unit nanoseconds keeps them whole.`,
     );
   for (const warning of summary.warnings ?? []) tell(`warning: ${warning}`);
   if (malformed === 0) return;
+  const fate = direction.name === "inspect" ? "" : ", and were dropped, nulled or salvaged";
   const numbers = `${malformedRecords.slice(0, 10).join(", ")}${malformed > 10 ? ", …" : ""}`;
-  tell(`${malformed} of ${records} records were malformed, and were dropped, nulled or salvaged: ${numbers}`);
+  tell(`${malformed} of ${records} records were malformed${fate}: ${numbers}`);
 }

@@ -149,7 +149,7 @@ export class MessageIndex {
       const error = ambiguous(
         name,
         files.map(({ label }) => `${fullName} in ${label}`),
-        "Choose the file: with schema in a folder, or with root in an archive.",
+        "Choose the file with root=FILE.",
       );
       error.facts.roots = files.map(({ label }) => label);
       throw error;

@@ -5,7 +5,8 @@ export default defineConfig({
   test: {
     // One more than the cores, since some tests wait for timers.
     maxWorkers: availableParallelism() + 1,
-    coverage: { include: ["src/**/*.ts"], reporter: ["text"] },
+    // What runs in the built command or on the pool's threads is not counted.
+    coverage: { include: ["src/**/*.ts"], reporter: ["text"], thresholds: { lines: 88, branches: 81 } },
     setupFiles: ["test/support/setup.ts"],
     projects: [
       {

@@ -1,17 +1,21 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
+const shared = {
+  // One more than the cores, since some tests wait for timers.
+  maxWorkers: availableParallelism() + 1,
+  setupFiles: ["test/support/setup.ts"],
+};
+
 export default defineConfig({
   test: {
-    // One more than the cores, since some tests wait for timers.
-    maxWorkers: availableParallelism() + 1,
+    globalSetup: ["test/support/build.ts"],
     // What runs in the built command or on the pool's threads is not counted.
     coverage: { include: ["src/**/*.ts"], reporter: ["text"], thresholds: { lines: 88, branches: 81 } },
-    setupFiles: ["test/support/setup.ts"],
     projects: [
       {
-        extends: true,
         test: {
+          ...shared,
           name: "node",
           include: ["test/**/*.test.ts"],
           exclude: ["test/system/**"],
@@ -23,8 +27,8 @@ export default defineConfig({
       },
       // These need system packages, which .ci/run installs.
       {
-        extends: true,
         test: {
+          ...shared,
           name: "system",
           include: ["test/system/**/*.test.ts"],
           testTimeout: 900_000,

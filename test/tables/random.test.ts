@@ -1,51 +1,14 @@
-import { type DescField, fromBinary } from "@bufbuild/protobuf";
-import { type ReflectMessage, reflect } from "@bufbuild/protobuf/reflect";
-import { FeatureSet_FieldPresence } from "@bufbuild/protobuf/wkt";
 import { expect, test } from "vitest";
 import { type ConverterOptions, loadSchema, ProtoshiftError } from "../../src/index.js";
 import { mutate } from "../fuzz/mutate.js";
 import { DEPTH, SEED } from "../support/depth.js";
+import { expectedRow, like } from "../support/expected-rows.js";
 import { randomFrom } from "../support/random.js";
 import { randomSubjects } from "../support/random-subjects.js";
 import { rowsOf, TABLE_FORMATS } from "../support/tables.js";
-import { lengthPrefixed } from "../support/wire.js";
+import { concat, lengthPrefixed } from "../support/wire.js";
 
 const random = randomFrom(SEED);
-
-function cellOf(field: DescField, value: unknown): unknown {
-  if (field.enum) return field.enum.values.find(({ number }) => number === value)?.name ?? `${value}`;
-  return field.message ? rowOf(value as ReflectMessage) : value;
-}
-
-/** The row that the manual promises for a message of protobuf-es. */
-function rowOf(message: ReflectMessage) {
-  const cells = message.fields.map((field) => {
-    if (field.fieldKind === "list")
-      return [field.name, [...message.get(field)].map((element) => cellOf(field, element))];
-    if (field.fieldKind === "map")
-      return [
-        field.name,
-        new Map([...message.get(field)].map(([key, value]) => [`${key}`, cellOf(field, value)])),
-      ];
-    const isNull =
-      !message.isSet(field) && (field.message || field.presence !== FeatureSet_FieldPresence.IMPLICIT);
-    return [field.name, isNull ? null : cellOf(field, message.get(field))];
-  });
-  return Object.fromEntries(cells.length > 0 ? cells : [["__dummy_field_in_empty_struct", null]]);
-}
-
-/** What a reader gave, in the containers of what is expected. */
-function like(expected: unknown, got: unknown): unknown {
-  if (got === undefined || got === null) return null;
-  if (typeof got !== "object") return got;
-  if (expected instanceof Uint8Array) return Buffer.from(got as Uint8Array).equals(expected) ? expected : got;
-  if (Array.isArray(expected))
-    return [...(got as unknown[])].map((element, index) => like(expected[index], element));
-  const entries: [unknown, unknown][] = Array.isArray(got) ? got : Object.entries(got);
-  if (expected instanceof Map)
-    return new Map(entries.map(([key, value]) => [`${key}`, like(expected.get(`${key}`), value)]));
-  return Object.fromEntries(entries.map(([key, value]) => [key, like(Object(expected)[`${key}`], value)]));
-}
 
 test("other readers find the values that protobuf-es reads", async () => {
   for (const { set, desc, message, messages } of randomSubjects(random, 6 * DEPTH, {
@@ -53,8 +16,10 @@ test("other readers find the values that protobuf-es reads", async () => {
     isExotic: false,
     isRecursive: false,
   })) {
-    const records = messages(20);
-    const expected = records.map((record) => rowOf(reflect(desc, fromBinary(desc, record))));
+    // Messages that are joined merge, so fields come twice and oneofs have several members.
+    const usual = messages(20);
+    const records = [...usual, ...usual.map((record) => concat(record, random.pick(usual)))];
+    const expected = records.map((record) => expectedRow(desc, record));
     for (const rows of TABLE_FORMATS) {
       const { decodeToBytes } = (await loadSchema(set)).converter(message, {
         framing: "delimited",

@@ -209,3 +209,13 @@ test("the command and the library take a registry too", async () => {
     await connected.converter({ schemaRegistrySubject: "orders" }).encode(JSON.stringify(ROWS[0])),
   ).toEqual(record(3, TOTAL));
 });
+
+test("during an outage, a record that seems to be of another type fails the request and is not dropped", async () => {
+  const { registry, service } = await start();
+  const query = { "schema.registry.subject": "orders", message: "Order", mode: "DROPMALFORMED" };
+  expect((await service.post("/decode", query, record(3, TOTAL))).json).toEqual(ROWS[0]);
+  registry.interfere = (response) => response.writeHead(401).end();
+  // In the subject's schema these indexes mean Refund. In the record's own they might mean Order.
+  const refused = await service.post("/decode", query, record(2, TOTAL, "0202"));
+  expect([refused.status, refused.json.code]).toEqual([503, "REGISTRY_UNAVAILABLE"]);
+});

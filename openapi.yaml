@@ -384,7 +384,8 @@ paths:
           in: query
           name: reject.unknown.fields
           required: false
-          description: "Decode: a field that the schema lacks makes the record malformed."
+          description: A field that the schema lacks makes the record malformed. In encode, that is the member
+            `[@unknown]`.
         - schema:
             type: string
             enum:
@@ -1099,7 +1100,8 @@ paths:
           in: query
           name: reject.unknown.fields
           required: false
-          description: "Decode: a field that the schema lacks makes the record malformed."
+          description: A field that the schema lacks makes the record malformed. In encode, that is the member
+            `[@unknown]`.
         - schema:
             type: string
             enum:
@@ -2096,7 +2098,8 @@ paths:
           in: query
           name: reject.unknown.fields
           required: false
-          description: "Decode: a field that the schema lacks makes the record malformed."
+          description: A field that the schema lacks makes the record malformed. In encode, that is the member
+            `[@unknown]`.
         - schema:
             type: string
             enum:
@@ -2620,7 +2623,8 @@ paths:
           in: query
           name: reject.unknown.fields
           required: false
-          description: "Decode: a field that the schema lacks makes the record malformed."
+          description: A field that the schema lacks makes the record malformed. In encode, that is the member
+            `[@unknown]`.
         - schema:
             type: string
             enum:

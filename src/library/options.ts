@@ -22,9 +22,9 @@ export interface ConverterOptions {
   "ignore.unknown.fields"?: boolean;
   /** Encode: skip unknown keys and unknown enum names. */
   "ignoreUnknownFields"?: boolean;
-  /** Decode: a field that the schema lacks makes the record malformed. */
+  /** A field that the schema lacks makes the record malformed. In encode, that is the member `[@unknown]`. */
   "reject.unknown.fields"?: boolean;
-  /** Decode: a field that the schema lacks makes the record malformed. */
+  /** A field that the schema lacks makes the record malformed. In encode, that is the member `[@unknown]`. */
   "rejectUnknownFields"?: boolean;
   /** Decode: the fields that the schema lacks are skipped, or kept in the member `[@unknown]` of their message, which encode writes back. */
   "unknown.fields"?: "skip" | "keep";

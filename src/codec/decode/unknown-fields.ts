@@ -1,6 +1,6 @@
 /** Under `unknown.fields=keep`: prints the fields that a message's type lacks, as they stand on the wire. */
 
-import { putVarint32 } from "../../common/varint.js";
+import { putVarint32, Varint } from "../../common/varint.js";
 import { fail, findings } from "../findings.js";
 import { input, output, reserve } from "../memory.js";
 import {
@@ -47,6 +47,39 @@ export function printUnknownFields(
   return end - 1 + output.bytes.write(member, end - 1, "latin1");
 }
 
+/**
+ * The number of the first field between two positions from which a reader would take a value of a declared field.
+ * Undefined if a reader would keep them all as unknown fields.
+ */
+export function findDeclaredField(plan: MessagePlan, start: number, end: number): number | undefined {
+  let found: number | undefined;
+  forEachField(plan, start, end, (tag, from, to) => {
+    found ??= declaredNumberOf(plan, tag, from, to);
+  });
+  return found;
+}
+
+function declaredNumberOf(plan: MessagePlan, tag: number, start: number, end: number): number | undefined {
+  const { isMessageSet, byNumber } = layoutOf(plan).tags;
+  const { start: from, end: to } = content;
+  // Readers differ in which of an item's type ids they take, so none may be known.
+  if (isMessageSet && tag === MessageSetTag.Start)
+    return varintsIn(plan, from, to, MessageSetTag.TypeId).find((id) => byNumber.has(id));
+  const unknown = unknownIn(plan, tag, start, end);
+  if (unknown.length === 1 && unknown[0].length === end - start) return undefined;
+  // In a packed list of a closed enum, each number is known or unknown by itself.
+  const numbers = input.bytes.subarray(from, to).filter((byte) => byte <= Varint.Payload).length;
+  return unknown.length > 0 && unknown.length === numbers ? undefined : tag >>> 3;
+}
+
+function varintsIn(plan: MessagePlan, start: number, end: number, wantedTag: number): number[] {
+  const values: number[] = [];
+  forEachField(plan, start, end, (tag) => {
+    if (tag === wantedTag) values.push(varint32At(content.start));
+  });
+  return values;
+}
+
 /** `content` has each field's value when `visit` is called. */
 function forEachField(
   { rules }: MessagePlan,
@@ -68,21 +101,14 @@ function unknownIn(plan: MessagePlan, tag: number, start: number, end: number): 
   const { columnCount, tags } = layoutOf(plan);
   const { start: from, end: to } = content;
   const whole = (isUnknown: boolean): Uint8Array[] => (isUnknown ? [input.bytes.subarray(start, end)] : []);
-  const lastVarintIn = (wanted: number): number | undefined => {
-    let value: number | undefined;
-    forEachField(plan, from, to, (inner) => {
-      if (inner === wanted) value = varint32At(content.start);
-    });
-    return value;
-  };
   if (tags.isMessageSet && tag === MessageSetTag.Start)
-    return whole(!tags.byNumber.has(lastVarintIn(MessageSetTag.TypeId) ?? 0));
+    return whole(!tags.byNumber.has(varintsIn(plan, from, to, MessageSetTag.TypeId).at(-1) ?? 0));
   if ((tag >>> 0 < tags.near.length ? tags.near[tag] : (tags.far.get(tag) ?? 0)) === 0) return whole(true);
   const slot = tags.byNumber.get(tag >>> 3) as Slot;
   const { enum: enumPlan, tag: valueTag } = valueSlotOf(slot);
   if (!enumPlan?.closed || slot.index >= columnCount || isInMapEntry(slot)) return [];
   const lacks = (number: number | undefined): boolean => number !== undefined && !enumPlan.all.has(number);
-  if (slot.shape === Shape.Map) return whole(lacks(lastVarintIn(valueTag)));
+  if (slot.shape === Shape.Map) return whole(lacks(varintsIn(plan, from, to, valueTag).at(-1)));
   if ((tag & 7) === Wire.Varint) return whole(lacks(varint32At(from)));
   const room = Buffer.alloc(5);
   const ownTag = room.subarray(0, putVarint32(room, 0, (tag & ~7) >>> 0));

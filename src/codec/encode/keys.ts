@@ -26,7 +26,7 @@ export function readUncommonKey(plan: MessagePlan, start: number, passedKey: num
   uncommonKey.slot = alike.length === 1 ? alike[0] : undefined;
   if (uncommonKey.slot !== undefined) return valuePos;
   if (key === UNKNOWN_FIELDS_KEY && (rules.keepsUnknown || !plan.projected))
-    return writeUnknownFields(valuePos);
+    return writeUnknownFields(plan, valuePos);
   if (alike.length === 0 && (rules.ignoresUnknown || (plan.hasDummy && key === DUMMY_COLUMN))) {
     return skipValue(valuePos, rules.limits);
   }

@@ -30,7 +30,7 @@ export const CODEC_OPTIONS = {
   ignoreUnknown: flag("ignore.unknown.fields", "Encode: skip unknown keys and unknown enum names."),
   rejectUnknown: flag(
     "reject.unknown.fields",
-    "Decode: a field that the schema lacks makes the record malformed.",
+    "A field that the schema lacks makes the record malformed. In encode, that is the member `[@unknown]`.",
   ),
   unknownFields: keyword(
     "unknown.fields",

@@ -126,7 +126,11 @@ export function bytesOf(vectors: Vector[]): number {
 }
 
 /** The value of a column of strings or bytes. */
-export function bytesAt({ type }: Column, { values, offsets }: Vector, index: number): Buffer {
+export function bytesAt(
+  { type }: Column,
+  { values, offsets }: Pick<Vector, "values" | "offsets">,
+  index: number,
+): Buffer {
   const width = widthOf(type);
   return width > 0
     ? asBuffer(values).subarray(index * width, (index + 1) * width)

@@ -202,6 +202,48 @@ describe("encode", () => {
       { left: int, right: text, flag: arrow.bool() },
       { left: 0, flag: false },
     ],
+    ["a oneof has one member", { left: int, right: text }, { left: 1, right: "a" }, "right"],
+    ["a oneof has one member, in any order", { hue: text, left: int }, { hue: "RED", left: 0 }, "left"],
+    [
+      "a map's value has its range",
+      { counts: arrow.map(text, long) },
+      {
+        counts: new Map([
+          ["a", 1n],
+          ['z"', 2n ** 31n],
+        ]),
+      },
+      'counts["z\\""]',
+    ],
+    [
+      "a map has no null",
+      { counts: arrow.map(text, long) },
+      {
+        counts: new Map([
+          ["a", 1n],
+          ["z", null],
+        ]),
+      },
+      'counts["z"]',
+    ],
+    [
+      "a struct may stand for a map",
+      { counts: arrow.struct({ a: long, z: long }) },
+      { counts: { a: 1n, z: 2n ** 31n } },
+      'counts["z"]',
+    ],
+    [
+      "a map's key has its range",
+      { parts: arrow.map(long, part) },
+      { parts: new Map([[2n ** 31n, { size: 1, weight: 1 }]]) },
+      'parts["2147483648"]',
+    ],
+    [
+      "a map's message has its required fields",
+      { parts: arrow.map(int, part) },
+      { parts: new Map([[-4, { size: null, weight: 1 }]]) },
+      'parts["-4"].size',
+    ],
     ["required fields may be zero", { part }, { part: { size: 0, weight: 0 } }],
     [
       "a nested required field has a column",
@@ -270,6 +312,16 @@ describe("encode", () => {
           );
         }
     });
+  });
+
+  test.each(TABLE_FORMATS)("an ignored enum name in %s sets no member of a oneof", (format) => {
+    const row = { left: 1, hue: "GREEN" };
+    const table = tableOf(format, { left: int, hue: text }, [row]);
+    for (const dialect of ["protojson", "flink"] as const) {
+      const { encode } = schema.converter("Rules", { dialect, "ignore.unknown.fields": true });
+      for (const input of [table, textOf(row)])
+        expect(fromBinary(RULES, encode(input) as Uint8Array)).toEqual(fromJson(RULES, { left: 1 }));
+    }
   });
 
   test.each(TABLE_FORMATS)("two cells of %s are no strings if only together they are UTF-8", (format) => {

@@ -3,11 +3,18 @@ import { ProtoshiftError } from "../../common/errors.js";
 import type { Records } from "../../common/records.js";
 import type { Table } from "../../common/table.js";
 import { type Counts, countMalformed, numbered } from "../counts.js";
+import { excerptOf } from "../encode/faults.js";
 import { writeEnclosed } from "../encode/field.js";
+import {
+  closeEntry,
+  failIgnoredRequired,
+  failMissingRequired,
+  winnerOf,
+  writeNullPart,
+  writeRequiredNull,
+} from "../encode/field-rules.js";
 import { writeNullElement } from "../encode/list.js";
-import { writeNullPart } from "../encode/map.js";
-import { failMissingRequired, unchecked, writeRequiredNull } from "../encode/message.js";
-import { failRival } from "../encode/oneof.js";
+import { unchecked } from "../encode/message.js";
 import { beginMessage, endMessage } from "../encode/record.js";
 import { dropIfEmpty } from "../encode/scalar.js";
 import { closeLeaf, closeLength, openLength, pending, rewindTo, writeTag } from "../encode/writer.js";
@@ -16,7 +23,7 @@ import { BATCH_OUTPUT_BYTES, input, output, reserve, withMemory } from "../memor
 import { JsonForm, Kind, layoutOf, type MessagePlan, type Rules, Shape, type Slot } from "../plan/plan.js";
 import { Wire } from "../wire.js";
 import { bindStruct, bindValue, type Source, Write } from "./binding.js";
-import { writeCell, writeJson } from "./scalars.js";
+import { keyTextOf, writeCell, writeJson } from "./scalars.js";
 import { Copy, copyField } from "./straight.js";
 
 /**
@@ -71,7 +78,7 @@ function bindRoot(plan: MessagePlan, { columns, vectors }: Table): Source[] | So
       "value",
     );
   const sources = bindStruct(plan, columns, vectors, "");
-  const missing = layoutOf(plan).required.find((required) => !sources.some(({ slot }) => slot === required));
+  const missing = lackingRequired(plan, sources);
   if (missing === undefined) return sources;
   throw new ProtoshiftError(
     "COLUMN_MISMATCH",
@@ -97,27 +104,55 @@ function writeFields(plan: MessagePlan, sources: Source[], index: number, depth:
     let isWritten = true;
     if (!isPresent(source, index)) {
       if (slot.required) isWritten = writeRequiredNull(plan, slot, 0, depth) >= 0;
-    } else if (source.rivals.length > 0 && source.rivals.some((rival) => isPresent(rival, index))) {
-      // In a row of an engine the last member wins, but the others must be valid too.
-      const rival = source.rivals.find((other) => isPresent(other, index)) as Source;
-      isWritten = rules.takesRows
-        ? writeValue(source, rules, index, depth)
-        : failRival(plan, slot, rival.slot.index, 0) >= 0;
-      rewindTo(start);
     } else if (write < Write.List) isWritten = writeValue(source, rules, index, depth);
     else if (write === Write.List) isWritten = writeList(source, rules, index, depth);
     else isWritten = writeMap(source, rules, index, depth);
+    if (isWritten && slot.required === true) {
+      requiredCount++;
+      if (output.length === start) isWritten = failIgnoredRequired(slot, 0) >= 0;
+    }
     if (!isWritten) return prependStep(`.${slot.name}`, 0) >= 0;
-    if (slot.required === true && output.length > start) requiredCount++;
+    if (source.rivals.length > 0 && output.length > start && !settleOneof(plan, source, index, depth, start))
+      return false;
   }
-  const { required } = layoutOf(plan);
-  if (requiredCount === required.length) return true;
+  const layout = layoutOf(plan);
   return (
-    failMissingRequired(
-      required.find((wanted) => !sources.some(({ slot }) => slot === wanted)) ?? required[0],
-      0,
-    ) >= 0
+    requiredCount === layout.requiredCount ||
+    failMissingRequired(lackingRequired(plan, sources) as Slot, 0) >= 0
   );
+}
+
+function lackingRequired(plan: MessagePlan, sources: Source[]): Slot | undefined {
+  return layoutOf(plan).required.find((required) => !sources.some(({ slot }) => slot === required));
+}
+
+/** Takes back the member that was written from `start` on, if another member of its oneof wins. False after a fault. */
+function settleOneof(
+  plan: MessagePlan,
+  member: Source,
+  index: number,
+  depth: number,
+  start: number,
+): boolean {
+  for (const rival of member.rivals) {
+    if (!isSet(rival, plan.rules, index, depth)) continue;
+    if (winnerOf(plan, member.slot, rival.slot, 0) === undefined)
+      return prependStep(`.${rival.slot.name}`, 0) >= 0;
+    rewindTo(start);
+    break;
+  }
+  return true;
+}
+
+/** A cell that is not null sets its field, unless it has an unknown enum name and those are ignored. */
+function isSet(source: Source, rules: Rules, index: number, depth: number): boolean {
+  if (!isPresent(source, index)) return false;
+  if (source.slot.kind !== Kind.Enum || !rules.ignoresUnknown) return true;
+  const [start, mark] = [output.length, findings.mark()];
+  const isIgnored = writeValue(source, rules, index, depth) && output.length === start;
+  output.length = start;
+  findings.rewind(mark);
+  return !isIgnored;
 }
 
 /** Writes a tag and one value. It writes nothing for a zero that is left out, or an ignored enum name. */
@@ -178,7 +213,7 @@ function writeList(
   return true;
 }
 
-/** The entries are kept as they are, so of equal keys a reader takes the last. */
+/** The entries are kept as they are, so of equal keys a reader takes the last. A fault is placed by its key, as in JSON. */
 function writeMap(
   { slot, offsets, inner, write }: Source,
   rules: Rules,
@@ -198,11 +233,11 @@ function writeMap(
       ? writeColumnName(slot, inner[place], rules, depth)
       : writePart(inner[0], rules, place, depth);
     const keyEnd = output.length;
-    if (!hasKey || !writePart(inner[isStruct ? place : 1], rules, isStruct ? index : place, depth))
-      return prependStep(`[${place - first}]`, 0) >= 0;
-    const isIgnored = output.length === keyEnd;
-    closeLength(lengthPlace, pendingBefore);
-    if (isIgnored) rewindTo(entryStart);
+    if (!hasKey || !writePart(inner[isStruct ? place : 1], rules, isStruct ? index : place, depth)) {
+      const key = isStruct ? inner[place].column.name : keyTextOf(inner[0], place);
+      return prependStep(`[${key === undefined ? place - first : excerptOf(JSON.stringify(key))}]`, 0) >= 0;
+    }
+    closeEntry(entryStart, lengthPlace, pendingBefore, output.length === keyEnd);
   }
   return true;
 }

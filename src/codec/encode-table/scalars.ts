@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { asBuffer } from "../../common/byte-buffer.js";
 import { Char } from "../../common/chars.js";
-import { bigIntAt } from "../../common/table.js";
+import { bigIntAt, bytesAt } from "../../common/table.js";
 import { copyBytes } from "../../common/vectors.js";
 import { Time } from "../calendar.js";
 import { floatJson } from "../decimal.js";
@@ -163,6 +163,15 @@ export function writeJson(json: string, slot: Source["slot"], rules: Rules, dept
       slot.message ? writeMessage(slot.message, pos, depth) : writeScalar(slot, rules, pos),
     ) >= 0
   );
+}
+
+/** A map's key as JSON names it. Undefined for a null. */
+export function keyTextOf(key: Source, index: number): string | undefined {
+  const { column, valid, values } = key;
+  if (column.type.id === "null" || valid?.[index] === 0) return undefined;
+  if (column.type.id === "bool") return `${values[index] !== 0}`;
+  const isText = ["string", "binary", "fixed"].includes(column.type.id);
+  return isText ? bytesAt(column, key, index).toString() : jsonOf(key, index)?.replaceAll('"', "");
 }
 
 /** Undefined for a string that is not UTF-8. */

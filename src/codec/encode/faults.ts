@@ -25,6 +25,12 @@ export function excerptAt(pos: number): string {
   return bytes.toString("utf8", pos, Math.min(end, limit)) + (end >= pos + MAX_EXCERPT_BYTES ? "…" : "");
 }
 
+/** The same for JSON that is not in the input. */
+export function excerptOf(json: string): string {
+  const bytes = Buffer.from(json);
+  return bytes.length < MAX_EXCERPT_BYTES ? json : `${bytes.toString("utf8", 0, MAX_EXCERPT_BYTES)}…`;
+}
+
 function endsToken(byte: number): boolean {
   return byte === Char.Comma || byte === Char.CloseBrace || byte === Char.CloseBracket || isSpace(byte);
 }

@@ -6,9 +6,10 @@ import { Kind, layoutOf, type MessagePlan, type Rules, type Slot } from "../plan
 import { excerptAt, failExpected, failInvalid } from "./faults.js";
 import { writeDefault, writeValue } from "./field.js";
 import { sortFields } from "./field-order.js";
+import { closeEntry, writeNullPart } from "./field-rules.js";
 import { firstMember, isNullAt, nextMember, skipColon, skipString, textBetween } from "./json-syntax.js";
 import { readSubstitute } from "./substitute.js";
-import { closeLength, openLength, pending, rewindTo, writeTag } from "./writer.js";
+import { openLength, pending, writeTag } from "./writer.js";
 
 export function writeMap(slot: Slot, rules: Rules, pos: number, depth: number): number {
   const { bytes } = input;
@@ -47,9 +48,8 @@ function writeEntry(
   const keyEnd = output.length;
   pos = writePart(value, rules, pos, depth);
   const isIgnored = output.length === keyEnd;
-  closeLength(lengthPlace, pendingBefore);
-  if (isIgnored) rewindTo(entryStart);
-  else pushMapKey(keyStart, keyEnd, keyPos);
+  closeEntry(entryStart, lengthPlace, pendingBefore, isIgnored);
+  if (!isIgnored) pushMapKey(keyStart, keyEnd, keyPos);
   return pos;
 }
 
@@ -71,13 +71,6 @@ function writePart(part: Slot, rules: Rules, pos: number, depth: number): number
   return !isNullAt(pos) || part.takesNull
     ? writeValue(part, rules, pos, depth)
     : writeNullPart(part, rules, pos, depth);
-}
-
-/** In a row, null is the type's default. */
-export function writeNullPart(part: Slot, rules: Rules, pos: number, depth: number): number {
-  return rules.takesRows
-    ? writeDefault(part, rules, pos, depth)
-    : failInvalid("A map cannot hold null.", pos);
 }
 
 /** Writes `[{"key":…,"value":…}]`. The entries are kept as they are, so of equal keys a reader takes the last. */
@@ -123,7 +116,6 @@ function writeEntryObject(slot: Slot, rules: Rules, start: number, depth: number
   for (const part of missing)
     if (writeDefault(part, rules, start, depth) < 0) return prependStep(`.${part.name}`, 0);
   if (rules.sortsFields) sortFields(lengthPlace + 1, pendingBefore, rules.limits);
-  closeLength(lengthPlace, pendingBefore);
-  if (isIgnored) rewindTo(entryStart);
+  closeEntry(entryStart, lengthPlace, pendingBefore, isIgnored);
   return pos + 1;
 }

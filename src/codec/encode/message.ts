@@ -3,10 +3,11 @@
 import { Char } from "../../common/chars.js";
 import { failTooDeep, prependStep, Result } from "../findings.js";
 import { IntStack, input, output } from "../memory.js";
-import { JsonForm, Kind, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
-import { failExpected, failInvalid } from "./faults.js";
-import { writeDefault, writeField } from "./field.js";
+import { JsonForm, type Layout, layoutOf, type MessagePlan, Shape, type Slot } from "../plan/plan.js";
+import { failInvalid } from "./faults.js";
+import { writeField } from "./field.js";
 import { sortFields } from "./field-order.js";
+import { failIgnoredRequired, failMissingRequired, writeRequiredNull } from "./field-rules.js";
 import { goOneofAt, writeGoOneof } from "./go-oneof.js";
 import { firstMember, isNullAt, nextMember, skipSpace } from "./json-syntax.js";
 import { readUncommonKey, uncommonKey } from "./keys.js";
@@ -113,14 +114,7 @@ function failIn({ name }: Slot): Result.Failed {
 function writeRequired(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {
   const start = output.length;
   const end = writeField(slot, plan.rules, pos, depth);
-  return end >= 0 && output.length === start ? failExpected("a known value for a required field", pos) : end;
-}
-
-export function writeRequiredNull(plan: MessagePlan, slot: Slot, pos: number, depth: number): number {
-  if (plan.rules.fillsRequired && slot.kind !== Kind.Message) {
-    return writeDefault(slot, plan.rules, pos, depth);
-  }
-  return failInvalid(`The required field ${slot.name} is null.`, pos);
+  return end >= 0 && output.length === start ? failIgnoredRequired(slot, pos) : end;
 }
 
 function hasRequired({ required }: Layout, frame: number, start: number): boolean {
@@ -128,9 +122,4 @@ function hasRequired({ required }: Layout, frame: number, start: number): boolea
     if ((frames.data[frame + (slot.index >> 5)] & (1 << slot.index)) === 0)
       return failMissingRequired(slot, start) >= 0;
   return true;
-}
-
-export function failMissingRequired({ name }: Slot, pos: number): Result.Failed {
-  failInvalid(`The required field ${name} is missing.`, pos);
-  return prependStep(`.${name}`, 0);
 }

@@ -2,10 +2,12 @@
  * The members of a oneof. ProtoJSON allows one. In a row the last wins, and as an earlier one is written by then,
  * it is noted in `displaced` and the record is written once more without it.
  */
+
+import { Result } from "../findings.js";
 import { output } from "../memory.js";
 import { layoutOf, type MessagePlan, type Slot } from "../plan/plan.js";
-import { failInvalid } from "./faults.js";
 import { writeValue } from "./field.js";
+import { winnerOf } from "./field-rules.js";
 import { skipValue } from "./json-syntax.js";
 import { frames } from "./message.js";
 
@@ -57,8 +59,9 @@ export function writeOneofMember(
   const member = oneofs + Member.Size * slot.oneof;
   const rival = data[member + Member.Slot] - 1;
   if (rival >= 0) {
-    if (!rules.takesRows) return failRival(plan, slot, rival, pos);
-    if (plan.projected && rival > slot.index) {
+    const winner = winnerOf(plan, layoutOf(plan).slots[rival], slot, pos);
+    if (winner === undefined) return Result.Failed;
+    if (winner !== slot) {
       // Noted too, since the member that beats it may be left out of the second pass in turn.
       displaced.positions.push(pos);
       return end;
@@ -68,12 +71,4 @@ export function writeOneofMember(
   data[member + Member.Slot] = slot.index + 1;
   data[member + Member.Position] = pos;
   return end;
-}
-
-export function failRival(plan: MessagePlan, { name, field }: Slot, rival: number, pos: number): number {
-  const other = layoutOf(plan).slots[rival].name;
-  return failInvalid(
-    `Only one of ${other} and ${name} may be set: both are in the oneof ${field.oneof?.name}.`,
-    pos,
-  );
 }

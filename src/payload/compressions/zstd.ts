@@ -11,8 +11,23 @@ const SKIPPABLE_MAGIC = 0x184d2a50;
 
 const BUFFER_BYTES = 128 * KiB;
 
-/** A decoder whose memory has grown past this is not kept. */
+/**
+ * A decoder's memory never grows, since growing would detach its buffer (see common/shared-memory.ts). So decoders come
+ * in two sizes: for windows of up to 8 MiB, which zstd's usual levels keep to, and for the largest that it reads.
+ */
+const MEMORY_BYTES = { small: 17 * MiB, large: 144 * MiB };
+
+type Size = keyof typeof MEMORY_BYTES;
+
+const PAGE_BYTES = 64 * KiB;
+
+/** A decoder that may have touched more memory than this is not kept. */
 const KEPT_BYTES = 32 * MiB;
+
+const MAX_FRAME_HEADER_BYTES = 18;
+
+/** `ZSTD_error_memory_allocation`, which comes as soon as a frame's header has been read. */
+const NO_ROOM_FOR_WINDOW = -64;
 
 /** By `ZSTD_ErrorCode`. */
 const REASONS = new Map([
@@ -41,7 +56,7 @@ const enum Cursor {
 let decoderModule: WebAssembly.Module | undefined;
 
 /** For the next use. Making a decoder costs far more than a small record does, good or bad. */
-let idle: Decoder | undefined;
+const idle: Partial<Record<Size, Decoder>> = {};
 
 /** Each has its own instance, so an abandoned stream leaves nothing that must be freed. */
 class Decoder {
@@ -49,14 +64,24 @@ class Decoder {
   /** Stays set if the library traps, after which its memory cannot be trusted. */
   private isInLibrary = false;
   private writtenBytes = 0;
+  /** The start of the frame at hand, for a larger decoder to begin with. */
+  private frameStart = NO_BYTES;
   private context: number;
   private readonly library: Library;
   private readonly input: number;
   private readonly output: number;
 
-  constructor() {
+  static of(size: Size): Decoder {
+    const decoder = idle[size] ?? new Decoder(size);
+    idle[size] = undefined;
+    return decoder;
+  }
+
+  private constructor(private readonly size: Size) {
     decoderModule ??= new WebAssembly.Module(readAsset("zstdDecoder"));
-    const imports = { env: { emscripten_notify_memory_growth: () => undefined } };
+    const pages = MEMORY_BYTES[size] / PAGE_BYTES;
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const imports = { env: { memory, emscripten_notify_memory_growth: () => undefined } };
     this.library = new WebAssembly.Instance(decoderModule, imports).exports as Library;
     this.context = this.library.ZSTD_createDCtx();
     [this.input, this.output] = [this.createCursor(), this.createCursor()];
@@ -64,47 +89,61 @@ class Decoder {
 
   /** The window that a frame declares costs memory only as it is filled. */
   get heldBytes(): number {
-    return Math.min(this.library.memory.buffer.byteLength, this.writtenBytes);
+    return Math.min(MEMORY_BYTES[this.size], this.writtenBytes);
   }
 
-  get isReusable(): boolean {
-    return !this.isInLibrary && this.library.memory.buffer.byteLength <= KEPT_BYTES;
-  }
-
-  /** Forgets any frame that was left unfinished. */
-  reset(): void {
+  /** Keeps the decoder for the next use, without any frame that was left unfinished. */
+  release(): void {
+    if (this.isInLibrary || this.heldBytes > KEPT_BYTES) return;
     if (!this.isBetweenFrames) {
       this.library.ZSTD_freeDCtx(this.context);
       this.context = this.library.ZSTD_createDCtx();
     }
     this.isBetweenFrames = false;
     this.writtenBytes = 0;
+    this.frameStart = NO_BYTES;
+    idle[this.size] = this;
   }
 
-  *push(chunk: Buffer): Generator<Buffer> {
+  /** If it meets a frame whose window it has no room for, it returns the data from that frame's start on. */
+  *push(chunk: Buffer): Generator<Buffer, Buffer | undefined> {
+    const cursor = this.wordsOf(this.input);
     for (let start = 0; start < chunk.length; start += BUFFER_BYTES) {
       const piece = chunk.subarray(start, start + BUFFER_BYTES);
       this.bufferOf(this.input).set(piece);
-      this.wordsOf(this.input).set([piece.length, 0], Cursor.Size);
+      cursor.set([piece.length, 0], Cursor.Size);
       for (let hasMore = true; hasMore; ) {
-        const length = this.step();
+        const from = start + cursor[Cursor.Position];
+        const result = this.step();
+        if (result === NO_ROOM_FOR_WINDOW && this.size === "small")
+          return Buffer.concat([this.frameStart, chunk.subarray(from)]);
+        if (result < 0) throw new Error(REASONS.get(-result) ?? "the data is corrupt");
+        this.noteRead(chunk, from, start + cursor[Cursor.Position]);
+        const length = this.wordsOf(this.output)[Cursor.Position];
         this.writtenBytes += length;
         if (length > 0) yield this.bufferOf(this.output).subarray(0, length);
-        const isRead = this.wordsOf(this.input)[Cursor.Position] === piece.length;
-        hasMore = !isRead || (length === BUFFER_BYTES && !this.isBetweenFrames);
+        hasMore =
+          cursor[Cursor.Position] < piece.length || (length === BUFFER_BYTES && !this.isBetweenFrames);
       }
     }
+    return undefined;
   }
 
-  /** Returns how many bytes it has put out. */
+  /** Returns the library's result, which is 0 at a frame's end and negative for an error. */
   private step(): number {
     this.wordsOf(this.output).set([BUFFER_BYTES, 0], Cursor.Size);
     this.isInLibrary = true;
     const result = this.library.ZSTD_decompressStream(this.context, this.output, this.input);
     this.isInLibrary = false;
     this.isBetweenFrames = result === 0;
-    if (result < 0) throw new Error(REASONS.get(-result) ?? "the data is corrupt");
-    return this.wordsOf(this.output)[Cursor.Position];
+    return result;
+  }
+
+  private noteRead(chunk: Buffer, from: number, to: number): void {
+    const lacking = MAX_FRAME_HEADER_BYTES - this.frameStart.length;
+    if (this.isBetweenFrames) this.frameStart = NO_BYTES;
+    else if (lacking > 0)
+      this.frameStart = Buffer.concat([this.frameStart, chunk.subarray(from, Math.min(to, from + lacking))]);
   }
 
   private createCursor(): number {
@@ -113,7 +152,6 @@ class Decoder {
     return cursor;
   }
 
-  /** Views are made at each use, since growing the memory detaches them. */
   private wordsOf(cursor: number): Uint32Array {
     return new Uint32Array(this.library.memory.buffer, cursor, Cursor.Words);
   }
@@ -124,20 +162,21 @@ class Decoder {
 }
 
 function createDecompressor(): Decompressor {
-  const decoder = idle ?? new Decoder();
-  idle = undefined;
+  let decoder = Decoder.of("small");
   return {
-    push: (chunk) => decoder.push(chunk),
+    *push(chunk) {
+      const rest = yield* decoder.push(chunk);
+      if (rest === undefined) return;
+      decoder.release();
+      decoder = Decoder.of("large");
+      yield* decoder.push(rest);
+    },
     end() {
       if (!decoder.isBetweenFrames) throw new Error("it is cut short");
       return [];
     },
     heldBytes: () => decoder.heldBytes,
-    close() {
-      if (!decoder.isReusable) return;
-      decoder.reset();
-      idle = decoder;
-    },
+    close: () => decoder.release(),
   };
 }
 

@@ -39,12 +39,18 @@ export function referenceIn(
   const { schema, descriptors, roots, subject, message, options } = parameters;
   if (schema !== undefined) return references.get(parameters) ?? remember(parameters, referenceTo(schema));
   if (descriptors.length > 0) return { kind: "inline", parts: descriptors, roots };
-  const hasIds =
-    options.header === "confluent" || options.framing === "confluent" || options.confluentHeader !== "";
+  const hasIds = options.header === "confluent" || options.confluentHeader !== "";
   const mayHaveIds = options.header === "apicurio" && hasRegistry && (message === undefined || !hasFolder);
   if (subject !== undefined || mayHaveIds || (hasIds && (hasRegistry || message === undefined)))
     return { kind: "registry", subject };
   return message === undefined ? undefined : { kind: "message", message, roots };
+}
+
+/** Inspecting reads a schema only to annotate, and only if the request gives one or a registry has the records' own. */
+export function inspectsWithSchema(parameters: Parameters, hasRegistry: boolean): boolean {
+  const reference = referenceIn(parameters, { hasRegistry, hasFolder: false });
+  const isGiven = (parameters.message ?? parameters.subject) !== undefined || reference?.kind !== "registry";
+  return parameters.options.annotate && reference !== undefined && (isGiven || hasRegistry);
 }
 
 /** What the text of the parameter `schema` refers to. */

@@ -58,6 +58,8 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
       hint: "Leave encoding out for base64, or use encoding=hex.",
     });
   }
+  if (explicit.framing === "confluent" && !["none", "confluent"].includes(explicit.header ?? "none"))
+    throw new ProtoshiftError("INVALID_OPTION", `framing=confluent contradicts header=${explicit.header}.`);
   if (explicit.typeColumn && explicit.typeColumn === explicit.schemaColumn)
     throw new ProtoshiftError("INVALID_OPTION", "type.column and schema.column have the same name.");
   if (explicit.unknownFields === "keep" && explicit.rejectUnknown)
@@ -69,6 +71,8 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
     ...DEFAULTS,
     ...DIALECTS[explicit.dialect ?? "protojson"].defaults,
     ...explicit,
+    ...(explicit.framing === "confluent" && { framing: "none", header: "confluent" }),
+    headerIsFraming: explicit.framing === "confluent",
     dropsOnEncode,
     hasEncoding: explicit.encoding !== undefined,
   } as Options;

@@ -152,11 +152,3 @@ function subjectIn(named: Map<ParameterName, string>, hasSchema: boolean): Subje
     `schema.registry.version takes latest or a number from 1, not ${quote(given)}.`,
   );
 }
-
-/** Inspecting reads a schema only to annotate. */
-export function annotatesWithSchema({ options, message, schema, descriptors, subject }: Parameters): boolean {
-  return (
-    options.annotate &&
-    ((message ?? schema ?? subject) !== undefined || descriptors.length > 0 || options.header === "confluent")
-  );
-}

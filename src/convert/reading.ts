@@ -100,7 +100,7 @@ export function openRecord(
   if (header) noteHeader(into.summary, header);
   if (message === null && options.recordType !== "") return SKIPPED;
   if (!Buffer.isBuffer(message)) {
-    if (message === null || options.framing !== "confluent") return { message, plan: undefined };
+    if (message === null || !options.headerIsFraming) return { message, plan: undefined };
     // There the header is the framing, and no mode forgives broken framing.
     throw new ProtoshiftError(message.code, message.detail, { offset: message.offset });
   }

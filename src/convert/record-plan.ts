@@ -26,10 +26,7 @@ export function planOfRecord(
     return choosePlan(conversion, record, summary);
   } catch (error) {
     // With framing=confluent the indexes are part of the framing, which no mode forgives.
-    const codes = [
-      "SCHEMA_NOT_FOUND",
-      conversion.converter.options.framing !== "confluent" && "MESSAGE_NOT_FOUND",
-    ];
+    const codes = ["SCHEMA_NOT_FOUND", !conversion.converter.options.headerIsFraming && "MESSAGE_NOT_FOUND"];
     if (!(error instanceof ProtoshiftError && codes.includes(error.code))) throw error;
     return { code: error.code, detail: error.message, hint: error.hint };
   }

@@ -32,7 +32,7 @@ export const ENCODINGS = {
 
 export const COMPRESSIONS = { none: undefined, gzip: GZIP, zlib: ZLIB, zstd: ZSTD, snappy: SNAPPY };
 
-/** `confluent` is one record with that header. */
+/** `confluent` is one record with that header. Parsing turns it into `header=confluent`. */
 export const FRAMINGS = {
   none: NONE,
   delimited: DELIMITED,

@@ -68,4 +68,6 @@ export const PAYLOAD_OPTIONS = {
 export type PayloadOptions = ValuesOf<typeof PAYLOAD_OPTIONS> & {
   /** Whether `encoding` was given. If not, lines are in base64. */
   readonly hasEncoding?: boolean;
+  /** Whether the header was asked for as `framing=confluent`. Its faults are then the framing's, which no mode forgives. */
+  readonly headerIsFraming?: boolean;
 };

@@ -10,7 +10,7 @@ import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "./formats.js";
 import type { Framing, PayloadNotes } from "./framings/framing.js";
 import { LINES } from "./framings/lines.js";
 import type { Splitter } from "./framings/splitter.js";
-import { CONFLUENT, detachedHeader } from "./headers/confluent.js";
+import { detachedHeader } from "./headers/confluent.js";
 import type { HeaderFormat } from "./headers/header.js";
 import type { Layers, PayloadOptions } from "./options.js";
 import { type Stage, stageOf } from "./stage.js";
@@ -48,7 +48,7 @@ export class LayerStack {
     const hasLines = framing === LINES;
     this.framing = withSeparator(framing, layers);
     const packsRecords = layers.compressionScope === "record" && framing.hasMany && compression !== undefined;
-    const attached = layers.framing === "confluent" ? CONFLUENT : HEADERS[layers.header];
+    const attached = HEADERS[layers.header];
     this.header = layers.confluentHeader
       ? { ...detachedHeader(layers.confluentHeader), write: attached?.write }
       : attached;
@@ -151,9 +151,6 @@ function wrappedSize(bytes: number, { encoding, compression }: Wrapping): number
 }
 
 function checkCombination({ encoding, compression, framing, header }: Layers): void {
-  if (framing === "confluent" && header !== "none" && header !== "confluent") {
-    throw new ProtoshiftError("INVALID_OPTION", `framing=confluent contradicts header=${header}.`);
-  }
   if (framing === "lines" && encoding === "latin1")
     throw new ProtoshiftError(
       "INVALID_OPTION",

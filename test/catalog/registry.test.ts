@@ -219,3 +219,29 @@ test("during an outage, a record that seems to be of another type fails the requ
   const refused = await service.post("/decode", query, record(2, TOTAL, "0202"));
   expect([refused.status, refused.json.code]).toEqual([503, "REGISTRY_UNAVAILABLE"]);
 });
+
+test.each([
+  [{ header: "confluent" }, record(2, TOTAL)],
+  [{ framing: "confluent" }, record(2, TOTAL)],
+  [{ header: "apicurio" }, record(2, TOTAL)],
+  [{ "confluent.header": "000000000200" }, TOTAL],
+])(
+  "inspect with %j names the fields if there is a registry, and else shows their numbers",
+  async (layers, payload) => {
+    const { registry, service } = await start();
+    const options = { ...layers, annotate: "true" };
+    const flags = Object.entries(options).map(([key, value]) => `--${key}=${value}`);
+    const replies = [
+      (await service.post("/inspect", options, payload)).text,
+      (
+        await runCommand(["inspect", ...flags], payload, undefined, {
+          PROTOSHIFT_CONFLUENT_URL: registry.url,
+        })
+      ).text,
+      (await (await startService()).post("/inspect", options, payload)).text,
+    ];
+    expect(
+      replies.map((reply) => JSON.parse(reply).fields[0]).map(({ number, name }) => name ?? number),
+    ).toEqual(["total", "total", 1]);
+  },
+);

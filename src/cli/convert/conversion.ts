@@ -1,5 +1,6 @@
 import { extname } from "node:path";
 import { isatty } from "node:tty";
+import { inspectsWithSchema } from "../../catalog/reference.js";
 import { isFile } from "../../catalog/sources/paths.js";
 import { indentJson } from "../../common/indent-json.js";
 import { looseName } from "../../common/suggest.js";
@@ -11,7 +12,7 @@ import {
   suggestCandidates,
   warnOfBetterMessages,
 } from "../../convert/identify.js";
-import { annotatesWithSchema, type Parameters, parseParameters } from "../../convert/parameters.js";
+import { type Parameters, parseParameters } from "../../convert/parameters.js";
 import { THIS_THREAD } from "../../convert/runner.js";
 import { convertStream } from "../../convert/stream.js";
 import { ROW_FORMATS } from "../../payload/rows.js";
@@ -53,7 +54,7 @@ async function checkedConverter(direction: Direction, given: Arguments): Promise
   const parameters = parametersOf(direction, given);
   try {
     const converter =
-      direction.name === "inspect" && !annotatesWithSchema(parameters)
+      direction.name === "inspect" && !inspectsWithSchema(parameters, given.registry !== undefined)
         ? new MessageConverter(parameters, given.limits)
         : await converterAt(given, parameters);
     direction.check(converter);

@@ -96,8 +96,7 @@ const OPEN_MESSAGE_BYTES = 200;
 
 /** The name of the Kafka header that may have a cell's schema, if the cells are Confluent's. */
 export function kafkaHeaderOf({ converter: { options } }: Conversion): string | undefined {
-  const isConfluent = options.header === "confluent" || options.framing === "confluent";
-  return isConfluent ? schemaHeaderName(options.dataColumn) : undefined;
+  return options.header === "confluent" ? schemaHeaderName(options.dataColumn) : undefined;
 }
 
 /** Whether `record.type` leaves out a record, since none of its cells is of that type. It is then counted. */

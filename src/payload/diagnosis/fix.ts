@@ -8,16 +8,14 @@ import { TEXT_FORMAT } from "../text-format/text-format.js";
 /** The options that must change. Empty if the given ones ask for these layers already. */
 export function fixFor(layers: Layers, given: PayloadOptions): Fix {
   const wanted = { ...layers };
-  // These say the same in other words.
+  // Lines are in base64 unless an encoding is given.
   if (!given.hasEncoding && layers.framing === "lines" && layers.encoding === "base64")
     wanted.encoding = given.encoding;
-  if (given.framing === "confluent" && layers.framing === "none" && layers.header === "confluent")
-    Object.assign(wanted, { framing: given.framing, header: given.header });
-  return Object.fromEntries(
-    namesOf(LAYER_OPTIONS).flatMap((key) =>
-      wanted[key] === given[key] ? [] : [[LAYER_OPTIONS[key].key, wanted[key]]],
-    ),
-  );
+  const changed = namesOf(LAYER_OPTIONS).filter((key) => wanted[key] !== given[key]);
+  // framing=confluent sets both the framing and the header, so a fix for either must give both.
+  if (given.headerIsFraming && (changed.includes("framing") || changed.includes("header")))
+    changed.push("framing", "header");
+  return Object.fromEntries(changed.map((key) => [LAYER_OPTIONS[key].key, wanted[key]]));
 }
 
 /** Other ways to ask for the same. */

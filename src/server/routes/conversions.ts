@@ -1,6 +1,7 @@
 /** /decode, /encode and /inspect. Their handlers read the body themselves, since the parameters say how much it may be. */
 
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from "fastify";
+import { inspectsWithSchema } from "../../catalog/reference.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { byteLimitOf, KiB } from "../../common/limits.js";
 import { inPieces } from "../../common/turns.js";
@@ -9,7 +10,6 @@ import { MessageConverter } from "../../convert/converter.js";
 import { DECODE, ENCODE } from "../../convert/directions.js";
 import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
 import { INSPECT } from "../../convert/inspect.js";
-import { annotatesWithSchema } from "../../convert/parameters.js";
 import { convertStream } from "../../convert/stream.js";
 import { convertNull, convertWhole } from "../../convert/whole.js";
 import { ROW_FORMATS } from "../../payload/rows.js";
@@ -70,7 +70,7 @@ async function convert(
     given = reading instanceof Promise ? await reading : reading;
     const { parameters, payload } = given;
     const finding =
-      direction === INSPECT && !annotatesWithSchema(parameters)
+      direction === INSPECT && !inspectsWithSchema(parameters, services.catalog.hasRegistry)
         ? new MessageConverter(parameters, limits)
         : converterOf(parameters, services.catalog, reply);
     const converter = finding instanceof Promise ? await finding : finding;

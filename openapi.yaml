@@ -590,6 +590,7 @@ paths:
               - glue
               - apicurio
               - k8s
+              - confluent-id
               - confluent-indexes
               - glue-index
           in: query
@@ -1306,6 +1307,7 @@ paths:
               - glue
               - apicurio
               - k8s
+              - confluent-id
               - confluent-indexes
               - glue-index
           in: query
@@ -1781,6 +1783,7 @@ paths:
               - glue
               - apicurio
               - k8s
+              - confluent-id
               - confluent-indexes
               - glue-index
           in: query
@@ -2304,6 +2307,7 @@ paths:
               - glue
               - apicurio
               - k8s
+              - confluent-id
               - confluent-indexes
               - glue-index
           in: query
@@ -2829,6 +2833,7 @@ paths:
               - glue
               - apicurio
               - k8s
+              - confluent-id
               - confluent-indexes
               - glue-index
           in: query

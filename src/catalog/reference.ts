@@ -39,7 +39,7 @@ export function referenceIn(
   const { schema, descriptors, roots, subject, message, options } = parameters;
   if (schema !== undefined) return references.get(parameters) ?? remember(parameters, referenceTo(schema));
   if (descriptors.length > 0) return { kind: "inline", parts: descriptors, roots };
-  const hasIds = options.header === "confluent" || options.confluentHeader !== "";
+  const hasIds = ["confluent", "confluent-id"].includes(options.header) || options.confluentHeader !== "";
   const mayHaveIds = options.header === "apicurio" && hasRegistry && (message === undefined || !hasFolder);
   if (subject !== undefined || mayHaveIds || (hasIds && (hasRegistry || message === undefined)))
     return { kind: "registry", subject };

@@ -3,7 +3,7 @@
  * record does: they add a finding and return `Result.Failed`. Each level then adds its own step to the path.
  */
 
-import { type ErrorCode, type ErrorFacts, ProtoshiftError } from "../common/errors.js";
+import { type ErrorCode, type ErrorFacts, type Fix, ProtoshiftError } from "../common/errors.js";
 import { describeLimit, type Limits } from "../common/limits.js";
 import type { BadRecord } from "../common/records.js";
 
@@ -21,6 +21,7 @@ export interface Fault {
   path: string;
   /** In the text format. */
   line?: number;
+  fix?: Fix;
   /** Worked out only for a fault that somebody will read. */
   hint: (() => string | undefined) | undefined;
 }
@@ -112,9 +113,10 @@ export function failMalformed(detail: string, offset: number): Result.Failed {
   return fail("MALFORMED_PROTOBUF", detail, offset);
 }
 
-export function failBadRecord({ code, detail, offset = 0, line, hint }: BadRecord): void {
+export function failBadRecord({ code, detail, offset = 0, line, hint, fix }: BadRecord): void {
   fail(code, detail, findings.origin + offset, () => hint);
   findings.faults[0].line = line;
+  findings.faults[0].fix = fix;
 }
 
 export function failTooDeep(limits: Limits, offset: number): Result.Failed {
@@ -156,5 +158,5 @@ export function factsOf(fault: Fault): ErrorFacts {
 /** The error that fails a request for this fault. */
 export function errorOf(fault: Fault): ProtoshiftError {
   const limit = fault.code === "LIMIT_EXCEEDED" ? "depth" : undefined;
-  return new ProtoshiftError(fault.code, fault.detail, { ...factsOf(fault), limit });
+  return new ProtoshiftError(fault.code, fault.detail, { ...factsOf(fault), fix: fault.fix, limit });
 }

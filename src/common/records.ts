@@ -1,5 +1,5 @@
 import { asBuffer, ByteBuffer } from "./byte-buffer.js";
-import type { ErrorCode } from "./errors.js";
+import type { ErrorCode, Fix } from "./errors.js";
 import { KiB } from "./limits.js";
 import { received, shared } from "./shared-memory.js";
 
@@ -10,6 +10,7 @@ export interface BadRecord {
   offset?: number;
   line?: number;
   hint?: string;
+  fix?: Fix;
 }
 
 /** A record's bytes, a null record, or a bad one. */

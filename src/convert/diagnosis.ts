@@ -31,7 +31,7 @@ export function adviseOnProtobuf(
   error: ProtoshiftError,
   sample: Sample,
 ): Advice | undefined {
-  if (!DIAGNOSED_CODES.includes(error.code)) return undefined;
+  if (!DIAGNOSED_CODES.includes(error.code) || error.facts.fix) return undefined;
   const mayBeRecords =
     /^\s*[[{]/.test(sample.bytes.toString("latin1", 0, 16)) || startOfText(sample.bytes) !== undefined;
   const advice = adviceOn(sample, converter, error.record);
@@ -48,7 +48,7 @@ export function adviceOn(sample: Sample, converter: MessageConverter, record = 0
   const isBare = stack.readingStages.length === 0 && !stack.hasRecordLayers && !stack.framing.hasMany;
   const judge = judgeOf(converter);
   try {
-    const layers = chooseLayers(readingsOf(sample, limits), (message, tried) =>
+    const layers = chooseLayers(readingsOf(sample, limits, options), (message, tried) =>
       // That the bare payload fails is known.
       isBare && message === sample.bytes && tried.encoding === "binary" ? undefined : judge(message, tried),
     );
@@ -57,7 +57,7 @@ export function adviceOn(sample: Sample, converter: MessageConverter, record = 0
       return Object.keys(fix).length > 0 ? { hint: hintFor(layers, fix), fix } : undefined;
     }
     const reads = (bytes: Buffer): boolean =>
-      chooseLayers(readingsOf({ bytes, isWhole: true }, limits), judge) !== undefined;
+      chooseLayers(readingsOf({ bytes, isWhole: true }, limits, options), judge) !== undefined;
     const hint = record === 0 && damageToProtobuf(sample, reads, limits);
     return hint ? { hint } : undefined;
   } catch (error) {

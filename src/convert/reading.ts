@@ -96,7 +96,7 @@ export function openRecord(
 ): OpenMessage | undefined {
   const { converter, fetched } = conversion;
   const { stack, options } = converter;
-  const { header, message } = readRecord(frame, stack, ownHeader);
+  const { header, message, withoutIndexes } = readRecord(frame, stack, ownHeader);
   if (header) noteHeader(into.summary, header);
   if (message === null && options.recordType !== "") return SKIPPED;
   if (!Buffer.isBuffer(message)) {
@@ -111,8 +111,12 @@ export function openRecord(
   }
   into.summary.unpackedBytes += message.length;
   if (converter.schema === undefined && fetched === undefined) return { message, plan: undefined };
-  const plan = header ? planOfRecord(conversion, { header, message }, into.summary) : converter.plan;
+  const plan = header
+    ? planOfRecord(conversion, { header, message, withoutIndexes }, into.summary)
+    : converter.plan;
   if (plan === undefined) return SKIPPED;
+  if ("code" in plan && plan.fix && options.headerIsFraming)
+    throw new ProtoshiftError(plan.code, plan.detail, { hint: plan.hint, fix: plan.fix });
   if ("code" in plan) return { message: plan, plan: undefined, header };
   if (header) noteMessage(into.summary, plan.desc.typeName);
   noteLacking(into.summary, plan.lackingColumns);

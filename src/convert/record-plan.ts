@@ -5,6 +5,7 @@ import { fitOf } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { ProtoshiftError, unlessRefused } from "../common/errors.js";
 import { type BadRecord, malformed } from "../common/records.js";
+import { fixFor, settingsIn } from "../payload/diagnosis/fix.js";
 import type { HeadedRecord } from "../payload/headers/header.js";
 import { rootFileOf } from "../schema/header-lookup.js";
 import type { Conversion } from "./conversion.js";
@@ -39,7 +40,10 @@ function choosePlan(
 ): MessagePlan | BadRecord | undefined {
   const { header } = record;
   if (fetched === undefined) {
-    if (isOfOtherType(record, converter, converter.schema as LoadedSchema)) return undefined;
+    const schema = converter.schema as LoadedSchema;
+    const lacking = lackingIndexes(record, converter, schema);
+    if (lacking) return lacking;
+    if (isOfOtherType(record, converter, schema)) return undefined;
     return converter.hasPlan ? converter.plan : planNamedBy(record, converter, summary);
   }
   const found = fetched.get(header.id ?? header.guid ?? "");
@@ -54,6 +58,8 @@ function choosePlan(
     );
   // A subject's own schema stands in for one that cannot be had.
   const written = writer ?? (reader.schema as LoadedSchema);
+  const lacking = lackingIndexes(record, reader, written);
+  if (lacking) return lacking;
   if (converter.options.recordType !== "") {
     // Only its own schema can say that a record is of another type.
     if (found instanceof ProtoshiftError) throw found;
@@ -72,6 +78,30 @@ function choosePlan(
   return {
     ...malformed(`The record's header says that it is a ${other}, not a ${reader.plan.desc.typeName}.`),
     hint: "Name no message and no subject to read each record as its own type.",
+  };
+}
+
+/**
+ * Some writers leave the indexes out, and the message's first field may then pass for them and be lost. So a record is bad
+ * if its indexes name no message and it also reads without them. Otherwise a named message overrides the indexes.
+ */
+function lackingIndexes(
+  { header, withoutIndexes }: HeadedRecord,
+  reader: MessageConverter,
+  writer: LoadedSchema,
+): BadRecord | undefined {
+  if (withoutIndexes === undefined || unlessRefused(() => reader.messagesOf(header, writer)))
+    return undefined;
+  const { schema = writer, options } = reader;
+  const desc = reader.hasPlan ? reader.plan.desc : rootFileOf(schema.linked).messages[0];
+  if (!unlessRefused(() => fitOf(schema.converterFor(PLAIN).planOf(desc), withoutIndexes.message)))
+    return undefined;
+  const fix = fixFor({ ...options, header: withoutIndexes.format }, options);
+  return {
+    code: reader.hasPlan ? "MALFORMED_PROTOBUF" : "MESSAGE_NOT_FOUND",
+    detail: `The indexes [${header.indexes}] name no message, and the record reads as ${desc.typeName} without them.`,
+    hint: `Its writer may leave the indexes out, as KafkaJS does. Set ${settingsIn(fix)}.`,
+    fix,
   };
 }
 

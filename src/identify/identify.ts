@@ -41,7 +41,7 @@ export function identify(
   options: PayloadOptions,
   limits: Limits,
 ): Candidate[] {
-  const readings = (unlessRefused(() => [...readingsOf(sample, limits)]) ?? []).flatMap(
+  const readings = (unlessRefused(() => [...readingsOf(sample, limits, options)]) ?? []).flatMap(
     ({ layers, messages, isUnlikely }) => {
       const records = layers.encoding === "text" ? [] : messages.slice(0, MAX_RECORDS).map(fieldsIn);
       return records.length === 0 || records.includes(null)

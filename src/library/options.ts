@@ -103,7 +103,7 @@ export interface ConverterOptions {
   /** The bytes after each record, with escapes such as `\n` and `\x1e`. */
   "separator"?: string;
   /** What stands before the message in each record. */
-  "header"?: "none" | "confluent" | "glue" | "apicurio" | "k8s" | "confluent-indexes" | "glue-index";
+  "header"?: "none" | "confluent" | "glue" | "apicurio" | "k8s" | "confluent-id" | "confluent-indexes" | "glue-index";
   /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */
   "data.column"?: string;
   /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */

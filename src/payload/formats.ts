@@ -16,7 +16,7 @@ import { NONE } from "./framings/none.js";
 import { SEPARATED } from "./framings/separated.js";
 import { TFRECORD } from "./framings/tfrecord.js";
 import { APICURIO } from "./headers/apicurio.js";
-import { CONFLUENT, CONFLUENT_INDEXES } from "./headers/confluent.js";
+import { CONFLUENT, CONFLUENT_ID, CONFLUENT_INDEXES } from "./headers/confluent.js";
 import { GLUE, GLUE_INDEX } from "./headers/glue.js";
 import { K8S } from "./headers/k8s.js";
 
@@ -54,6 +54,7 @@ export const HEADERS = {
   glue: GLUE,
   apicurio: APICURIO,
   k8s: K8S,
+  "confluent-id": CONFLUENT_ID,
   "confluent-indexes": CONFLUENT_INDEXES,
   "glue-index": GLUE_INDEX,
 };

@@ -2,11 +2,10 @@
 import type { Limits } from "../common/limits.js";
 import { type BadRecord, malformed } from "../common/records.js";
 import { decompressRecord } from "./compressions/compression.js";
-import type { RecordHeader } from "./headers/header.js";
+import type { HeadedRecord } from "./headers/header.js";
 import type { LayerStack, Wrapping } from "./stack.js";
 
-export interface OpenRecord {
-  header?: RecordHeader;
+export interface OpenRecord extends Partial<Omit<HeadedRecord, "message">> {
   message: Buffer | null | BadRecord;
 }
 

@@ -5,10 +5,11 @@ import {
   SchemaRegistryClient,
   SerdeType,
 } from "@confluentinc/schemaregistry";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { protoc, registryOf } from "../support/buf.js";
 import { hex } from "../support/files.js";
 import { startService } from "../support/service.js";
+import { concat, delimited, lengthPrefixed, varint } from "../support/wire.js";
 
 const set = protoc({
   "base.proto": 'syntax = "proto3"; package p; message Base {}',
@@ -75,4 +76,48 @@ test("indexes need one root file, and encode needs an id", async () => {
     code: "INVALID_OPTION",
     detail: expect.stringContaining("confluent.id"),
   });
+});
+
+describe("a record without indexes, as KafkaJS writes it", async () => {
+  const source = 'syntax = "proto3"; message M { string name = 1; int32 id = 2; fixed32 odd = 3; }';
+  const named = await service.converterOf(source, "M");
+  const unnamed = await service.converterOf(source, "");
+  const ID = hex("00 00000001");
+  const MESSAGE = concat(delimited(1, "2024"), varint(2, 7));
+  const VALUE = { name: "2024", id: 7 };
+
+  test.each([
+    [{ header: "confluent" }, concat(ID, MESSAGE), VALUE],
+    [{ framing: "confluent", mode: "PERMISSIVE" }, concat(ID, MESSAGE), VALUE],
+    [{ header: "confluent" }, concat(ID, MESSAGE, varint(9, 1)), VALUE],
+    [{ header: "confluent" }, concat(ID, hex("1d 01000000")), { odd: 1 }],
+    [{ header: "confluent-indexes" }, MESSAGE, VALUE],
+    [{ header: "confluent", framing: "delimited" }, lengthPrefixed(concat(ID, MESSAGE)), [VALUE]],
+    [
+      { header: "confluent", "data.column": "v" },
+      `{"v":"${concat(ID, MESSAGE).toString("base64")}"}`,
+      { v: VALUE },
+    ],
+  ])("with %j is refused, and the fix reads it", async (query, payload, value) => {
+    for (const converter of [named, unnamed]) {
+      const { status, json } = await converter.decode(payload, query);
+      expect([status >= 400, json.fix]).toEqual([true, expect.any(Object)]);
+      expect((await converter.decode(payload, { ...query, ...json.fix })).json).toEqual(value);
+    }
+  });
+
+  test("is a bad record to a lenient mode", async () => {
+    const query = { header: "confluent", framing: "delimited", mode: "PERMISSIVE" };
+    const records = lengthPrefixed(concat(ID, MESSAGE), concat(ID, hex("00"), MESSAGE));
+    expect((await named.decode(records, query)).json).toEqual([null, VALUE]);
+  });
+
+  test.each(["02 12", "08 00 00 00 00"])(
+    "a named message still overrides the indexes %s",
+    async (indexes) => {
+      expect((await named.decode(concat(ID, hex(indexes), MESSAGE), { header: "confluent" })).json).toEqual(
+        VALUE,
+      );
+    },
+  );
 });

@@ -50,7 +50,7 @@ function readCell(
   if (!Buffer.isBuffer(bytes) || bytes.length === 0 || (isWeak && !bytes.some((byte) => byte < 32)))
     return undefined;
   const judge = judgeOf(converter);
-  const readings = unlessRefused(() => [...readingsOf({ bytes, isWhole: true }, limits)]) ?? [];
+  const readings = unlessRefused(() => [...readingsOf({ bytes, isWhole: true }, limits, options)]) ?? [];
   const usable = readings.filter(
     ({ layers }) => !isText || (layers.encoding === "binary" && layers.framing !== "lines"),
   );

@@ -51,8 +51,16 @@ const TRIED_FRAMINGS: [Layers["framing"], separator: string, Framing][] = [
   ["delimited", "\\n", FRAMINGS.delimited.withSeparator?.(Buffer.from("\n")) as Framing],
 ];
 
-/** Simpler stacks come first. */
-export function* readingsOf(sample: Sample, limits: Limits): Generator<Reading> {
+/** Simpler stacks come first. `given` are the layers that the request asked for. */
+export function* readingsOf(sample: Sample, limits: Limits, given: Layers): Generator<Reading> {
+  for (const reading of allReadingsOf(sample, limits)) {
+    // Any five bytes that start with a zero pass for Confluent's id, so that alone is offered only to those who expect it.
+    if (reading.layers.header !== "confluent-id" || ["confluent", "confluent-id"].includes(given.header))
+      yield reading;
+  }
+}
+
+function* allReadingsOf(sample: Sample, limits: Limits): Generator<Reading> {
   yield* readingsOfBytes(sample, { layers: BARE, messages: [], isUnlikely: false }, limits);
   if (startOfText(sample.bytes) === undefined) return;
   const text = attempt(() => ({

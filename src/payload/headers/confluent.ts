@@ -21,22 +21,51 @@ const MAX_INDEXES = 100;
 /** Registries count from 1, or from 100,001. */
 const MAX_USUAL_ID = 2 ** 24;
 
-function read(record: Buffer): HeadedRecord | BadRecord {
+/** Four or more indexes start with a byte that could be a message's first tag as well. */
+const MAX_TELLING_INDEXES = 3;
+
+/** The start of a header, which names the schema. */
+function readId(record: Buffer): HeadedRecord | BadRecord {
   if (record[0] > Version.Guid)
     return malformed(`A Confluent header starts with 0 or 1, not ${record[0]}.`, 0);
   const hasGuid = record[0] === Version.Guid;
-  const indexesStart = 1 + (hasGuid ? GUID_BYTES : ID_BYTES);
-  if (record.length <= indexesStart)
-    return malformed("The record ends inside its Confluent header.", record.length);
-  const found = readIndexes(record, indexesStart);
-  if (found === undefined)
-    return malformed("The Confluent header's message indexes are not valid.", indexesStart);
+  const end = 1 + (hasGuid ? GUID_BYTES : ID_BYTES);
+  if (record.length < end) return cutShort(record);
   const id = hasGuid ? undefined : record.readUInt32BE(1);
   const guid = hasGuid
-    ? record.toString("hex", 1, indexesStart).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")
+    ? record.toString("hex", 1, end).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")
     : undefined;
+  return { header: { key: "", id, guid }, message: record.subarray(end) };
+}
+
+function read(record: Buffer): HeadedRecord | BadRecord {
+  const named = readId(record);
+  if ("code" in named) return named;
+  if (named.message.length === 0) return cutShort(record);
+  return (
+    withIndexes(named, "confluent-id") ??
+    malformed("The Confluent header's message indexes are not valid.", record.length - named.message.length)
+  );
+}
+
+function cutShort({ length }: Buffer): BadRecord {
+  return malformed("The record ends inside its Confluent header.", length);
+}
+
+/** Takes the indexes off the start of the message. `format` is the header that the record has if it has none. */
+function withIndexes(
+  { header: { id, guid }, message }: HeadedRecord,
+  format: "confluent-id" | "none",
+): HeadedRecord | undefined {
+  const found = readIndexes(message, 0);
+  if (found === undefined) return undefined;
   const { indexes, end } = found;
-  return { header: { key: `${id ?? guid} ${indexes}`, id, guid, indexes }, message: record.subarray(end) };
+  const withoutIndexes = indexes.length > MAX_TELLING_INDEXES ? { format, message } : undefined;
+  return { header: { key: `${indexes}`, id, guid, indexes }, message: message.subarray(end), withoutIndexes };
+}
+
+function isTelling({ id = 1, indexes = [] }: RecordHeader): boolean {
+  return id > 0 && id < MAX_USUAL_ID && indexes.length <= MAX_TELLING_INDEXES;
 }
 
 /** Their count and then each, as zigzag varints. A count of 0 stands for the first message. */
@@ -64,23 +93,26 @@ export const CONFLUENT: HeaderFormat = {
   name: "a message after Confluent's header",
   about: "Byte 0 and a four-byte schema id, or byte 1 and a GUID. Then the message's indexes in its file",
   read,
-  // A count of four or more indexes would be a message's first tag as well.
-  isTelling: ({ id = 1, indexes = [] }) => id > 0 && id < MAX_USUAL_ID && indexes.length < 4,
+  isTelling,
   write,
+};
+
+export const CONFLUENT_ID: HeaderFormat = {
+  name: "a message after Confluent's header without its indexes",
+  about: "Decode only. Confluent's header without the indexes, as KafkaJS writes it",
+  read: readId,
+  isTelling,
+  // A gRPC frame starts the same way.
+  lacksMagic: true,
 };
 
 export const CONFLUENT_INDEXES: HeaderFormat = {
   name: "a message after the indexes of Confluent's header",
   about: "Decode only. The indexes alone, which is what AWS Lambda leaves of Confluent's header",
-  read(record) {
-    const found = readIndexes(record, 0);
-    if (found === undefined) return malformed("The record does not start with message indexes.", 0);
-    return {
-      header: { key: `${found.indexes}`, indexes: found.indexes },
-      message: record.subarray(found.end),
-    };
-  },
-  isTelling: ({ indexes = [] }) => indexes.length < 4,
+  read: (message) =>
+    withIndexes({ header: { key: "" }, message }, "none") ??
+    malformed("The record does not start with message indexes.", 0),
+  isTelling,
   lacksMagic: true,
 };
 

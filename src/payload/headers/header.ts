@@ -4,7 +4,7 @@ import type { LayerFormat } from "../stage.js";
 
 /** What a record's header says of its message. */
 export interface RecordHeader {
-  /** Equal for headers that say the same. */
+  /** Equal for headers that mean the same message of a schema. */
   key: string;
   /** The schema's id or its GUID in a Confluent registry. */
   id?: number;
@@ -22,6 +22,8 @@ export interface RecordHeader {
 export interface HeadedRecord {
   header: RecordHeader;
   message: Buffer;
+  /** If the indexes may be the start of the message: the `header` that the record would have then, and its message. */
+  withoutIndexes?: { format: "confluent-id" | "none"; message: Buffer };
 }
 
 /** A way to put a header before each record. */
@@ -29,7 +31,7 @@ export interface HeaderFormat extends LayerFormat {
   read(record: Buffer, limits: Limits): HeadedRecord | BadRecord;
   /** Whether the header is unlikely to be other bytes that read as one by chance. */
   isTelling?(header: RecordHeader): boolean;
-  /** The header has no magic byte, so any other reading that fits as well is likelier. */
+  /** The header has no mark of its own, so any other reading that fits as well is likelier. */
   lacksMagic?: boolean;
   write?(header: Omit<RecordHeader, "key">): Buffer;
 }

@@ -598,27 +598,6 @@ paths:
           required: false
           description: What stands before the message in each record.
         - schema:
-            type: string
-            maxLength: 1024
-          in: query
-          name: data.column
-          required: false
-          description: The input is records (JSON, CSV or a table) with the message at this path, such as
-            `Records.kinesis.data`. All else in them is kept.
-        - schema:
-            type: string
-            enum:
-              - json
-              - ndjson
-              - arrow
-              - arrow-file
-              - parquet
-          in: query
-          name: rows
-          required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
-        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
@@ -659,6 +638,27 @@ paths:
           name: schema.registry.context
           required: false
           description: "The context of the schema registry that ids and subjects belong to: `.prod`."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: data.column
+          required: false
+          description: The input is records (JSON, CSV or a table) with the message at this path, such as
+            `Records.kinesis.data`. All else in them is kept.
+        - schema:
+            type: string
+            enum:
+              - json
+              - ndjson
+              - arrow
+              - arrow-file
+              - parquet
+          in: query
+          name: rows
+          required: false
+          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
+            decode goes by Accept or the ending of `-o`, and encode by the content."
         - schema:
             type: string
             maxLength: 255
@@ -1315,27 +1315,6 @@ paths:
           required: false
           description: What stands before the message in each record.
         - schema:
-            type: string
-            maxLength: 1024
-          in: query
-          name: data.column
-          required: false
-          description: The input is records (JSON, CSV or a table) with the message at this path, such as
-            `Records.kinesis.data`. All else in them is kept.
-        - schema:
-            type: string
-            enum:
-              - json
-              - ndjson
-              - arrow
-              - arrow-file
-              - parquet
-          in: query
-          name: rows
-          required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
-        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
@@ -1376,6 +1355,27 @@ paths:
           name: schema.registry.context
           required: false
           description: "The context of the schema registry that ids and subjects belong to: `.prod`."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: data.column
+          required: false
+          description: The input is records (JSON, CSV or a table) with the message at this path, such as
+            `Records.kinesis.data`. All else in them is kept.
+        - schema:
+            type: string
+            enum:
+              - json
+              - ndjson
+              - arrow
+              - arrow-file
+              - parquet
+          in: query
+          name: rows
+          required: false
+          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
+            decode goes by Accept or the ending of `-o`, and encode by the content."
         - schema:
             type: string
             maxLength: 255
@@ -2315,27 +2315,6 @@ paths:
           required: false
           description: What stands before the message in each record.
         - schema:
-            type: string
-            maxLength: 1024
-          in: query
-          name: data.column
-          required: false
-          description: The input is records (JSON, CSV or a table) with the message at this path, such as
-            `Records.kinesis.data`. All else in them is kept.
-        - schema:
-            type: string
-            enum:
-              - json
-              - ndjson
-              - arrow
-              - arrow-file
-              - parquet
-          in: query
-          name: rows
-          required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
-        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
@@ -2376,6 +2355,27 @@ paths:
           name: schema.registry.context
           required: false
           description: "The context of the schema registry that ids and subjects belong to: `.prod`."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: data.column
+          required: false
+          description: The input is records (JSON, CSV or a table) with the message at this path, such as
+            `Records.kinesis.data`. All else in them is kept.
+        - schema:
+            type: string
+            enum:
+              - json
+              - ndjson
+              - arrow
+              - arrow-file
+              - parquet
+          in: query
+          name: rows
+          required: false
+          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
+            decode goes by Accept or the ending of `-o`, and encode by the content."
         - schema:
             type: string
             maxLength: 255
@@ -2841,27 +2841,6 @@ paths:
           required: false
           description: What stands before the message in each record.
         - schema:
-            type: string
-            maxLength: 1024
-          in: query
-          name: data.column
-          required: false
-          description: The input is records (JSON, CSV or a table) with the message at this path, such as
-            `Records.kinesis.data`. All else in them is kept.
-        - schema:
-            type: string
-            enum:
-              - json
-              - ndjson
-              - arrow
-              - arrow-file
-              - parquet
-          in: query
-          name: rows
-          required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
-        - schema:
             type: integer
             minimum: 0
             maximum: 4294967295
@@ -2902,6 +2881,27 @@ paths:
           name: schema.registry.context
           required: false
           description: "The context of the schema registry that ids and subjects belong to: `.prod`."
+        - schema:
+            type: string
+            maxLength: 1024
+          in: query
+          name: data.column
+          required: false
+          description: The input is records (JSON, CSV or a table) with the message at this path, such as
+            `Records.kinesis.data`. All else in them is kept.
+        - schema:
+            type: string
+            enum:
+              - json
+              - ndjson
+              - arrow
+              - arrow-file
+              - parquet
+          in: query
+          name: rows
+          required: false
+          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
+            decode goes by Accept or the ending of `-o`, and encode by the content."
         - schema:
             type: string
             maxLength: 255

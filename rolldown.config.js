@@ -22,7 +22,7 @@ const node = {
       groups: [
         {
           name: "core",
-          test: /src[\\/](common(?!.package-root)|codec|describe|identify|payload|schema|convert)[\\/]/,
+          test: /src[\\/](common(?!.package-root)|advice|codec|convert|describe|options|payload|rows|schema|target)[\\/]/,
         },
       ],
     },

@@ -5,7 +5,7 @@ import { pino } from "pino";
 import { ALL_SETTINGS, readSettings, shownDefaultOf } from "../src/cli/serve/settings.js";
 import type { Option } from "../src/common/option.js";
 import { PACKAGE_ROOT } from "../src/common/package-root.js";
-import { ALL_OPTIONS } from "../src/convert/option-table.js";
+import { ALL_OPTIONS } from "../src/options/option-table.js";
 import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "../src/payload/formats.js";
 import { TEXT_FORMAT } from "../src/payload/text-format/text-format.js";
 import { buildApp } from "../src/server/app.js";

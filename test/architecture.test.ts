@@ -3,20 +3,23 @@ import { join, posix } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "./support/files.js";
 
-const CORE = ["convert", "schema", "payload", "describe", "identify", "codec"];
+const CORE = ["convert", "advice", "target", "options", "schema", "rows", "payload", "describe", "codec"];
 
 /** What each part of `src` may import, beside itself and `common`. */
 const LAYERS: Record<string, string[]> = {
   "index.ts": ["library"],
-  cli: ["server", "catalog", "pool", "convert", "schema", "payload"],
+  cli: ["server", "catalog", "pool", ...CORE],
   server: ["catalog", "pool", ...CORE],
-  library: ["catalog", "convert", "schema", "payload"],
-  catalog: ["convert", "schema"],
+  library: ["catalog", ...CORE],
+  catalog: ["target", "options", "schema"],
   pool: CORE,
   convert: CORE,
+  advice: CORE,
+  target: CORE,
+  options: ["schema", "rows", "payload", "codec"],
+  rows: ["payload", "codec"],
   schema: ["payload", "codec"],
   describe: ["codec"],
-  identify: ["schema", "payload"],
   payload: [],
   codec: [],
   common: [],
@@ -38,7 +41,7 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
     [...CORE, "catalog/", "common/fields", "common/wire-fields", "library/load-schema"],
   ],
   [/^crc-32\//, ["payload/"]],
-  [/^(csv-parse(\/sync)?|node:stream\/promises)$/, ["payload/csv"]],
+  [/^(csv-parse(\/sync)?|node:stream\/promises)$/, ["rows/csv"]],
   [/^node:https?$/, ["catalog/sources/confluent/"]],
   [/^node:stream$/, ["payload/compressions/"]],
   [/^fastest-levenshtein$/, ["common/suggest"]],
@@ -47,7 +50,7 @@ const PACKAGES: [name: RegExp, folders: string[]][] = [
     ["cli/", "catalog/", "server/resources/spool", "common/seekable", "schema/folder/", "pool/cores"],
   ],
   [/^node:v8$/, ["common/limits", "schema/origin"]],
-  [/^node:zlib$/, ["payload/", "schema/load/"]],
+  [/^node:zlib$/, ["payload/", "rows/tables/", "schema/load/"]],
   [/^node:(buffer|crypto|events|path|querystring|string_decoder|url|util|timers\/promises)$/, [""]],
 ];
 

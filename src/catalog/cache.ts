@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { HEAP_BYTES, type Limits } from "../common/limits.js";
-import type { LoadedSchema } from "../convert/loaded-schema.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 
 /** Schemas too heavy for the cache are kept beside it: the last one used, and more while they stay within these. */
 const OVERSIZED = { max: 4, maxSize: Math.floor(HEAP_BYTES / 4) };

@@ -1,5 +1,5 @@
 import { ProtoshiftError, quote } from "../common/errors.js";
-import type { Parameters, Subject } from "../convert/parameters.js";
+import type { Parameters, Subject } from "../options/parameters.js";
 import { isSchemaId } from "../schema/canonical.js";
 import type { Part } from "../schema/load/upload.js";
 import type { VersionReference } from "./stores/store.js";

@@ -1,5 +1,5 @@
 /** Scripts that complete the command's subcommands, flags and keywords. */
-import { ALL_OPTIONS } from "../convert/option-table.js";
+import { ALL_OPTIONS } from "../options/option-table.js";
 import { COMMANDS } from "./commands.js";
 
 const SUBCOMMANDS = [...COMMANDS, "serve", "help", "completion"].join(" ");

@@ -6,7 +6,7 @@ import { Records } from "../common/records.js";
 import type { Seekable } from "../common/seekable.js";
 import { allocateShared } from "../common/shared-memory.js";
 import type { Splitter } from "../payload/framings/splitter.js";
-import type { TableFormat } from "../payload/tables/table-format.js";
+import type { TableFormat } from "../rows/tables/table-format.js";
 import { Batch } from "./batch.js";
 import type { Conversion } from "./conversion.js";
 import type { Runner } from "./runner.js";

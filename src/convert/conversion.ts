@@ -4,16 +4,16 @@ import { type ByteLimit, limitExceeded } from "../common/limits.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
 import type { Seekable } from "../common/seekable.js";
 import type { Table } from "../common/table.js";
-import { type Carrier, carrierStarting } from "../payload/carriers.js";
-import type { Sample } from "../payload/diagnosis/sample.js";
 import type { Splitter } from "../payload/framings/splitter.js";
-import { ROW_FORMATS, type RowFormat, TELLING_BYTES, tableStarting } from "../payload/rows.js";
+import type { Sample } from "../payload/sample.js";
 import type { Stage } from "../payload/stage.js";
-import type { TableFormat } from "../payload/tables/table-format.js";
-import { TableInput, withLongStart } from "../payload/tables/table-input.js";
+import { type Carrier, carrierStarting } from "../rows/cells.js";
+import { ROW_FORMATS, type RowFormat, TELLING_BYTES, tableStarting } from "../rows/formats.js";
+import type { TableFormat } from "../rows/tables/table-format.js";
+import { TableInput, withLongStart } from "../rows/tables/table-input.js";
+import type { MessageConverter, RegistryId } from "../target/converter.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 import type { Batch } from "./batch.js";
-import type { MessageConverter, RegistryId } from "./converter.js";
-import type { LoadedSchema } from "./loaded-schema.js";
 import { ConversionSummary } from "./summary.js";
 
 /** What became of a payload, or of some of its records. Making it changes nothing else, so it can be kept or dropped. */

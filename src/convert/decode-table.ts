@@ -3,11 +3,11 @@
 import { type Counts, decodeInto, shapeOf, TableBuilder } from "../codec/index.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError } from "../common/errors.js";
-import { writeBatch, writeNullRows } from "../payload/tables/joining.js";
-import type { TableFormat } from "../payload/tables/table-format.js";
+import { writeBatch, writeNullRows } from "../rows/tables/joining.js";
+import type { TableFormat } from "../rows/tables/table-format.js";
+import type { MessageConverter } from "../target/converter.js";
 import type { Batch } from "./batch.js";
 import type { Conversion, Converted } from "./conversion.js";
-import type { MessageConverter } from "./converter.js";
 import { addRow } from "./labels.js";
 import { openRecords, planned } from "./reading.js";
 

@@ -4,7 +4,7 @@ import { decodeMessage, decodeRecords } from "../codec/index.js";
 import { checkDecodable } from "../codec/plan/recursion.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
-import { ROW_FORMATS } from "../payload/rows.js";
+import { ROW_FORMATS } from "../rows/formats.js";
 import type { Direction } from "./conversion.js";
 import { checkTable, decodeToTable } from "./decode-table.js";
 import { checkLabels, printRow } from "./labels.js";

@@ -1,5 +1,6 @@
 /** JSON to Protobuf. */
 
+import { adviseOnJson } from "../advice/payloads.js";
 import { Counts, countDropped, encodeMessage, encodeRecords, encodeRows } from "../codec/index.js";
 import { type ByteBuffer, viewOf } from "../common/byte-buffer.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
@@ -8,15 +9,14 @@ import { NoBytes, Records } from "../common/records.js";
 import type { Table } from "../common/table.js";
 import { toUtf8 } from "../common/utf8.js";
 import type { Framing } from "../payload/framings/framing.js";
-import { JsonSplitter } from "../payload/json-records.js";
 import { throughStages } from "../payload/stage.js";
 import { printTextFormat } from "../payload/text-format/text-format.js";
+import { JsonSplitter } from "../rows/json/splitter.js";
 import { indexesOf, rootFileOf } from "../schema/header-lookup.js";
+import type { MessageConverter } from "../target/converter.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 import { Batch } from "./batch.js";
 import type { Direction } from "./conversion.js";
-import type { MessageConverter } from "./converter.js";
-import { adviseOnJson } from "./diagnosis.js";
-import type { LoadedSchema } from "./loaded-schema.js";
 import { noteHeader } from "./summary.js";
 
 /** The messages of one call, before they are framed. */

@@ -1,5 +1,6 @@
 /** Protobuf to a description of its fields, as JSON. It needs no schema, but with `annotate` it uses one. */
 
+import { adviceOn } from "../advice/payloads.js";
 import { countMalformed, type Inspection, inspectMessage } from "../codec/index.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { countGrowth } from "../common/growth-guard.js";
@@ -7,7 +8,6 @@ import { KiB } from "../common/limits.js";
 import { annotate } from "../describe/annotate.js";
 import { locate, parsePath } from "../describe/locate.js";
 import type { Conversion, Direction } from "./conversion.js";
-import { adviceOn } from "./diagnosis.js";
 import { type OpenMessage, openPayload, openRecords, READING } from "./reading.js";
 import type { ConversionSummary } from "./summary.js";
 

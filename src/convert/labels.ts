@@ -4,7 +4,7 @@ import { JsonForm, layoutOf, type MessagePlan } from "../codec/plan/plan.js";
 import type { ByteBuffer } from "../common/byte-buffer.js";
 import { Char } from "../common/chars.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
-import type { MessageConverter } from "./converter.js";
+import type { MessageConverter } from "../target/converter.js";
 import { type OpenMessage, planned } from "./reading.js";
 
 /** Throws if the message's rows have no room for them. */

@@ -1,5 +1,6 @@
 /** What decoding and inspecting share: the way from a payload to its messages, each with its plan. */
 
+import { adviseOnProtobuf } from "../advice/payloads.js";
 import type { PlannedRecord } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { checkDecodable } from "../codec/plan/recursion.js";
@@ -10,11 +11,10 @@ import type { BadRecord, Records } from "../common/records.js";
 import type { HeaderFormat, RecordHeader } from "../payload/headers/header.js";
 import { readRecord } from "../payload/record-reader.js";
 import { type Stage, throughStages } from "../payload/stage.js";
-import { joining } from "../payload/tables/joining.js";
 import { parseTextFormat } from "../payload/text-format/text-format.js";
+import { joining } from "../rows/tables/joining.js";
+import type { MessageConverter } from "../target/converter.js";
 import type { Conversion, Converted, Direction } from "./conversion.js";
-import type { MessageConverter } from "./converter.js";
-import { adviseOnProtobuf } from "./diagnosis.js";
 import { planOfRecord } from "./record-plan.js";
 import { noteHeader, noteLacking, noteMessage } from "./summary.js";
 

@@ -1,17 +1,18 @@
 /** Chooses the plan for a record by its header, and by the schema that the header names. */
 
 import type { DescMessage } from "@bufbuild/protobuf";
+import { fixFor, settingsIn } from "../advice/layers/fix.js";
 import { fitOf } from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import { ProtoshiftError, unlessRefused } from "../common/errors.js";
 import { type BadRecord, malformed } from "../common/records.js";
-import { fixFor, settingsIn } from "../payload/diagnosis/fix.js";
+import { converterRequest } from "../options/parameters.js";
+import { parseOptions } from "../options/parse-options.js";
 import type { HeadedRecord } from "../payload/headers/header.js";
 import { rootFileOf } from "../schema/header-lookup.js";
+import type { MessageConverter } from "../target/converter.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 import type { Conversion } from "./conversion.js";
-import { converterRequest, type MessageConverter } from "./converter.js";
-import type { LoadedSchema } from "./loaded-schema.js";
-import { parseOptions } from "./options.js";
 import { type ConversionSummary, noteWarning } from "./summary.js";
 
 /** Whether a record fits a message must not depend on the caller's options. */

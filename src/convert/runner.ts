@@ -1,16 +1,16 @@
+import { type Candidate, identify } from "../advice/identify/identify.js";
+import type { Advice } from "../advice/payloads.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
 import type { ProtoshiftError } from "../common/errors.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
 import { type MemoryLease, UNCOUNTED } from "../common/memory-lease.js";
 import { type Seekable, seekableBytes } from "../common/seekable.js";
 import type { Chunks } from "../common/transcoder.js";
-import { type Candidate, identify } from "../identify/identify.js";
-import type { Sample } from "../payload/diagnosis/sample.js";
+import type { Options } from "../options/option-table.js";
+import type { Sample } from "../payload/sample.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 import { type Batch, convertBatch } from "./batch.js";
 import type { Conversion, Converted } from "./conversion.js";
-import type { Advice } from "./diagnosis.js";
-import type { LoadedSchema } from "./loaded-schema.js";
-import type { Options } from "./option-table.js";
 import { convertPayload } from "./whole.js";
 
 /** Runs each piece of a conversion's work on some thread. The result never depends on which. */

@@ -1,7 +1,7 @@
 /** From what the library's callers give to what the core takes. */
 import { asBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError } from "../common/errors.js";
-import type { Pair } from "../convert/options.js";
+import type { Pair } from "../options/parse-options.js";
 import type { Input, InputStream } from "./types.js";
 
 export function isInput(value: unknown): value is Input {

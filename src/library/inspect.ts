@@ -1,10 +1,11 @@
 import { type Limits, limitsWith } from "../common/limits.js";
 import { Conversion } from "../convert/conversion.js";
-import { converterRequest, MessageConverter } from "../convert/converter.js";
 import { INSPECT } from "../convert/inspect.js";
-import { parseOptions } from "../convert/options.js";
 import { THIS_THREAD } from "../convert/runner.js";
 import { convertWhole } from "../convert/whole.js";
+import { converterRequest } from "../options/parameters.js";
+import { parseOptions } from "../options/parse-options.js";
+import { MessageConverter } from "../target/converter.js";
 import { bytesOf, pairsOf } from "./inputs.js";
 import type { ConverterOptions } from "./options.js";
 import type { Input } from "./types.js";

@@ -104,12 +104,6 @@ export interface ConverterOptions {
   "separator"?: string;
   /** What stands before the message in each record. */
   "header"?: "none" | "confluent" | "glue" | "apicurio" | "k8s" | "confluent-id" | "confluent-indexes" | "glue-index";
-  /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */
-  "data.column"?: string;
-  /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */
-  "dataColumn"?: string;
-  /** How the rows are written: decode's result, encode's input. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content. */
-  "rows"?: "json" | "ndjson" | "arrow" | "arrow-file" | "parquet";
   /** Encode: the schema id to write in a Confluent header. */
   "confluent.id"?: number;
   /** Encode: the schema id to write in a Confluent header. */
@@ -130,6 +124,12 @@ export interface ConverterOptions {
   "schema.registry.context"?: string;
   /** The context of the schema registry that ids and subjects belong to: `.prod`. */
   "schemaRegistryContext"?: string;
+  /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */
+  "data.column"?: string;
+  /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */
+  "dataColumn"?: string;
+  /** How the rows are written: decode's result, encode's input. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content. */
+  "rows"?: "json" | "ndjson" | "arrow" | "arrow-file" | "parquet";
   /** Decode: add a first column of this name, with each record's full message name. */
   "type.column"?: string;
   /** Decode: add a first column of this name, with each record's full message name. */

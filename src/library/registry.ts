@@ -1,7 +1,7 @@
 import { checkAddress } from "../catalog/sources/confluent/address.js";
 import { ConfluentRegistry } from "../catalog/sources/confluent/registry.js";
 import { limitsWith } from "../common/limits.js";
-import { parseParameters } from "../convert/parameters.js";
+import { parseParameters } from "../options/parameters.js";
 import { createConverter } from "./converter.js";
 import { pairsOf } from "./inputs.js";
 import type { Registry, RegistryConverter, RegistryOptions } from "./types.js";

@@ -3,7 +3,7 @@ import { KiB, MiB } from "../common/limits.js";
 import type { MemoryLease } from "../common/memory-lease.js";
 import type { Chunks } from "../common/transcoder.js";
 import { Turns } from "../common/turns.js";
-import { SAMPLE_BYTES, type Sample } from "./diagnosis/sample.js";
+import { SAMPLE_BYTES, type Sample } from "./sample.js";
 import type { Stage } from "./stage.js";
 
 /** The most that goes into the first stage at once. */

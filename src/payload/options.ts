@@ -1,6 +1,5 @@
 import { keyword, namesOf, type Option, text, type ValuesOf } from "../common/option.js";
 import { COMPRESSIONS, ENCODINGS, FRAMINGS, HEADERS } from "./formats.js";
-import { ROW_FORMATS, type RowFormat } from "./rows.js";
 
 /** The options that each choose the format of one layer, from the outside in. */
 export const LAYER_OPTIONS = {
@@ -25,19 +24,6 @@ export type Layers = ValuesOf<typeof LAYER_OPTIONS>;
 /** The options that say what lies around a message. */
 export const PAYLOAD_OPTIONS = {
   ...LAYER_OPTIONS,
-  dataColumn: text(
-    "data.column",
-    1024,
-    "The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept.",
-  ),
-  rows: {
-    ...keyword(
-      "rows",
-      namesOf(ROW_FORMATS),
-      "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content.",
-    ),
-    default: undefined,
-  } as Option<RowFormat["name"] | undefined>,
   confluentId: {
     key: "confluent.id",
     schema: { type: "integer", minimum: 0, maximum: 2 ** 32 - 1 },

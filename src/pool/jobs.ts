@@ -1,6 +1,8 @@
 /** What the pool's threads can do. What passes to and from them is plain data, and large bytes in it are shared. */
 
 import { LRUCache } from "lru-cache";
+import type { Candidate } from "../advice/messages.js";
+import type { Advice } from "../advice/payloads.js";
 import { type JsonMember, membersOf } from "../codec/index.js";
 import { asBuffer, ByteBuffer } from "../common/byte-buffer.js";
 import { type BreakingChange, type PackedError, packError, unpackError } from "../common/errors.js";
@@ -10,24 +12,23 @@ import { allocateShared, received, shared } from "../common/shared-memory.js";
 import type { Table } from "../common/table.js";
 import { Batch, convertBatch } from "../convert/batch.js";
 import { Conversion, type Converted, type Direction } from "../convert/conversion.js";
-import { type ConverterRequest, MessageConverter, type RegistryId } from "../convert/converter.js";
-import { type Description, type DescriptionFormat, describeResult } from "../convert/describe.js";
-import type { Advice } from "../convert/diagnosis.js";
 import { DIRECTIONS } from "../convert/directions.js";
-import type { Candidate } from "../convert/identify.js";
+import { THIS_THREAD } from "../convert/runner.js";
+import { convertPayload } from "../convert/whole.js";
+import type { Options } from "../options/option-table.js";
+import type { ConverterRequest } from "../options/parameters.js";
+import type { Sample } from "../payload/sample.js";
+import { ROW_FORMATS, type RowFormat } from "../rows/formats.js";
+import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
+import { type Contents, contentsOf } from "../schema/contents.js";
+import { MessageConverter, type RegistryId } from "../target/converter.js";
+import { type Description, type DescriptionFormat, describeResult } from "../target/describe.js";
 import {
   type KeyedOrigin,
   LoadedSchema,
   loaderOnThisThread,
   type SchemaFacts,
-} from "../convert/loaded-schema.js";
-import type { Options } from "../convert/option-table.js";
-import { THIS_THREAD } from "../convert/runner.js";
-import { convertPayload } from "../convert/whole.js";
-import type { Sample } from "../payload/diagnosis/sample.js";
-import { ROW_FORMATS, type RowFormat } from "../payload/rows.js";
-import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
-import { type Contents, contentsOf } from "../schema/contents.js";
+} from "../target/loaded-schema.js";
 
 /** All that a thread needs to make a conversion's like. */
 export interface PackedConversion {

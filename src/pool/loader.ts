@@ -4,10 +4,10 @@ import { asBuffer } from "../common/byte-buffer.js";
 import type { BreakingChange } from "../common/errors.js";
 import { KiB } from "../common/limits.js";
 import { shared } from "../common/shared-memory.js";
-import { LoadedSchema, loaderOnThisThread, type SchemaLoader } from "../convert/loaded-schema.js";
 import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
 import { mayUnpack } from "../schema/load/upload.js";
 import type { SchemaOrigin } from "../schema/origin.js";
+import { LoadedSchema, loaderOnThisThread, type SchemaLoader } from "../target/loaded-schema.js";
 import type { Pool } from "./pool.js";
 
 /** So many bytes of a schema load in a few milliseconds, unless they unpack to more. */

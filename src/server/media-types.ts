@@ -1,4 +1,4 @@
-import { ROW_FORMATS } from "../payload/rows.js";
+import { ROW_FORMATS } from "../rows/formats.js";
 
 export const JSON_TYPE = ROW_FORMATS.json.mediaType;
 export const NDJSON_TYPE = ROW_FORMATS.ndjson.mediaType;

@@ -6,7 +6,7 @@
 import type { ServerResponse } from "node:http";
 import type { FastifyReply } from "fastify";
 import type { Conversion } from "../convert/conversion.js";
-import { ROW_FORMATS } from "../payload/rows.js";
+import { ROW_FORMATS } from "../rows/formats.js";
 import { PROTOBUF_TYPE, TEXT_TYPE } from "./media-types.js";
 import { Spool } from "./resources/spool.js";
 import { addSummaryHeaders } from "./summary-headers.js";

@@ -2,9 +2,9 @@ import { expect, test } from "vitest";
 import { Counts, decodeMessage } from "../../src/codec/index.js";
 import { output } from "../../src/codec/memory.js";
 import { DEFAULT_LIMITS } from "../../src/common/limits.js";
-import { LoadedSchema } from "../../src/convert/loaded-schema.js";
-import { parseParameters } from "../../src/convert/parameters.js";
+import { parseParameters } from "../../src/options/parameters.js";
 import { LinkedSchema } from "../../src/schema/schema.js";
+import { LoadedSchema } from "../../src/target/loaded-schema.js";
 import { varint } from "../support/wire.js";
 
 const { plan } = LoadedSchema.of(LinkedSchema.fromFiles([]), DEFAULT_LIMITS).converterFor(

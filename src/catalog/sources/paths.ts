@@ -4,9 +4,7 @@ import { readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { ProtoshiftError, quote, reasonOf } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
-import { unnamedMessage } from "../../convert/converter.js";
-import { LoadedSchema, loaderOnThisThread } from "../../convert/loaded-schema.js";
-import type { Parameters } from "../../convert/parameters.js";
+import type { Parameters } from "../../options/parameters.js";
 import { type Listing, listFolder } from "../../schema/folder/listing.js";
 import { FolderReader } from "../../schema/folder/reader.js";
 import { loadUpload } from "../../schema/load/load.js";
@@ -17,6 +15,8 @@ import { foldersAbove, normalizePath, tailsOf } from "../../schema/tree/paths.js
 import type { SourceFile } from "../../schema/tree/source-file.js";
 import { surveyTree } from "../../schema/tree/survey.js";
 import { SourceTree } from "../../schema/tree/tree.js";
+import { unnamedMessage } from "../../target/converter.js";
+import { LoadedSchema, loaderOnThisThread } from "../../target/loaded-schema.js";
 
 export async function schemaAt(
   paths: string[],

@@ -18,10 +18,10 @@ import {
 } from "../../common/limits.js";
 import { namesOf } from "../../common/option.js";
 import { looseName } from "../../common/suggest.js";
-import { ALL_OPTIONS } from "../../convert/option-table.js";
-import type { Pair } from "../../convert/options.js";
-import { parameterNamed } from "../../convert/parameters.js";
-import { ROW_FORMATS, type RowFormat } from "../../payload/rows.js";
+import { ALL_OPTIONS } from "../../options/option-table.js";
+import { parameterNamed } from "../../options/parameters.js";
+import type { Pair } from "../../options/parse-options.js";
+import { ROW_FORMATS, type RowFormat } from "../../rows/formats.js";
 
 export interface Arguments {
   schemaPaths: string[];

@@ -1,21 +1,21 @@
 import { extname } from "node:path";
 import { isatty } from "node:tty";
-import { inspectsWithSchema } from "../../catalog/reference.js";
-import { isFile } from "../../catalog/sources/paths.js";
-import { indentJson } from "../../common/indent-json.js";
-import { looseName } from "../../common/suggest.js";
-import { Conversion, type Direction } from "../../convert/conversion.js";
-import { MessageConverter } from "../../convert/converter.js";
 import {
   type Candidate,
   lacksMessage,
   suggestCandidates,
   warnOfBetterMessages,
-} from "../../convert/identify.js";
-import { type Parameters, parseParameters } from "../../convert/parameters.js";
+} from "../../advice/messages.js";
+import { inspectsWithSchema } from "../../catalog/reference.js";
+import { isFile } from "../../catalog/sources/paths.js";
+import { indentJson } from "../../common/indent-json.js";
+import { looseName } from "../../common/suggest.js";
+import { Conversion, type Direction } from "../../convert/conversion.js";
 import { THIS_THREAD } from "../../convert/runner.js";
 import { convertStream } from "../../convert/stream.js";
-import { ROW_FORMATS } from "../../payload/rows.js";
+import { type Parameters, parseParameters } from "../../options/parameters.js";
+import { ROW_FORMATS } from "../../rows/formats.js";
+import { MessageConverter } from "../../target/converter.js";
 import { type Arguments, usage } from "./arguments.js";
 import { convertFiles, filesAt } from "./files.js";
 import { type OpenInput, openInput } from "./input.js";

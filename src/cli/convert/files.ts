@@ -2,14 +2,14 @@
 
 import { readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { warnOfBetterMessages } from "../../advice/messages.js";
 import { isFolder } from "../../catalog/sources/paths.js";
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
 import { withHead } from "../../common/transcoder.js";
 import { Conversion } from "../../convert/conversion.js";
-import { warnOfBetterMessages } from "../../convert/identify.js";
 import { type Runner, THIS_THREAD } from "../../convert/runner.js";
 import { convertStream, streamThrough } from "../../convert/stream.js";
-import { ROW_FORMATS } from "../../payload/rows.js";
+import { ROW_FORMATS } from "../../rows/formats.js";
 import { usage } from "./arguments.js";
 import { type OpenInput, openInput } from "./input.js";
 import { placeInJson } from "./json-place.js";

@@ -1,6 +1,6 @@
 import type { Option } from "../../common/option.js";
-import { FORMATS } from "../../convert/describe.js";
-import { ALL_OPTIONS } from "../../convert/option-table.js";
+import { ALL_OPTIONS } from "../../options/option-table.js";
+import { FORMATS } from "../../target/describe.js";
 import { COMMANDS, type Command } from "../commands.js";
 
 function entryOf({ key, schema, about }: Option<unknown>): string {

@@ -1,7 +1,7 @@
 import { indentJson } from "../../common/indent-json.js";
-import { type Description, describeResult, splitFormat } from "../../convert/describe.js";
-import { parseParameters } from "../../convert/parameters.js";
+import { parseParameters } from "../../options/parameters.js";
 import { contentsOf } from "../../schema/contents.js";
+import { type Description, describeResult, splitFormat } from "../../target/describe.js";
 import { type Arguments, usage } from "./arguments.js";
 import { openOutput } from "./output.js";
 import { sayWarnings } from "./report.js";

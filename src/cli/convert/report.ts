@@ -2,8 +2,8 @@
 
 import type { ProtoshiftError } from "../../common/errors.js";
 import type { Conversion } from "../../convert/conversion.js";
-import { isOptionKey } from "../../convert/options.js";
-import { parameterNamed } from "../../convert/parameters.js";
+import { parameterNamed } from "../../options/parameters.js";
+import { isOptionKey } from "../../options/parse-options.js";
 import { flagOfLimit } from "./arguments.js";
 
 /** Errors name options as the service takes them: `framing=grpc` is `--framing grpc` here. */

@@ -1,6 +1,6 @@
 import { MiB } from "../../common/limits.js";
-import type { MessageConverter } from "../../convert/converter.js";
 import { type Runner, THIS_THREAD } from "../../convert/runner.js";
+import type { MessageConverter } from "../../target/converter.js";
 import type { OpenInput } from "./input.js";
 
 /** A smaller file is done before threads would have warmed up. */

@@ -1,12 +1,12 @@
+import type { Candidate } from "../../advice/messages.js";
 import { referenceIn } from "../../catalog/reference.js";
 import { baseOf, checkAddress, checkBuiltIn, noRegistry } from "../../catalog/sources/confluent/address.js";
 import { schemaAt, surveyAt } from "../../catalog/sources/paths.js";
-import type { MessageConverter } from "../../convert/converter.js";
-import type { Candidate } from "../../convert/identify.js";
-import type { LoadedSchema } from "../../convert/loaded-schema.js";
-import type { Parameters } from "../../convert/parameters.js";
 import { THIS_THREAD } from "../../convert/runner.js";
-import { sampleOfChunks } from "../../payload/diagnosis/sample.js";
+import type { Parameters } from "../../options/parameters.js";
+import { sampleOfChunks } from "../../payload/sample.js";
+import type { MessageConverter } from "../../target/converter.js";
+import type { LoadedSchema } from "../../target/loaded-schema.js";
 import { type Arguments, usage } from "./arguments.js";
 import { openInput } from "./input.js";
 import { sayWarnings } from "./report.js";

@@ -4,7 +4,7 @@ import { unlessRefused } from "../../common/errors.js";
 import { Records } from "../../common/records.js";
 import { type Allocate, columnOf, vectorOf } from "../../common/table.js";
 import { detached, take } from "../../common/vectors.js";
-import type { MessageConverter } from "../converter.js";
+import type { MessageConverter } from "../../target/converter.js";
 import type { ConversionSummary } from "../summary.js";
 import type { DataColumn, Values } from "./locate.js";
 

@@ -1,12 +1,14 @@
 /** From a table's column of payloads to a column of messages. */
+
+import { adviseOnCell } from "../../advice/columns.js";
 import { Counts, shapeOf, TableBuilder } from "../../codec/index.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { allocateCounted } from "../../common/growth-guard.js";
 import { bytesAt, columnOf, DUMMY_COLUMN, tableOfNulls, vectorOf } from "../../common/table.js";
 import { take } from "../../common/vectors.js";
-import { payloadInText } from "../../payload/carriers.js";
-import { headerInTable } from "../../payload/headers/kafka.js";
-import type { TableFormat } from "../../payload/tables/table-format.js";
+import { payloadInText } from "../../rows/cells.js";
+import { headerInTable } from "../../rows/kafka-headers.js";
+import type { TableFormat } from "../../rows/tables/table-format.js";
 import type { Conversion, Converted } from "../conversion.js";
 import { addRow } from "../labels.js";
 import { hasDoneEnough } from "../reading.js";
@@ -20,7 +22,6 @@ import {
   placed,
   skipsRecord,
 } from "./cells.js";
-import { adviseOnCell } from "./diagnosis.js";
 import { type DataColumn, locate, type Replacement, wrongType } from "./locate.js";
 
 /** Each row from `from` on, with the indexes of its values that are not null. */

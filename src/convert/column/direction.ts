@@ -1,11 +1,12 @@
 /** Decoding and encoding under `data.column`: the payload is records, and so is the result. */
+
+import { adviseOnRecords } from "../../advice/columns.js";
 import { ProtoshiftError, quote } from "../../common/errors.js";
-import { csvToJson } from "../../payload/csv.js";
-import { ROW_FORMATS } from "../../payload/rows.js";
+import { csvToJson } from "../../rows/csv.js";
+import { ROW_FORMATS } from "../../rows/formats.js";
 import type { Direction } from "../conversion.js";
 import { checkTable } from "../decode-table.js";
 import { stagesOfRows } from "../reading.js";
-import { adviseOnRecords } from "./diagnosis.js";
 import { convertJsonRecords } from "./json-records.js";
 import { convertTable } from "./tables.js";
 

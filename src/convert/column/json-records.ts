@@ -1,5 +1,6 @@
 /** Replaces the cells of JSON records, and copies all else byte for byte. */
 
+import { adviseOnCell } from "../../advice/columns.js";
 import { type CellPath, Counts, cellsOf, type JsonCell } from "../../codec/index.js";
 import { JsonForm } from "../../codec/plan/plan.js";
 import { ByteBuffer } from "../../common/byte-buffer.js";
@@ -14,8 +15,8 @@ import {
   rawBytesOf,
   stepsOf,
   withRawBytesEscaped,
-} from "../../payload/carriers.js";
-import { headerInJson } from "../../payload/headers/kafka.js";
+} from "../../rows/cells.js";
+import { headerInJson } from "../../rows/kafka-headers.js";
 import type { Batch } from "../batch.js";
 import type { Conversion, Converted } from "../conversion.js";
 import { encodePayload } from "../encode.js";
@@ -30,7 +31,6 @@ import {
   placed,
   skipsRecord,
 } from "./cells.js";
-import { adviseOnCell } from "./diagnosis.js";
 
 /** The JSON for each cell of a record. Undefined if the record is dropped, or a schema is wanted first. */
 type CellsConverter = (

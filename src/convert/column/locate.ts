@@ -2,7 +2,7 @@
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 import { type Column, columnOf, nameOfType, type Table, type Vector, vectorOf } from "../../common/table.js";
-import { stepsOf } from "../../payload/carriers.js";
+import { stepsOf } from "../../rows/cells.js";
 
 export interface Values {
   column: Column;

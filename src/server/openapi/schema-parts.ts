@@ -1,9 +1,9 @@
 /** The pieces that the routes' schemas are made of. */
 import type { ErrorCode } from "../../common/errors.js";
 import type { Option } from "../../common/option.js";
-import { ALL_OPTIONS } from "../../convert/option-table.js";
-import { PARAMETER_NAMES } from "../../convert/parameters.js";
 import { type JsonSchema, TEXT } from "../../describe/report-schema.js";
+import { ALL_OPTIONS } from "../../options/option-table.js";
+import { PARAMETER_NAMES } from "../../options/parameters.js";
 import { BYTES_TYPE, PROBLEM_TYPE, PROTOBUF_TYPE } from "../media-types.js";
 import { ERRORS } from "../statuses.js";
 

@@ -4,9 +4,9 @@ import { referenceIn } from "../../catalog/reference.js";
 import { checkAddress, UNUSED_REGISTRY } from "../../catalog/sources/confluent/address.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
-import { type MessageConverter, unnamedMessage } from "../../convert/converter.js";
-import type { LoadedSchema } from "../../convert/loaded-schema.js";
-import type { Parameters } from "../../convert/parameters.js";
+import type { Parameters } from "../../options/parameters.js";
+import { type MessageConverter, unnamedMessage } from "../../target/converter.js";
+import type { LoadedSchema } from "../../target/loaded-schema.js";
 import { VERSION_HEADERS } from "../summary-headers.js";
 
 /** The converter that a request's parameters ask for. At once if the schema is cached. */

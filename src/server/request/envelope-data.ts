@@ -1,6 +1,6 @@
 import { type ProtoshiftError, unlessRefused } from "../../common/errors.js";
 import { isWellFormed } from "../../common/wire-fields.js";
-import type { Options } from "../../convert/option-table.js";
+import type { Options } from "../../options/option-table.js";
 import { BASE64 } from "../../payload/encodings/base64.js";
 
 export function payloadInEnvelope(data: Buffer, { encoding, framing }: Options): Buffer {

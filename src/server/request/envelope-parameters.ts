@@ -1,6 +1,5 @@
-import { converterRequest } from "../../convert/converter.js";
-import type { Pair } from "../../convert/options.js";
-import { type Parameters, parseParameters } from "../../convert/parameters.js";
+import { converterRequest, type Parameters, parseParameters } from "../../options/parameters.js";
+import type { Pair } from "../../options/parse-options.js";
 import type { Part } from "../../schema/load/upload.js";
 import { ParameterCache } from "./parameter-cache.js";
 

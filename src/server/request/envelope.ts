@@ -7,8 +7,8 @@ import { type Limits, limitExceeded, MiB } from "../../common/limits.js";
 import type { MaybePromise } from "../../common/maybe-promise.js";
 import { suggest } from "../../common/suggest.js";
 import { toUtf8 } from "../../common/utf8.js";
-import { isOptionKey, type Pair } from "../../convert/options.js";
-import { holdsSchemaContent, parameterNamed } from "../../convert/parameters.js";
+import { holdsSchemaContent, parameterNamed } from "../../options/parameters.js";
+import { isOptionKey, type Pair } from "../../options/parse-options.js";
 import type { Part } from "../../schema/load/upload.js";
 
 export interface Envelope {

@@ -1,5 +1,5 @@
 import { MiB } from "../../common/limits.js";
-import type { Parameters } from "../../convert/parameters.js";
+import type { Parameters } from "../../options/parameters.js";
 
 const MAX_BYTES = 16 * MiB;
 

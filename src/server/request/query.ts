@@ -1,5 +1,5 @@
-import type { Pair } from "../../convert/options.js";
-import { namesTarget, type Parameters, parseParameters } from "../../convert/parameters.js";
+import { namesTarget, type Parameters, parseParameters } from "../../options/parameters.js";
+import type { Pair } from "../../options/parse-options.js";
 import { ParameterCache } from "./parameter-cache.js";
 
 function queryTextOf({ url }: { url: string }): string {

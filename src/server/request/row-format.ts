@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
 import Negotiator from "negotiator";
 import type { Direction } from "../../convert/conversion.js";
-import { ROW_FORMATS, type RowFormat } from "../../payload/rows.js";
+import { ROW_FORMATS, type RowFormat } from "../../rows/formats.js";
 
 const FORMATS = Object.values(ROW_FORMATS);
 

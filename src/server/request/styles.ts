@@ -7,13 +7,13 @@ import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
 import { toUtf8 } from "../../common/utf8.js";
 import type { Direction } from "../../convert/conversion.js";
-import type { Pair } from "../../convert/options.js";
 import {
   holdsSchemaContent,
   mayHoldSchema,
   type Parameters,
   parseParameters,
-} from "../../convert/parameters.js";
+} from "../../options/parameters.js";
+import type { Pair } from "../../options/parse-options.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { Spool } from "../resources/spool.js";

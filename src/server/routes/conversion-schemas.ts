@@ -1,7 +1,7 @@
 import type { FastifySchema } from "fastify";
-import { OPTIONS } from "../../convert/option-table.js";
+import { OPTIONS } from "../../options/option-table.js";
 import { LAYER_OPTIONS } from "../../payload/options.js";
-import { ROW_FORMATS } from "../../payload/rows.js";
+import { ROW_FORMATS } from "../../rows/formats.js";
 import { BYTES_TYPE, JSON_TYPE, NDJSON_TYPE } from "../media-types.js";
 import {
   arrayOf,

@@ -1,19 +1,19 @@
 /** /decode, /encode and /inspect. Their handlers read the body themselves, since the parameters say how much it may be. */
 
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from "fastify";
+import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../advice/messages.js";
 import { inspectsWithSchema } from "../../catalog/reference.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { byteLimitOf, KiB } from "../../common/limits.js";
 import { inPieces } from "../../common/turns.js";
 import { Conversion, type Direction } from "../../convert/conversion.js";
-import { MessageConverter } from "../../convert/converter.js";
 import { DECODE, ENCODE } from "../../convert/directions.js";
-import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../../convert/identify.js";
 import { INSPECT } from "../../convert/inspect.js";
 import { convertStream } from "../../convert/stream.js";
 import { convertNull, convertWhole } from "../../convert/whole.js";
-import { ROW_FORMATS } from "../../payload/rows.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
+import { ROW_FORMATS } from "../../rows/formats.js";
+import { MessageConverter } from "../../target/converter.js";
 import { OWN_VALIDATION } from "../openapi/schema-parts.js";
 import { leaveAnyBody } from "../plugins/any-body.js";
 import { READ } from "../plugins/auth.js";

@@ -1,9 +1,9 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
 import { Conversion } from "../../convert/conversion.js";
-import { FORMATS, splitFormat } from "../../convert/describe.js";
 import { DECODE } from "../../convert/directions.js";
-import { parseParameters } from "../../convert/parameters.js";
+import { parseParameters } from "../../options/parameters.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
+import { FORMATS, splitFormat } from "../../target/describe.js";
 import { JSON_TYPE, TEXT_TYPE } from "../media-types.js";
 import {
   CONVERTER_ERRORS,

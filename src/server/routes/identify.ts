@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
+import type { Candidate } from "../../advice/messages.js";
 import { byteLimitOf } from "../../common/limits.js";
 import { DECODE } from "../../convert/directions.js";
-import type { Candidate } from "../../convert/identify.js";
-import { sampleOfChunks } from "../../payload/diagnosis/sample.js";
+import { sampleOfChunks } from "../../payload/sample.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
 import { JSON_TYPE } from "../media-types.js";
 import {

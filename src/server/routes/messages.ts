@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
-import { parseParameters } from "../../convert/parameters.js";
+import { parseParameters } from "../../options/parameters.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
 import type { Contents } from "../../schema/contents.js";
 import { JSON_TYPE } from "../media-types.js";

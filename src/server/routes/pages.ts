@@ -5,7 +5,7 @@ import serveStatic from "@fastify/static";
 import type { FastifyInstance } from "fastify";
 import { namesOf } from "../../common/option.js";
 import { PACKAGE_ROOT } from "../../common/package-root.js";
-import { OPTIONS } from "../../convert/option-table.js";
+import { OPTIONS } from "../../options/option-table.js";
 import { FRAMINGS } from "../../payload/formats.js";
 import { openApiYaml } from "../openapi/document.js";
 

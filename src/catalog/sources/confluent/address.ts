@@ -1,6 +1,6 @@
 import { ProtoshiftError } from "../../../common/errors.js";
-import type { MessageConverter } from "../../../convert/converter.js";
-import type { Subject } from "../../../convert/parameters.js";
+import type { Subject } from "../../../options/parameters.js";
+import type { MessageConverter } from "../../../target/converter.js";
 
 /** How to reach a Confluent-compatible registry. The service and the command read each from `variableOfAccess`. */
 export const ACCESS_SETTINGS = {

@@ -4,15 +4,11 @@ import { LRUCache } from "lru-cache";
 import { ProtoshiftError, quote } from "../../../common/errors.js";
 import { type Limits, MiB } from "../../../common/limits.js";
 import { andThen, type MaybePromise } from "../../../common/maybe-promise.js";
-import {
-  type ConverterRequest,
-  converterRequest,
-  MessageConverter,
-  type RegistryId,
-} from "../../../convert/converter.js";
-import { type LoadedSchema, loaderOnThisThread } from "../../../convert/loaded-schema.js";
-import type { Subject } from "../../../convert/parameters.js";
+import type { ConverterRequest, Subject } from "../../../options/parameters.js";
+import { converterRequest } from "../../../options/parameters.js";
 import { rootFileOf } from "../../../schema/header-lookup.js";
+import { MessageConverter, type RegistryId } from "../../../target/converter.js";
+import { type LoadedSchema, loaderOnThisThread } from "../../../target/loaded-schema.js";
 import { SchemaCache } from "../../cache.js";
 import type { RegistryAccess } from "./address.js";
 import { RegistryClient } from "./client.js";

@@ -34,6 +34,11 @@ export function countGrowth(bytes: number): void {
   if (bytesLeft < 0) throw new RangeError("The work has outgrown its guard.");
 }
 
+/** Stops work that cannot be done under the guard at all, whatever its size. Outside `guarded` it does nothing. */
+export function leaveGuardedWork(): undefined {
+  countGrowth(bytesLeft + 1);
+}
+
 /** The bytes that may still be made, for a library that must be told beforehand. */
 export function growthLeft(): number {
   return bytesLeft;

@@ -8,6 +8,7 @@ import { breakingChanges, type Compatibility } from "../schema/compatibility/com
 import { mayUnpack } from "../schema/load/upload.js";
 import type { SchemaOrigin } from "../schema/origin.js";
 import { LoadedSchema, loaderOnThisThread, type SchemaLoader } from "../target/loaded-schema.js";
+import { isSmall } from "./linking.js";
 import type { Pool } from "./pool.js";
 
 /** So many bytes of a schema load in a few milliseconds, unless they unpack to more. */
@@ -29,7 +30,7 @@ export async function compareOn(
   next: LoadedSchema,
   compatibility: Compatibility,
 ): Promise<BreakingChange[]> {
-  return last.isLight && next.isLight
+  return isSmall(last) && isSmall(next)
     ? breakingChanges(last.linked, next.linked, compatibility)
     : pool.run("compare", { last: last.origin, next: next.origin, compatibility });
 }

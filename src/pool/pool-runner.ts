@@ -23,6 +23,7 @@ import type { Description, DescriptionFormat } from "../target/describe.js";
 import { LoadedSchema } from "../target/loaded-schema.js";
 import { usableCores } from "./cores.js";
 import { packConversion } from "./jobs.js";
+import { isUsableHere, noteUseOnPool } from "./linking.js";
 import { Pool } from "./pool.js";
 
 /** Who the work is for. */
@@ -165,12 +166,11 @@ export class PoolRunner implements Runner {
   ): Result | typeof OUTGROWN {
     const { direction, converter, fetched } = conversion;
     if (bytes > (direction.name === "encode" ? 2 * LIGHT_BYTES : LIGHT_BYTES)) return OUTGROWN;
-    if (converter.schema?.isReadyHere() === false) return OUTGROWN;
-    if (
-      fetched &&
-      [...fetched.values()].some((found) => found instanceof LoadedSchema && !found.isReadyHere())
-    )
+    for (const schema of fetched ? [converter.schema, ...fetched.values()] : [converter.schema]) {
+      if (!(schema instanceof LoadedSchema) || isUsableHere(schema)) continue;
+      noteUseOnPool(schema);
       return OUTGROWN;
+    }
     return guarded(work);
   }
 

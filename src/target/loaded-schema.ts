@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { countGrowth } from "../common/growth-guard.js";
+import { leaveGuardedWork } from "../common/growth-guard.js";
 import { type Limits, MiB } from "../common/limits.js";
 import { received, shared } from "../common/shared-memory.js";
 import { atOnce, inTurns } from "../common/turns.js";
@@ -22,13 +22,8 @@ export type KeyedOrigin = SchemaOrigin & { key: string };
 
 export type SchemaLoader = (origin: SchemaOrigin, signal?: AbortSignal) => Promise<LoadedSchema>;
 
-/**
- * Linking takes some milliseconds for each megabyte of weight. So the thread that serves requests links a light schema at
- * once, one up to the second weight in turns once it is in steady use, and a heavier one never.
- */
-const LIGHT_WEIGHT = 2 * MiB;
-const LINKABLE_WEIGHT = 32 * MiB;
-const STEADY_USES = 32;
+/** Linking takes some milliseconds for each megabyte of weight. A heavier schema is linked only on the pool's threads. */
+export const LINKABLE_WEIGHT = 32 * MiB;
 
 /** A schema that is not linked holds its set, and the names of its messages. */
 const UNLINKED_FACTOR = 4;
@@ -47,7 +42,6 @@ export class LoadedSchema {
   readonly descriptorSet: Buffer;
   private readonly converters = new Map<string, MessageConverter>();
   private converterBytes = 0;
-  private uses = 0;
 
   /** A schema that needs its tree is given the origin that it was loaded from. */
   constructor(
@@ -87,8 +81,8 @@ export class LoadedSchema {
     return this.facts.summary;
   }
 
-  get isLight(): boolean {
-    return this.facts.weight <= LIGHT_WEIGHT;
+  get isLinked(): boolean {
+    return this.schema !== undefined;
   }
 
   /** About how many bytes of memory it holds on this thread, once it is linked if it ever is. */
@@ -114,24 +108,15 @@ export class LoadedSchema {
   /** Links it on this thread, whatever its weight. */
   get linked(): LinkedSchema {
     this.schema ??= atOnce(linkSet(this.facts));
-    // The rest of the tree is on the pool, and reading it would be more than any guard allows.
-    if (this.facts.needsTree) this.schema.findElsewhere ??= () => void countGrowth(Infinity);
+    // The rest of the tree is loaded only on the pool, so work that needs it must move there.
+    if (this.facts.needsTree) this.schema.findElsewhere ??= leaveGuardedWork;
     return this.schema;
   }
 
-  /** Whether the thread that serves requests should use it now. Each call counts as a use. */
-  isReadyHere(): boolean {
-    if (this.schema !== undefined || this.isLight) return true;
-    if (this.facts.weight <= LINKABLE_WEIGHT && ++this.uses === STEADY_USES) {
-      // It has linked on the pool, so it will here. Should it not, the pool goes on serving it.
-      inTurns(linkSet(this.facts)).then(
-        (schema) => {
-          this.schema ??= schema;
-        },
-        () => undefined,
-      );
-    }
-    return false;
+  /** Links it a little at a time, with other work in between. */
+  async linkInTurns(): Promise<void> {
+    const schema = await inTurns(linkSet(this.facts));
+    this.schema ??= schema;
   }
 
   /** For one request, a schema is always given the same `findSchema`. */

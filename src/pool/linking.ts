@@ -1,0 +1,28 @@
+/** Which schemas the thread that serves requests links for itself. Work with any other schema goes to the pool. */
+import { MiB } from "../common/limits.js";
+import { LINKABLE_WEIGHT, type LoadedSchema } from "../target/loaded-schema.js";
+
+/** A schema of this weight is linked in a few milliseconds, and so at its first use. */
+const SMALL_WEIGHT = 2 * MiB;
+
+/** A heavier schema is linked in turns once the pool has used it this often. */
+const STEADY_USES = 32;
+
+const usesOnPool = new WeakMap<LoadedSchema, number>();
+
+export function isSmall({ facts }: LoadedSchema): boolean {
+  return facts.weight <= SMALL_WEIGHT;
+}
+
+export function isUsableHere(schema: LoadedSchema): boolean {
+  return schema.isLinked || isSmall(schema);
+}
+
+/** Notes that work went to the pool for this schema's sake, and starts to link it here if that keeps happening. */
+export function noteUseOnPool(schema: LoadedSchema): void {
+  const uses = (usesOnPool.get(schema) ?? 0) + 1;
+  usesOnPool.set(schema, uses);
+  // Should linking fail here, the pool goes on serving the schema.
+  if (uses === STEADY_USES && schema.facts.weight <= LINKABLE_WEIGHT)
+    schema.linkInTurns().catch(() => undefined);
+}

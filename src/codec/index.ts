@@ -5,6 +5,7 @@ export { shapeOf, TableBuilder, type TableShape } from "./decode-table/table-bui
 export { type CellPath, cellsOf, type JsonCell } from "./encode/cells.js";
 export { type JsonMember, membersOf } from "./encode/members.js";
 export { encodeMessage, encodeRecords } from "./encode/operations.js";
-export { encodeRows } from "./encode-table/rows.js";
+export { RowEncoder } from "./encode-table/rows.js";
 export { type InspectedField, type Inspection, inspectMessage } from "./inspect.js";
 export type { Allocator } from "./memory.js";
+export { fateOfBadRecord, type Mode } from "./mode.js";

@@ -1,7 +1,7 @@
 /** JSON to Protobuf. */
 
 import { adviseOnJson } from "../advice/payloads.js";
-import { Counts, countDropped, encodeMessage, encodeRecords, encodeRows } from "../codec/index.js";
+import { Counts, countDropped, encodeMessage, encodeRecords, RowEncoder } from "../codec/index.js";
 import { type ByteBuffer, viewOf } from "../common/byte-buffer.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
 import { byteLimitOf } from "../common/limits.js";
@@ -74,7 +74,7 @@ function encodeBatch(
   const numbers: number[] = [];
   const onRecord = framing.refusalOf && ((index: number): unknown => numbers.push(firstRecord + index));
   try {
-    if (table) encodeRows(converter.plan, table, from, messages, counts, onRecord);
+    if (table) new RowEncoder(converter.plan, table).addRows(from, messages, counts, onRecord);
     else
       encodeRecords(
         converter.plan,
@@ -124,7 +124,9 @@ export function encodeEachRow(
   do {
     const rows: number[] = [];
     try {
-      encodeRows(converter.plan, table, counts.records, messages, counts, (row) => rows.push(row));
+      new RowEncoder(converter.plan, table).addRows(counts.records, messages, counts, (row) =>
+        rows.push(row),
+      );
       for (const [index, row] of rows.entries())
         use(row, payloadOf(converter, messages.frameAt(index) as Buffer));
     } finally {
@@ -175,7 +177,7 @@ function frameMessages(
         const record = recordOf(converter, data.bytes.subarray(start, end));
         const refusal = framing.refusalOf?.(record);
         if (refusal === undefined) write(viewOf(record), 0, record.length, target);
-        else if (converter.options.dropsOnEncode) countDropped(counts, numbers[index]);
+        else if (converter.options.encodeMode !== "FAILFAST") countDropped(counts, numbers[index]);
         else throw Object.assign(refusal, { facts: { ...refusal.facts, record: numbers[index] } });
       } else {
         write(data.view, start, end, target);

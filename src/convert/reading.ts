@@ -50,9 +50,7 @@ export const READING: Pick<Direction, "singleLimit" | "reader" | "lastStages" | 
 export function stagesOfRows(conversion: Conversion): Stage[] {
   const { rows, writtenTable } = conversion;
   if (writtenTable === undefined) return rows.writer.stages;
-  return [
-    joining(writtenTable, () => (conversion.shape === undefined ? undefined : JSON.parse(conversion.shape))),
-  ];
+  return [joining(writtenTable, () => conversion.shape)];
 }
 
 export function hasDoneEnough({ summary }: Converted, output?: ByteBuffer): boolean {

@@ -71,7 +71,7 @@ export function createConverter(
   }
 
   function refuseNullRow(bytes: Buffer | undefined): Buffer | undefined {
-    if (bytes !== undefined || parameters.options.dropsOnEncode) return bytes;
+    if (bytes !== undefined || parameters.options.encodeMode !== "FAILFAST") return bytes;
     throw new ProtoshiftError("NON_STRUCT_TYPE", "A null row has no message.", { offset: 0 });
   }
 

@@ -34,7 +34,7 @@ export function isOptionKey(key: string): boolean {
  */
 export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): Options {
   const chosen = new Map<string, unknown>();
-  let dropsOnEncode = false;
+  let encodeMode: unknown = "FAILFAST";
   for (const [key, text] of given) {
     const setter = SETTERS.get(looseName(key));
     if (setter === undefined) {
@@ -50,7 +50,7 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
       );
     }
     chosen.set(name, value);
-    if (looseName(key) === "mode") dropsOnEncode = value !== "FAILFAST";
+    if (looseName(key) === "mode") encodeMode = value;
   }
   const explicit = Object.fromEntries(chosen) as Partial<Options>;
   if (explicit.framing === "lines" && explicit.encoding === "binary") {
@@ -73,7 +73,7 @@ export function parseOptions(given: Iterable<Pair>, otherKeys: string[] = []): O
     ...explicit,
     ...(explicit.framing === "confluent" && { framing: "none", header: "confluent" }),
     headerIsFraming: explicit.framing === "confluent",
-    dropsOnEncode,
+    encodeMode,
     hasEncoding: explicit.encoding !== undefined,
   } as Options;
 }

@@ -1,5 +1,6 @@
 /** Decodes records into the rows of a table. */
 
+import { isDeepStrictEqual } from "node:util";
 import { viewOf } from "../../common/byte-buffer.js";
 import { countGrowth } from "../../common/growth-guard.js";
 import { type Limits, limitExceeded, MiB } from "../../common/limits.js";
@@ -20,8 +21,8 @@ import { fillMessage, fillStruct } from "./fill.js";
 import { addBytes } from "./scalars.js";
 import { fillStraight, type Route, routeOf } from "./straight.js";
 
-/** A table's columns as JSON. As text it can be sent to a thread and compared at no cost. */
-export type TableShape = string;
+/** The columns of a table of messages. */
+export type TableShape = ResultColumn[];
 
 /** A batch ends once its buffers have grown to this, and they are then let go. */
 const FULL_BYTES = 16 * MiB;
@@ -46,16 +47,17 @@ export function shapeOf(plan: MessagePlan, fillsEmpty: boolean, labels: readonly
   if (!known.has(key)) {
     const columns = treeOf(plan, fillsEmpty);
     checkColumnCount(leavesOf(columns).length, FEWER_COLUMNS);
-    const all = [...labels.map((name) => ({ name, type: { id: "string" }, children: [] })), ...columns];
-    shapes.set(
-      plan,
-      known.set(
-        key,
-        JSON.stringify(all, (name, value) => (name === "slot" ? undefined : value)),
-      ),
+    const added = labels.map(
+      (name) => ({ name, type: { id: "string" }, children: [] }) satisfies ResultColumn,
     );
+    shapes.set(plan, known.set(key, [...added, ...columns.map(withoutSlots)]));
   }
   return known.get(key) as TableShape;
+}
+
+/** A slot cannot be sent to another thread. */
+function withoutSlots({ slot: _, children, ...column }: PlannedColumn): ResultColumn {
+  return { ...column, children: children.map(withoutSlots) };
 }
 
 /** A plan, joined to the builders. */
@@ -73,7 +75,6 @@ let spare: TableBuilder | undefined;
 export class TableBuilder {
   length = 0;
   private allocated = 0;
-  private readonly columns: ResultColumn[];
   private readonly builders: ColumnBuilder[];
   private readonly bindings = new WeakMap<MessagePlan, Bound>();
   private capacity = 0;
@@ -82,16 +83,17 @@ export class TableBuilder {
   /** An empty builder. Calling its `finish` lets the next call here use its memory again. */
   static of(shape: TableShape, limits: Limits): TableBuilder {
     const builder =
-      spare?.shape === shape && spare.limits === limits ? spare : new TableBuilder(shape, limits);
+      spare?.limits === limits && isDeepStrictEqual(spare.columns, shape)
+        ? spare
+        : new TableBuilder(shape, limits);
     spare = undefined;
     return builder;
   }
 
   private constructor(
-    private readonly shape: TableShape,
+    readonly columns: TableShape,
     private readonly limits: Limits,
   ) {
-    this.columns = JSON.parse(shape);
     countGrowth(BUILDER_BYTES * leavesOf(this.columns).length);
     this.builders = this.columns.map((column) => new ColumnBuilder(column, (bytes) => this.allocate(bytes)));
   }

@@ -7,6 +7,7 @@ import { type Counts, countMalformed } from "../counts.js";
 import { errorOf, factsOf, failBadRecord, findings, pathOf } from "../findings.js";
 import { mapKeys } from "../map-keys.js";
 import { output, reserve } from "../memory.js";
+import { fateOfBadRecord } from "../mode.js";
 import type { MessagePlan, Rules } from "../plan/plan.js";
 import { printText, textOf } from "../plan/text.js";
 import { tenthByte } from "../wire.js";
@@ -66,10 +67,10 @@ function beginRecord({ reports }: RecordRules, start: number, counts: Counts): v
 /** Applies the `mode` to the findings, and counts them. Whether the record gives a row, be it a null. */
 export function settleRecord({ mode }: Pick<Rules, "mode">, isRead: boolean, counts: Counts): boolean {
   if (findings.faults.length > 0) {
-    if (mode === "FAILFAST") throw errorOf(findings.faults[0]);
+    if (fateOfBadRecord(mode) === "fails") throw errorOf(findings.faults[0]);
     countMalformed(counts);
   }
-  if (!isRead) return mode === "PERMISSIVE";
+  if (!isRead) return fateOfBadRecord(mode) === "null";
   counts.unknownFields += findings.unknownFields;
   if (findings.unknownFields > findings.knownFields) counts.mostlyUnknown++;
   counts.overwrittenFields += findings.overwrittenFields;

@@ -20,51 +20,75 @@ import { dropIfEmpty } from "../encode/scalar.js";
 import { closeLeaf, closeLength, openLength, pending, rewindTo, writeTag } from "../encode/writer.js";
 import { errorOf, failTooDeep, findings, prependStep } from "../findings.js";
 import { BATCH_OUTPUT_BYTES, input, output, reserve, withMemory } from "../memory.js";
+import { fateOfBadRecord } from "../mode.js";
 import { JsonForm, Kind, layoutOf, type MessagePlan, type Rules, Shape, type Slot } from "../plan/plan.js";
 import { Wire } from "../wire.js";
 import { bindStruct, bindValue, type Source, Write } from "./binding.js";
 import { keyTextOf, writeCell, writeJson } from "./scalars.js";
 import { Copy, copyField } from "./straight.js";
 
-/**
- * Puts the messages for the rows from the index `first` on in the empty target. It stops early once it has written much,
- * which the counts show. If a row fails, the target has those before it. `onRow` is told of each that gives a message.
- */
-export function encodeRows(
-  plan: MessagePlan,
-  table: Table,
-  first: number,
-  target: Records,
-  counts: Counts,
-  onRow?: (index: number) => void,
-): void {
-  const root = bindRoot(plan, table);
-  withMemory(() => {
-    input.load(NO_BYTES);
-    let done = 0;
-    try {
-      for (let index = first; index < table.length && done < BATCH_OUTPUT_BYTES; index++) {
-        counts.records++;
-        findings.clear();
-        beginMessage(plan.rules);
-        const isWritten = Array.isArray(root)
-          ? writeFields(plan, root, index, 1)
-          : !isPresent(root, index) || writeContent(root, plan.rules, index, 1);
-        if (endMessage(plan, isWritten, done, 0)) {
+/** Encodes the rows of one table. Making it throws COLUMN_MISMATCH if the columns do not fit the message. */
+export class RowEncoder {
+  private readonly root: Source[] | Source;
+
+  constructor(
+    private readonly plan: MessagePlan,
+    private readonly table: Table,
+  ) {
+    this.root = bindRoot(plan, table);
+  }
+
+  /**
+   * Puts the messages for the rows from the index `first` on in the empty target. It stops early once it has written much,
+   * which the counts show. If a row fails, the target has those before it. `onRow` is told of each that gives a message.
+   */
+  addRows(first: number, target: Records, counts: Counts, onRow?: (index: number) => void): void {
+    withMemory(() => {
+      input.load(NO_BYTES);
+      let done = 0;
+      try {
+        for (let index = first; index < this.table.length && done < BATCH_OUTPUT_BYTES; index++) {
+          if (!this.writeRow(index, counts)) continue;
           target.addBounds(done, output.length);
           onRow?.(index);
-        } else if (plan.rules.dropsOnEncode) countMalformed(counts);
-        else throw errorOf(findings.faults[0]);
-        done = output.length;
+          done = output.length;
+        }
+      } catch (error) {
+        throw numbered(error, counts);
+      } finally {
+        output.length = done;
+        output.moveTo(target.data);
       }
-    } catch (error) {
-      if (error instanceof ProtoshiftError) error.facts.offset = undefined;
-      throw numbered(error, counts);
-    } finally {
-      output.length = done;
-      output.moveTo(target.data);
+    });
+  }
+
+  /** One row's message, which is the caller's to keep. Undefined if the mode drops it. */
+  messageAt(index: number, counts: Counts): Buffer | undefined {
+    return withMemory(() => {
+      input.load(NO_BYTES);
+      return this.writeRow(index, counts) ? output.take() : undefined;
+    });
+  }
+
+  /** Adds a row's message to the output, or applies the `mode` if the row is bad. */
+  private writeRow(index: number, counts: Counts): boolean {
+    const { plan, root } = this;
+    const start = output.length;
+    counts.records++;
+    findings.clear();
+    beginMessage(plan.rules);
+    const isWritten = Array.isArray(root)
+      ? writeFields(plan, root, index, 1)
+      : !isPresent(root, index) || writeContent(root, plan.rules, index, 1);
+    if (endMessage(plan, isWritten, start, 0)) return true;
+    if (fateOfBadRecord(plan.rules.encodeMode) === "fails") {
+      const error = errorOf(findings.faults[0]);
+      error.facts.offset = undefined;
+      throw error;
     }
-  });
+    countMalformed(counts);
+    return false;
+  }
 }
 
 /** A root that is not an object is the table's one column. */

@@ -7,6 +7,7 @@ import { printRoot } from "../decode/record.js";
 import { errorOf, fail, findings } from "../findings.js";
 import { mapKeys } from "../map-keys.js";
 import { input, output, reserve } from "../memory.js";
+import { fateOfBadRecord } from "../mode.js";
 import type { MessagePlan, Rules } from "../plan/plan.js";
 import { excerptAt } from "./faults.js";
 import { expectEnd, isNullAt, skipSpace, skipValue } from "./json-syntax.js";
@@ -33,7 +34,7 @@ export function encodeRecord(
   isKnownUtf8: boolean,
   counts: Counts,
 ): Encoded {
-  const { limits, dropsOnEncode } = plan.rules;
+  const { limits, encodeMode } = plan.rules;
   counts.records++;
   if (end - start > limits.jsonBytes) throw limitExceeded("jsonBytes", limits);
   findings.clear(start);
@@ -44,7 +45,7 @@ export function encodeRecord(
   // This finds the bad byte, unless it finds other bad syntax first.
   else expectEnd(skipValue(pos, limits));
   if (result !== Encoded.Malformed) return result;
-  if (!dropsOnEncode) throw explainMalformed(pos, limits);
+  if (fateOfBadRecord(encodeMode) === "fails") throw explainMalformed(pos, limits);
   countMalformed(counts);
   return result;
 }

@@ -105,6 +105,6 @@ export const CODEC_OPTIONS = {
 };
 
 export type CodecOptions = ValuesOf<typeof CODEC_OPTIONS> & {
-  /** Whether encode drops a bad record. Only an explicit `mode` makes it: the engines forgive errors only in reading. */
-  readonly dropsOnEncode?: boolean;
+  /** The mode of encode. Only `mode` itself sets it, and no alias or dialect: the engines forgive errors only in reading. */
+  readonly encodeMode?: ValuesOf<typeof CODEC_OPTIONS>["mode"];
 };

@@ -97,7 +97,7 @@ export interface Rules {
   readonly quotesLongNumbers: boolean;
   /** The digits of a second that a table counts, if `time.unit` is given. */
   readonly timeDigits: 6 | 9 | undefined;
-  readonly dropsOnEncode: boolean;
+  readonly encodeMode: CodecOptions["mode"];
   /** Encode: fields are written by number. */
   readonly sortsFields: boolean;
   readonly refusesUndefinedEnums: boolean;

@@ -94,7 +94,7 @@ class Planner implements SlotContext {
       takesOverflow: parsesAsJava,
       quotesLongNumbers: options.int64 === "string",
       timeDigits: options.timeUnit && (options.timeUnit === "nanoseconds" ? 9 : 6),
-      dropsOnEncode: options.dropsOnEncode === true,
+      encodeMode: options.encodeMode ?? "FAILFAST",
       sortsFields: options.fieldOrder === "number",
       refusesUndefinedEnums: dialect.refusesUndefinedEnums && !options.enumsAsInts,
       ignoresUnknown: options.ignoreUnknown,

@@ -1,7 +1,7 @@
 /** From a table's column of payloads to a column of messages. */
 
 import { adviseOnCell } from "../../advice/columns.js";
-import { Counts, shapeOf, TableBuilder } from "../../codec/index.js";
+import { Counts, shapeOf, TableBuilder, type TableShape } from "../../codec/index.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { allocateCounted } from "../../common/growth-guard.js";
 import { bytesAt, columnOf, DUMMY_COLUMN, tableOfNulls, vectorOf } from "../../common/table.js";
@@ -47,13 +47,13 @@ function cellAt(conversion: Conversion, { column, vector, headers }: DataColumn,
 }
 
 /** The columns of the messages. Without a named message they are those of the first that can be read. Undefined if a schema is wanted. */
-function shapeOfCells(conversion: Conversion, located: DataColumn, into: Converted): string | undefined {
+function shapeOfCells(conversion: Conversion, located: DataColumn, into: Converted): TableShape | undefined {
   const { converter, shape } = conversion;
   const { needsColumns } = conversion.writtenTable as TableFormat;
   if (converter.hasPlan) return shapeOf(converter.plan, needsColumns, converter.labels);
   if (shape !== undefined) {
-    const { column } = locate(tableOfNulls(JSON.parse(shape)), converter.options.dataColumn, false);
-    return JSON.stringify(column.children);
+    const { column } = locate(tableOfNulls(shape), converter.options.dataColumn, false);
+    return column.children;
   }
   for (const [index, row] of located.rows.entries()) {
     const opened = row < 0 ? [] : openCells(conversion, [cellAt(conversion, located, index)], into);
@@ -61,7 +61,7 @@ function shapeOfCells(conversion: Conversion, located: DataColumn, into: Convert
     const plan = opened[0]?.messages.find(({ plan, message }) => plan && Buffer.isBuffer(message))?.plan;
     if (plan) return shapeOf(plan, needsColumns, converter.labels);
   }
-  return JSON.stringify([columnOf(DUMMY_COLUMN, { id: "string" })]);
+  return [columnOf(DUMMY_COLUMN, { id: "string" })];
 }
 
 /** Undefined if a schema must be fetched first. */

@@ -51,7 +51,7 @@ export function convertJsonRecords(
   const { options, limits } = converter;
   const { summary } = into;
   const isDecode = direction.name === "decode";
-  const isLenient = isDecode ? options.mode !== "FAILFAST" : options.dropsOnEncode;
+  const isLenient = (isDecode ? options.mode : options.encodeMode) !== "FAILFAST";
   const mayHaveRawBytes = isDecode && options.hasEncoding && ["binary", "latin1"].includes(options.encoding);
   const path = pathOf(conversion);
   const counts = new Counts();

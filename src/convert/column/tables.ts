@@ -26,8 +26,8 @@ export function convertTable(
   const replacement = (isEncode ? encodeColumn : decodeColumn)(conversion, located, from, table.length, into);
   if (replacement === undefined) return;
   const { column, vector } = located.replacedBy(replacement);
-  into.shape = JSON.stringify(column.children);
-  if (into.shape !== (conversion.shape ?? into.shape))
+  into.shape = column.children;
+  if (JSON.stringify(into.shape) !== JSON.stringify(conversion.shape ?? into.shape))
     throw new ProtoshiftError("COLUMN_MISMATCH", "The table has other columns than the one before it.");
   const { keptRows } = replacement;
   const kept =

@@ -32,6 +32,12 @@ export interface Vector {
   children: Vector[];
 }
 
+/** A column with its values. */
+export interface Values {
+  column: Column;
+  vector: Vector;
+}
+
 /** Some rows. */
 export interface Table {
   columns: Column[];

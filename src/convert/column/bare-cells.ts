@@ -1,12 +1,14 @@
 /** The usual column, of bare messages with no fault among them, which the codec can take as one batch. */
+
 import { addFieldCounts, Counts, TableBuilder, type TableShape } from "../../codec/index.js";
 import { unlessRefused } from "../../common/errors.js";
 import { Records } from "../../common/records.js";
+import type { Values } from "../../common/table.js";
 import { type Allocate, columnOf, vectorOf } from "../../common/table.js";
 import { detached, take } from "../../common/vectors.js";
 import type { MessageConverter } from "../../target/converter.js";
 import type { ConversionSummary } from "../summary.js";
-import type { DataColumn, Values } from "./locate.js";
+import type { DataColumn } from "./locate.js";
 
 /** Undefined, with nothing counted, if the cells must be taken one by one. */
 export function decodeBareCells(

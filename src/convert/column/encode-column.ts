@@ -1,14 +1,16 @@
 /** From a table's column of messages to a column of payloads. */
+
 import { Counts, countMalformed } from "../../codec/index.js";
 import { ByteBuffer } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { allocateCounted, countGrowth } from "../../common/growth-guard.js";
+import type { Values } from "../../common/table.js";
 import { columnOf, type Table, vectorOf } from "../../common/table.js";
 import { take } from "../../common/vectors.js";
 import type { Conversion, Converted } from "../conversion.js";
 import { encodeEachRow, encodePayload } from "../encode.js";
 import { placed } from "./cells.js";
-import { type DataColumn, type Replacement, type Values, wrongType } from "./locate.js";
+import { type DataColumn, type Replacement, wrongType } from "./locate.js";
 
 /** The messages' own table. A root that is not an object is its one column. */
 function tableOf({ column, vector }: Values): Table {

@@ -60,7 +60,7 @@ export function convertJsonRecords(
     if (mayHaveRawBytes) record = withRawBytesEscaped(record);
     let cells: JsonCell[] | undefined;
     try {
-      cells = cellsOf(record, path, limits);
+      cells = cellsOf(record, path, limits).cells;
     } catch (error) {
       if (!isLenient || !(error instanceof ProtoshiftError) || error.code !== "MALFORMED_JSON")
         throw placed(error, summary.records);

@@ -1,13 +1,10 @@
 /** Finds the column at a path in a table, and puts another in its place. */
+
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
-import { type Column, columnOf, nameOfType, type Table, type Vector, vectorOf } from "../../common/table.js";
+import type { Values } from "../../common/table.js";
+import { type Column, columnOf, nameOfType, type Table, vectorOf } from "../../common/table.js";
 import { stepsOf } from "../../rows/cells.js";
-
-export interface Values {
-  column: Column;
-  vector: Vector;
-}
 
 /** The new values of the column, and the rows that are done and not dropped, unless those are all. */
 export type Replacement = Values & { keptRows?: number[] };

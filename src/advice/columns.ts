@@ -1,19 +1,20 @@
 /** Finds the column of JSON or CSV records that holds the Protobuf, and its layers. */
+
 import { isAscii } from "node:buffer";
-import { type Fix, unlessRefused } from "../common/errors.js";
+import { type Fix, type ProtoshiftError, unlessRefused } from "../common/errors.js";
 import { KiB } from "../common/limits.js";
 import { Records } from "../common/records.js";
 import { toUtf8 } from "../common/utf8.js";
 import { ENCODINGS } from "../payload/formats.js";
 import type { Sample } from "../payload/sample.js";
-import { carrierStarting, isNullCell, payloadInText, rawBytesOf } from "../rows/cells.js";
+import { isNullCell, payloadInText, rawBytesOf, textRecordsStarting } from "../rows/cells.js";
 import { csvToJson } from "../rows/csv.js";
 import { JsonSplitter } from "../rows/json/splitter.js";
 import type { MessageConverter } from "../target/converter.js";
 import { chooseLayers } from "./layers/choice.js";
 import { fixFor, settingsIn } from "./layers/fix.js";
 import { readingsOf } from "./layers/readings.js";
-import { type Advice, judgeOf } from "./payloads.js";
+import { type Advice, judgeOf, mayBeOtherFormat } from "./payloads.js";
 
 /** How much of the records is tried. */
 const MAX = { records: 8, columns: 200, cells: 24, depth: 12, csvBytes: 64 * KiB };
@@ -68,7 +69,13 @@ function readCell(
   };
 }
 
-export function adviseOnCell(converter: MessageConverter, cell: Buffer, isText: boolean): Advice | undefined {
+export function adviseOnCell(
+  converter: MessageConverter,
+  error: ProtoshiftError,
+  cell: Buffer,
+  isText: boolean,
+): Advice | undefined {
+  if (!mayBeOtherFormat(error)) return undefined;
   const readings = (isText ? encodingsFor([cell]) : (["not text"] as const)).map((encoding) =>
     readCell(converter, cell, encoding),
   );
@@ -103,7 +110,7 @@ function readColumn(
     Object.keys(best.fix).every((key) => key === "encoding")
   )
     return undefined;
-  // Nor is it a name if it reads as a message.
+  // If the column's name itself decodes as the message, the file has no header row. Suggest nothing.
   if (readCell(converter, Buffer.from(path), encoding)?.hasUnknownFields === false) return undefined;
   const mode: Fix = alike.length < cells.length ? { mode: "PERMISSIVE" } : {};
   return {
@@ -127,7 +134,7 @@ export function adviseOnRecords(converter: MessageConverter, sample: Sample): Ad
 /** The strings of the first records, by their paths. */
 function columnsIn({ bytes, isWhole }: Sample, { limits }: MessageConverter): Map<string, Buffer[]> {
   const columns = new Map<string, Buffer[]>();
-  const isCsv = carrierStarting(bytes) === "csv";
+  const isCsv = textRecordsStarting(bytes) === "csv";
   let text = toUtf8(isWhole ? bytes : bytes.subarray(0, bytes.length & ~1), "INVALID_REQUEST");
   if (isCsv && !/^\s*[\p{L}_",;].*[\r\n]\s*\S/u.test(text.toString("utf8", 0, 4 * KiB))) return columns;
   if (isCsv)

@@ -27,12 +27,17 @@ const DIAGNOSED_CODES: ErrorCode[] = [
   "INVALID_VALUE",
 ];
 
+/** Whether the error calls for a look at the payload. One that has a fix already does not. */
+export function mayBeOtherFormat({ code, facts }: ProtoshiftError): boolean {
+  return DIAGNOSED_CODES.includes(code) && facts.fix === undefined;
+}
+
 export function adviseOnProtobuf(
   converter: MessageConverter,
   error: ProtoshiftError,
   sample: Sample,
 ): Advice | undefined {
-  if (!DIAGNOSED_CODES.includes(error.code) || error.facts.fix) return undefined;
+  if (!mayBeOtherFormat(error)) return undefined;
   const mayBeRecords =
     /^\s*[[{]/.test(sample.bytes.toString("latin1", 0, 16)) || startOfText(sample.bytes) !== undefined;
   const advice = adviceOn(sample, converter, error.record);

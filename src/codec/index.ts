@@ -1,7 +1,14 @@
 /** The codec's operations. Each is synchronous and whole: its working memory is never seen outside. */
 export { addFieldCounts, Counts, countDropped, countMalformed, MAX_LISTED_RECORDS } from "./counts.js";
 export { floatJson } from "./decimal.js";
-export { decodeInto, decodeMessage, decodeRecords, fitOf, type PlannedRecord } from "./decode/operations.js";
+export {
+  decodeInto,
+  decodeMessage,
+  decodeRecords,
+  fitOf,
+  type PlannedRecord,
+  type Separator,
+} from "./decode/operations.js";
 export { shapeOf, TableBuilder, type TableShape } from "./decode-table/table-builder.js";
 export { type CellPath, cellsOf, type JsonCell, type Members, type Outline } from "./encode/cells.js";
 export { type JsonMember, membersOf } from "./encode/members.js";

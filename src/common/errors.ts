@@ -119,6 +119,11 @@ export function unlessRefused<Result>(act: () => Result): Result | undefined {
   }
 }
 
+/** A copy with more facts. The error itself stays as it is, since a cache may give it to other requests too. */
+export function withFacts(error: ProtoshiftError, facts: ErrorFacts | undefined): ProtoshiftError {
+  return new ProtoshiftError(error.code, error.message, { ...error.facts, ...facts }, error.cause);
+}
+
 /** The message of whatever was thrown. */
 export function reasonOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -7,7 +7,7 @@ import type { Table } from "../common/table.js";
 import type { Splitter } from "../payload/framings/splitter.js";
 import type { Sample } from "../payload/sample.js";
 import type { Stage } from "../payload/stage.js";
-import { type Carrier, carrierStarting } from "../rows/cells.js";
+import { textRecordsStarting } from "../rows/cells.js";
 import { ROW_FORMATS, type RowFormat, TELLING_BYTES, tableStarting } from "../rows/formats.js";
 import type { TableFormat } from "../rows/tables/table-format.js";
 import { TableInput, withLongStart } from "../rows/tables/table-input.js";
@@ -68,7 +68,7 @@ export class Conversion {
   /** The format that the caller insists on. */
   chosenRows: RowFormat | undefined;
   /** Under `data.column`: what holds the records, unless a table does. */
-  carrier: Carrier | undefined = undefined;
+  carrier: ReturnType<typeof textRecordsStarting> = undefined;
   /** Its result is joined with others, and only then passes the last stages. */
   isPart = false;
   /** The columns of the table that it writes, once a batch has shown them. */
@@ -116,7 +116,7 @@ export class Conversion {
   canTellBy(head: Buffer): boolean {
     if (!this.isInColumn) return this.direction.name !== "encode" || head.length >= TELLING_BYTES;
     return (
-      head.length >= 2 * TELLING_BYTES && carrierStarting(head.subarray(0, -TELLING_BYTES)) !== undefined
+      head.length >= 2 * TELLING_BYTES && textRecordsStarting(head.subarray(0, -TELLING_BYTES)) !== undefined
     );
   }
 
@@ -139,7 +139,7 @@ export class Conversion {
         "INVALID_OPTION",
         `Under data.column ${found ? "a table stays a table" : "JSON and CSV give JSON"}, so the result cannot be ${asked.name}.`,
       );
-    this.carrier = found ? undefined : (carrierStarting(head) ?? "values");
+    this.carrier = found ? undefined : (textRecordsStarting(head) ?? "values");
     const own =
       this.carrier === "csv" && !usualRows.table
         ? usualRows

@@ -8,11 +8,8 @@ import { REPLACEMENT, ToUtf8 } from "../common/utf8.js";
 import { BASE64 } from "../payload/encodings/base64.js";
 import type { PayloadOptions } from "../payload/options.js";
 
-/** Text that holds records: one JSON array, JSON values one after another, or CSV. */
-export type Carrier = "array" | "values" | "csv";
-
-/** Undefined while there is only white space. */
-export function carrierStarting(head: Buffer): Carrier | undefined {
+/** How a text holds its records: as one JSON array, as JSON values in a row, or as CSV. Undefined while it has only white space. */
+export function textRecordsStarting(head: Buffer): "array" | "values" | "csv" | undefined {
   const text =
     unlessRefused(() => new ToUtf8("INVALID_REQUEST").push(head.subarray(0, 4 * KiB)).toString()) ?? "{";
   const start = /\S.{0,3}/s.exec(text)?.[0];
@@ -21,7 +18,7 @@ export function carrierStarting(head: Buffer): Carrier | undefined {
 }
 
 /** Dots set the steps apart, and `\.` is a dot in a name. */
-export function stepsOf(path: string): string[] {
+export function stepsOfPath(path: string): string[] {
   return path.split(/(?<!\\)\./).map((step) => step.replaceAll("\\.", "."));
 }
 
@@ -78,7 +75,7 @@ export function payloadInText(
 }
 
 /** The other way, as a JSON string. `isText` says that the layers have made text of it. */
-export function jsonOfPayload(
+export function payloadAsJson(
   payload: Buffer,
   isText: boolean,
   { hasEncoding }: CellOptions,

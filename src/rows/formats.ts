@@ -11,8 +11,10 @@ import { ARROW_FILE, ARROW_STREAM } from "./tables/arrow/arrow.js";
 import { PARQUET } from "./tables/parquet/parquet.js";
 import type { TableFormat } from "./tables/table-format.js";
 
+export type RowFormatName = "json" | "ndjson" | "arrow" | "arrow-file" | "parquet";
+
 export interface RowFormat {
-  name: "json" | "ndjson" | "arrow" | "arrow-file" | "parquet";
+  name: RowFormatName;
   mediaType: string;
   /** The endings of its files. */
   extensions: string[];

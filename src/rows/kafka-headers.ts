@@ -12,7 +12,15 @@ import { rawBytesOf } from "./cells.js";
 /** Undefined if the record has no such header. Of several, the last counts. */
 type Found = HeaderFormat | BadRecord | undefined;
 
-export function schemaHeaderName(dataColumn: string): string {
+/** The name of the Kafka header that may have a cell's schema. Undefined unless the cells are Confluent's. */
+export function schemaHeaderName({
+  header,
+  dataColumn,
+}: {
+  header: string;
+  dataColumn: string;
+}): string | undefined {
+  if (header !== "confluent") return undefined;
   return /(^|\.)key$/i.test(dataColumn) ? "__key_schema_id" : "__value_schema_id";
 }
 

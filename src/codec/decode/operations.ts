@@ -17,7 +17,7 @@ import type { MessagePlan } from "../plan/plan.js";
 import { decodeRecord, decodeWithoutBytes, printRoot, type RecordRules } from "./record.js";
 
 /** What sets JSON values apart: a comma before each, or a line feed after each. */
-type Separator = "comma" | "line";
+export type Separator = "comma" | "line";
 
 /** A record with what it is decoded by. One that has no bytes needs only the rules of a plan. */
 export interface PlannedRecord {

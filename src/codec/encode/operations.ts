@@ -14,17 +14,23 @@ import {
 import { JsonForm, type MessagePlan } from "../plan/plan.js";
 import { Encoded, encodeRecord } from "./record.js";
 
+/** Whether the JSON `null` is a null record. A row dialect always takes one, and else the framing must have a place for it. */
+function takesNull({ rules, form }: MessagePlan, hasNullRecords: boolean): boolean {
+  return rules.takesRows || (hasNullRecords && form !== JsonForm.Value);
+}
+
 /** The message for one JSON value, which is the caller's to keep. Undefined for a null row, or if the mode drops it. */
 export function encodeMessage(
   plan: MessagePlan,
   json: Uint8Array,
   counts: Counts,
   allocator: Allocator = NEW_MEMORY,
+  hasNullRecords = false,
 ): Buffer | undefined {
   enterMemory(allocator);
   try {
     input.load(json);
-    const result = encodeRecord(plan, 0, json.length, plan.rules.takesRows, isUtf8(json), counts);
+    const result = encodeRecord(plan, 0, json.length, takesNull(plan, hasNullRecords), isUtf8(json), counts);
     return result === Encoded.Message ? output.take() : undefined;
   } finally {
     leaveMemory();
@@ -33,8 +39,7 @@ export function encodeMessage(
 
 /**
  * Puts the messages for the JSON values from the index `first` on in the empty target. It stops early once it has
- * written much, which the counts show. If a record fails, the target has those before it. `hasNullRecords`
- * says that the framing has a place for null, which a row dialect takes in any case. `onRecord` is told of each that is added.
+ * written much, which the counts show. If a record fails, the target has those before it.
  */
 export function encodeRecords(
   plan: MessagePlan,
@@ -46,7 +51,7 @@ export function encodeRecords(
   onRecord?: (index: number) => void,
 ): void {
   const { bounds, count } = records;
-  const takesNull = plan.rules.takesRows || (hasNullRecords && plan.form !== JsonForm.Value);
+  const isNullTaken = takesNull(plan, hasNullRecords);
   const json = records.data.written();
   const isKnownUtf8 = isUtf8(json);
   withMemory(() => {
@@ -58,7 +63,7 @@ export function encodeRecords(
           plan,
           bounds[2 * index],
           bounds[2 * index + 1],
-          takesNull,
+          isNullTaken,
           isKnownUtf8,
           counts,
         );

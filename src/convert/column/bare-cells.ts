@@ -6,9 +6,9 @@ import { Records } from "../../common/records.js";
 import type { Values } from "../../common/table.js";
 import { type Allocate, columnOf, vectorOf } from "../../common/table.js";
 import { detached, take } from "../../common/vectors.js";
+import type { DataColumn } from "../../rows/tables/locate.js";
 import type { MessageConverter } from "../../target/converter.js";
 import type { ConversionSummary } from "../summary.js";
-import type { DataColumn } from "./locate.js";
 
 /** Undefined, with nothing counted, if the cells must be taken one by one. */
 export function decodeBareCells(

@@ -4,6 +4,7 @@ import { addFieldCounts, Counts, countMalformed } from "../../codec/index.js";
 import { type ErrorCode, ProtoshiftError } from "../../common/errors.js";
 import { limitExceeded } from "../../common/limits.js";
 import { type BadRecord, Records } from "../../common/records.js";
+import type { Values } from "../../common/table.js";
 import type { HeaderFormat } from "../../payload/headers/header.js";
 import { throughStages } from "../../payload/stage.js";
 import { schemaHeaderName } from "../../rows/kafka-headers.js";
@@ -96,7 +97,7 @@ const OPEN_MESSAGE_BYTES = 200;
 
 /** The name of the Kafka header that may have a cell's schema, if the cells are Confluent's. */
 export function kafkaHeaderOf({ converter: { options } }: Conversion): string | undefined {
-  return options.header === "confluent" ? schemaHeaderName(options.dataColumn) : undefined;
+  return schemaHeaderName(options);
 }
 
 /** Whether `record.type` leaves out a record, since none of its cells is of that type. It is then counted. */
@@ -128,3 +129,6 @@ export function placed(error: unknown, record: number, place = ""): unknown {
     Object.assign(error.facts, { record, path: [place, error.path].filter(Boolean).join(".") || undefined });
   return error;
 }
+
+/** The new values of the column, and the rows that are done and not dropped, unless those are all. */
+export type Replacement = Values & { keptRows?: number[] };

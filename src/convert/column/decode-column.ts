@@ -8,11 +8,13 @@ import { bytesAt, columnOf, DUMMY_COLUMN, tableOfNulls, vectorOf } from "../../c
 import { take } from "../../common/vectors.js";
 import { payloadInText } from "../../rows/cells.js";
 import { headerInTable } from "../../rows/kafka-headers.js";
+import { type DataColumn, locateColumn, wrongColumnType } from "../../rows/tables/locate.js";
 import type { TableFormat } from "../../rows/tables/table-format.js";
 import type { Conversion, Converted } from "../conversion.js";
 import { addRow } from "../labels.js";
 import { hasDoneEnough } from "../reading.js";
 import { decodeBareCells } from "./bare-cells.js";
+import type { Replacement } from "./cells.js";
 import {
   type Cell,
   countRecord,
@@ -22,7 +24,6 @@ import {
   placed,
   skipsRecord,
 } from "./cells.js";
-import { type DataColumn, locate, type Replacement, wrongType } from "./locate.js";
 
 /** Each row from `from` on, with the indexes of its values that are not null. */
 function* cellsByRow(
@@ -52,7 +53,7 @@ function shapeOfCells(conversion: Conversion, located: DataColumn, into: Convert
   const { needsColumns } = conversion.writtenTable as TableFormat;
   if (converter.hasPlan) return shapeOf(converter.plan, needsColumns, converter.labels);
   if (shape !== undefined) {
-    const { column } = locate(tableOfNulls(shape), converter.options.dataColumn, false);
+    const { column } = locateColumn(tableOfNulls(shape), converter.options.dataColumn, false);
     return column.children;
   }
   for (const [index, row] of located.rows.entries()) {
@@ -76,7 +77,7 @@ export function decodeColumn(
   const { options, stack } = converter;
   const { column, vector } = located;
   if (!["binary", "fixed", "string", "null"].includes(column.type.id))
-    throw wrongType(column, "not binary or text");
+    throw wrongColumnType(column, "not binary or text");
   const shape = shapeOfCells(conversion, located, into);
   if (shape === undefined) return undefined;
   const bare = from === 0 && decodeBareCells(converter, located, shape, into.summary, allocateCounted);
@@ -127,7 +128,7 @@ export function decodeColumn(
         if (error instanceof ProtoshiftError)
           Object.assign(
             error.facts,
-            adviseOnCell(converter, bytesAt(column, vector, index), column.type.id === "string"),
+            adviseOnCell(converter, error, bytesAt(column, vector, index), column.type.id === "string"),
           );
         throw placed(error, into.summary.records, options.dataColumn);
       }

@@ -7,10 +7,11 @@ import { allocateCounted, countGrowth } from "../../common/growth-guard.js";
 import type { Values } from "../../common/table.js";
 import { columnOf, type Table, vectorOf } from "../../common/table.js";
 import { take } from "../../common/vectors.js";
+import { type DataColumn, wrongColumnType } from "../../rows/tables/locate.js";
 import type { Conversion, Converted } from "../conversion.js";
 import { encodeEachRow, encodePayload } from "../encode.js";
+import type { Replacement } from "./cells.js";
 import { placed } from "./cells.js";
-import { type DataColumn, type Replacement, wrongType } from "./locate.js";
 
 /** The messages' own table. A root that is not an object is its one column. */
 function tableOf({ column, vector }: Values): Table {
@@ -29,7 +30,7 @@ export function encodeColumn(
   const { options, stack } = converter;
   const { column, vector, rows } = located;
   if (stack.framing.hasMany && column.type.id !== "list")
-    throw wrongType(column, "and a framing of many records needs a list");
+    throw wrongColumnType(column, "and a framing of many records needs a list");
   const present = rows.map((_, index) => index).filter((index) => rows[index] >= from);
   const cells = present.length === vector.length ? vector : take(column, vector, present, allocateCounted);
   const payloads = new ByteBuffer();

@@ -10,10 +10,10 @@ import { limitExceeded } from "../../common/limits.js";
 import { malformed } from "../../common/records.js";
 import {
   isNullCell,
-  jsonOfPayload,
+  payloadAsJson,
   payloadInText,
   rawBytesOf,
-  stepsOf,
+  stepsOfPath,
   withRawBytesEscaped,
 } from "../../rows/cells.js";
 import { headerInJson } from "../../rows/kafka-headers.js";
@@ -88,7 +88,7 @@ function pathOf({ converter, carrier, direction }: Conversion): CellPath {
   const isEncode = direction.name === "encode";
   const mayBeArray = isEncode && [JsonForm.Value, JsonForm.Unwrapped].includes(converter.plan.form);
   return {
-    steps: carrier === "csv" ? [dataColumn] : stepsOf(dataColumn),
+    steps: carrier === "csv" ? [dataColumn] : stepsOfPath(dataColumn),
     isLoose: carrier === "csv",
     ownArrays: mayBeArray ? "all" : isEncode && converter.stack.framing.hasMany ? 1 : 0,
   };
@@ -154,7 +154,7 @@ const decodeCells: CellsConverter = (conversion, record, found, counts, into) =>
       return json ?? "null";
     } catch (error) {
       if (error instanceof ProtoshiftError && text)
-        Object.assign(error.facts, adviseOnCell(converter, text, true));
+        Object.assign(error.facts, adviseOnCell(converter, error, text, true));
       throw placed(error, into.summary.records, found[place].place);
     }
   });
@@ -190,7 +190,7 @@ const encodeCells: CellsConverter = (conversion, record, found, counts, { summar
     if (!json) return "null";
     try {
       const payload = encodePayload(converter, json, counts);
-      const cell = payload && jsonOfPayload(payload, stack.isText, options);
+      const cell = payload && payloadAsJson(payload, stack.isText, options);
       if (payload && cell === undefined)
         throw new ProtoshiftError(
           "INVALID_OPTION",

@@ -3,12 +3,12 @@ import { allocateCounted } from "../../common/growth-guard.js";
 import { leavesOf } from "../../common/table.js";
 import { take } from "../../common/vectors.js";
 import { writeBatch } from "../../rows/tables/joining.js";
+import { locateColumn, wrongColumnType } from "../../rows/tables/locate.js";
 import type { TableFormat } from "../../rows/tables/table-format.js";
 import type { Batch } from "../batch.js";
 import type { Conversion, Converted } from "../conversion.js";
 import { decodeColumn } from "./decode-column.js";
 import { encodeColumn } from "./encode-column.js";
-import { locate, wrongType } from "./locate.js";
 
 export function convertTable(
   conversion: Conversion,
@@ -20,8 +20,8 @@ export function convertTable(
   const { options, stack } = conversion.converter;
   const isEncode = conversion.direction.name === "encode";
   const unread = leavesOf(table.columns).find(({ type }) => type.id === "other");
-  if (unread) throw wrongType(unread, "which cannot be passed through");
-  const located = locate(table, options.dataColumn, isEncode && stack.framing.hasMany);
+  if (unread) throw wrongColumnType(unread, "which cannot be passed through");
+  const located = locateColumn(table, options.dataColumn, isEncode && stack.framing.hasMany);
   into.summary.hasDataColumn = true;
   const replacement = (isEncode ? encodeColumn : decodeColumn)(conversion, located, from, table.length, into);
   if (replacement === undefined) return;

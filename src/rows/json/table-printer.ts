@@ -29,11 +29,17 @@ const NANOS_PER_DAY = 86_400_000_000_000n;
 const MAX_DAYS = 10n ** 11n;
 
 /**
- * What prints a row. Each value of the column `own` that is not null is printed by `printOwn`, in their order. It throws
+ * What prints a row. Each value of the column `own` that is not null is replaced by the next of `values`. It throws
  * INVALID_VALUE for a value that JSON cannot hold.
  */
-export function rowPrinterOf(table: Table, own: Column, printOwn: () => string, limits: Limits): Printer {
+export function rowPrinterOf(
+  table: Table,
+  own: Column,
+  limits: Limits,
+): (row: number, values: string[]) => string {
   let rowLength = 0;
+  let ownValues: Iterator<string>;
+  const printOwn: Printer = () => ownValues.next().value;
 
   /** Column names are repeated for each element, so a small table can give a huge row. */
   function counted(text: string): string {
@@ -84,7 +90,8 @@ export function rowPrinterOf(table: Table, own: Column, printOwn: () => string, 
     vectorOf(length, { children: vectors }),
     "",
   );
-  return (row) => {
+  return (row, values) => {
+    ownValues = values.values();
     rowLength = 0;
     return print(row);
   };

@@ -4,10 +4,7 @@ import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
 import type { Values } from "../../common/table.js";
 import { type Column, columnOf, nameOfType, type Table, vectorOf } from "../../common/table.js";
-import { stepsOf } from "../../rows/cells.js";
-
-/** The new values of the column, and the rows that are done and not dropped, unless those are all. */
-export type Replacement = Values & { keptRows?: number[] };
+import { stepsOfPath } from "../cells.js";
 
 /** The column that `data.column` names. */
 export interface DataColumn extends Values {
@@ -20,7 +17,11 @@ export interface DataColumn extends Values {
 }
 
 /** With `keepsList`, the innermost list at the path is the cell. Otherwise its elements are. */
-export function locate({ columns, length, vectors }: Table, path: string, keepsList: boolean): DataColumn {
+export function locateColumn(
+  { columns, length, vectors }: Table,
+  path: string,
+  keepsList: boolean,
+): DataColumn {
   function descend(found: DataColumn, steps: string[]): DataColumn {
     const { column, vector } = found;
     const { type, children } = column;
@@ -41,7 +42,10 @@ export function locate({ columns, length, vectors }: Table, path: string, keepsL
         headers: beside < 0 ? undefined : { column: children[beside], vector: vector.children[beside] },
         replacedBy: (values) =>
           found.replacedBy({
-            column: { ...column, children: children.with(place, values.column) },
+            column: {
+              ...column,
+              children: children.with(place, { ...values.column, name: children[place].name }),
+            },
             vector: vectorOf(vector.length, {
               ...vector,
               children: vector.children.with(place, values.vector),
@@ -58,7 +62,7 @@ export function locate({ columns, length, vectors }: Table, path: string, keepsL
     rows: new Int32Array(length).map((_, row) => row),
     replacedBy: (values) => values,
   };
-  return descend(root, columns.some(({ name }) => name === path) ? [path] : stepsOf(path));
+  return descend(root, columns.some(({ name }) => name === path) ? [path] : stepsOfPath(path));
 }
 
 function placeOf(step: string, { type, children }: Column, path: string): number {
@@ -79,7 +83,7 @@ function rowsOfElements(rows: Int32Array, offsets: Int32Array, length: number): 
   return inner;
 }
 
-export function wrongType({ name, type }: Column, reason: string): ProtoshiftError {
+export function wrongColumnType({ name, type }: Column, reason: string): ProtoshiftError {
   return new ProtoshiftError(
     "COLUMN_MISMATCH",
     `The column ${quote(name)} is ${nameOfType(type)}, ${reason}.`,

@@ -32,7 +32,7 @@ export class MessageConverter {
   /** The names of the columns that are added to each row. */
   readonly labels: string[];
   /** The directions whose check it has passed. */
-  readonly checked = new Set<Direction>();
+  readonly checked = new Set<Direction | string>();
   private namedPlan: MessagePlan | undefined;
   private readonly plans = new Map<DescMessage, MessagePlan>();
   /** A look-up by name searches the whole schema, and a dump may change between types at every record. */

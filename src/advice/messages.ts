@@ -1,10 +1,11 @@
 /** The messages that a payload fits, as a hint for one that names none or seems to name the wrong one. */
+
 import { ProtoshiftError } from "../common/errors.js";
-import { andThen, type MaybePromise } from "../common/maybe-promise.js";
-import type { Conversion } from "../convert/conversion.js";
-import type { Runner } from "../convert/runner.js";
-import { isMostlyUnknown, noteWarning } from "../convert/summary.js";
+import type { MaybePromise } from "../common/maybe-promise.js";
+import type { Options } from "../options/option-table.js";
+import type { Sample } from "../payload/sample.js";
 import type { MessageConverter } from "../target/converter.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 import type { Candidate } from "./identify/identify.js";
 
 export type { Candidate };
@@ -49,15 +50,21 @@ function maySearch(converter: MessageConverter): boolean {
   return allowance.left-- > 0;
 }
 
-/** For a conversion that is done. If its fields were mostly unknown, its warnings get the messages that fit better. */
-export function warnOfBetterMessages(conversion: Conversion, runner: Runner): MaybePromise<void> {
-  const { converter, summary, sample } = conversion;
-  const { schema, options } = converter;
-  if (!isMostlyUnknown(summary) || conversion.isInColumn || sample === undefined) return;
-  if (schema === undefined || schema.summary.messages.length < 2 || !maySearch(converter)) return;
-  return andThen(runner.identify(schema, sample, options), (candidates) => {
-    const named = `.${converter.request.message}`;
-    if (candidates.length > 0 && !`.${candidates[0].message}`.endsWith(named))
-      noteWarning(summary, bestOf(candidates));
-  });
+export type Identify = (schema: LoadedSchema, sample: Sample, options: Options) => MaybePromise<Candidate[]>;
+
+/** For a payload whose fields were mostly unknown: a warning that names the messages which fit it better, if any do. */
+export function betterMessagesFor(
+  converter: MessageConverter,
+  sample: Sample,
+  identify: Identify,
+): MaybePromise<string | undefined> {
+  const { schema, options, request } = converter;
+  if (schema === undefined || schema.summary.messages.length < 2 || !maySearch(converter)) return undefined;
+  const warningOf = (candidates: Candidate[]): string | undefined =>
+    candidates.length > 0 && !`.${candidates[0].message}`.endsWith(`.${request.message}`)
+      ? bestOf(candidates)
+      : undefined;
+  const search = identify(schema, sample, options);
+  // The result stands even if the pool has no time for a hint.
+  return search instanceof Promise ? search.then(warningOf, () => undefined) : warningOf(search);
 }

@@ -36,14 +36,6 @@ export function countMalformed(counts: Counts): void {
     counts.malformedRecords = [...counts.malformedRecords, counts.records - 1];
 }
 
-/** Notes that a record is dropped, after later ones have been counted. */
-export function countDropped(counts: Counts, record: number): void {
-  counts.malformed++;
-  counts.malformedRecords = [...counts.malformedRecords, record]
-    .sort((one, other) => one - other)
-    .slice(0, MAX_LISTED_RECORDS);
-}
-
 /** For the record that was counted last and has failed: it is not done after all, and its error gets its number. */
 export function numbered(error: unknown, counts: Counts): unknown {
   counts.records--;

@@ -1,5 +1,5 @@
 /** The codec's operations. Each is synchronous and whole: its working memory is never seen outside. */
-export { addFieldCounts, Counts, countDropped, countMalformed, MAX_LISTED_RECORDS } from "./counts.js";
+export { addFieldCounts, Counts, countMalformed, MAX_LISTED_RECORDS } from "./counts.js";
 export { floatJson } from "./decimal.js";
 export {
   decodeInto,

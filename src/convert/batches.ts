@@ -1,17 +1,78 @@
-/** Cuts a payload that is arriving into batches. */
+/** Cuts a payload into batches. */
+
 import { ByteBuffer } from "../common/byte-buffer.js";
 import { MiB } from "../common/limits.js";
 import { holderOf } from "../common/memory-lease.js";
 import { Records } from "../common/records.js";
 import type { Seekable } from "../common/seekable.js";
 import { allocateShared } from "../common/shared-memory.js";
+import type { Table } from "../common/table.js";
+import { bytesOf } from "../common/table.js";
 import type { Splitter } from "../payload/framings/splitter.js";
 import type { TableFormat } from "../rows/tables/table-format.js";
-import { Batch } from "./batch.js";
-import type { Conversion } from "./conversion.js";
+import { TableInput, withLongStart } from "../rows/tables/table-input.js";
+import type { MessageConverter } from "../target/converter.js";
+import { isTable } from "./job.js";
+import type { Task } from "./pass.js";
 import type { Runner } from "./runner.js";
 
-/** Undefined says that those before it must be finished now: the payload pauses, has ended, or is about to fail. */
+/** Records that are converted together, and the memory for their result. */
+export class Batch {
+  /** The number, in the payload, of its first record. */
+  firstRecord = 0;
+  /** The rows of a table, in place of `records`. */
+  table: Table | undefined = undefined;
+
+  constructor(
+    readonly records = new Records(),
+    readonly output = new ByteBuffer(),
+  ) {}
+
+  /** The number of the first record after it. */
+  get end(): number {
+    return this.firstRecord + (this.table?.length ?? this.records.count);
+  }
+
+  /** About how much input it is. */
+  get bytes(): number {
+    return this.table ? bytesOf(this.table.vectors) : this.records.data.length;
+  }
+}
+
+/** The first records of JSON or CSV, which settle a table's columns. Which they are must not depend on the chunks. */
+class FirstRecords extends Records {
+  private recordBytes = 0;
+
+  override get isFull(): boolean {
+    return this.count >= 10_000 || this.recordBytes >= 4 * MiB;
+  }
+
+  override addBounds(start: number, end: number): void {
+    this.recordBytes += end - start;
+    super.addBounds(start, end);
+  }
+}
+
+/** The batch for the first records, if the job infers columns from them. */
+export function firstBatchOf({ job, layout }: Task): Batch | undefined {
+  return job.column !== "" && isTable(job.format) && !layout ? new Batch(new FirstRecords()) : undefined;
+}
+
+/** A table's rows, in slices. `onHold` is told how much memory reading them takes. */
+export function slicesOf(
+  { limits, options, hasPlan }: MessageConverter,
+  format: TableFormat,
+  file: Seekable,
+  onHold?: (bytes: number) => void,
+): Iterable<Table> {
+  const slices = new TableInput(file, limits, options.timeUnit === "nanoseconds" ? 9 : 6, onHold).read(
+    format,
+  );
+  // Without a named message, the first cell that can be read decides the columns.
+  return hasPlan ? slices : withLongStart(slices);
+}
+
+/** Yields batches. `undefined` means "flush": finish all earlier batches, because the input paused, ended or is about to fail. */
 export type Batches = AsyncGenerator<Batch | undefined>;
 
 /** A payload that is shorter than this is done before a thread would have started. */
@@ -49,7 +110,7 @@ function nextBatch(first: Batch, firstRecord: number, bytes: number, runner: Run
 }
 
 export async function* batchesOfTable(
-  conversion: Conversion,
+  converter: MessageConverter,
   format: TableFormat,
   file: Seekable,
   runner: Runner,
@@ -58,7 +119,7 @@ export async function* batchesOfTable(
   const first = new Batch();
   let [rows, bytes] = [0, 0];
   try {
-    for (const table of conversion.readTable(format, file, hold)) {
+    for (const table of slicesOf(converter, format, file, hold)) {
       const batch = nextBatch(first, rows, bytes, runner);
       batch.table = table;
       rows = batch.end;
@@ -74,16 +135,17 @@ export async function* batchesOfTable(
   hold(0);
 }
 
-/** With `waitsUntilFull`, a batch is not handed over just because a chunk has ended, since a table's should be large. */
 export async function* batchesOf(
+  task: Task,
   splitter: Splitter,
   chunks: AsyncIterable<Buffer>,
   runner: Runner,
-  waitsUntilFull: boolean,
 ): Batches {
   const hold = holderOf(runner.memory);
-  const first = new Batch();
-  let batch = first;
+  // A table's batches should be large, so they are not handed over just because a chunk has ended.
+  const waitsUntilFull = isTable(task.job.format);
+  const [inferring, first] = [firstBatchOf(task), new Batch()];
+  let batch = inferring ?? first;
   let bytes = 0;
 
   function* handOver(): Generator<Batch> {
@@ -105,7 +167,8 @@ export async function* batchesOf(
   try {
     for (const iterator = chunks[Symbol.asyncIterator](); ; ) {
       const arriving = iterator.next();
-      if ((batch !== first || waitsUntilFull) && (await isLate(arriving))) yield* flush();
+      if (batch !== inferring && (batch !== first || waitsUntilFull) && (await isLate(arriving)))
+        yield* flush();
       const { done, value: chunk } = await arriving;
       if (done) break;
       bytes += chunk.length;
@@ -119,8 +182,8 @@ export async function* batchesOf(
     yield* flush();
     throw error;
   }
-  // Even without a record, a batch shows a table's columns.
-  if (waitsUntilFull && batch.end === 0) yield batch;
+  // Even a payload without records gives a piece of the result, which shows a table's columns.
+  if (batch.end === 0) yield batch;
   yield* flush();
   hold(0);
 }

@@ -4,7 +4,7 @@ import { adviseOnCell } from "../advice/columns.js";
 import { addFieldCounts, Counts, countMalformed, fateOfBadRecord } from "../codec/index.js";
 import { ProtoshiftError, withFacts } from "../common/errors.js";
 import { MiB } from "../common/limits.js";
-import type { Batch } from "./batch.js";
+import type { Batch } from "./batches.js";
 import { SINKS, SOURCES, STEPS } from "./parts.js";
 import type { Cell, Item, OpenSource, Sink, Task } from "./pass.js";
 import { type Converted, Pass } from "./pass.js";

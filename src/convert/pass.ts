@@ -17,7 +17,7 @@ import type { DataColumn } from "../rows/tables/locate.js";
 import type { TableFormat } from "../rows/tables/table-format.js";
 import type { MessageConverter, RegistryId } from "../target/converter.js";
 import type { LoadedSchema } from "../target/loaded-schema.js";
-import type { Batch } from "./batch.js";
+import type { Batch } from "./batches.js";
 import type { Job } from "./job.js";
 import { ConversionSummary } from "./summary.js";
 

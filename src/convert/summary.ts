@@ -1,6 +1,12 @@
 import { addFieldCounts, Counts, MAX_LISTED_RECORDS } from "../codec/index.js";
+import { ProtoshiftError, quote } from "../common/errors.js";
+import type { Limits } from "../common/limits.js";
+import { limitExceeded } from "../common/limits.js";
 import type { PayloadNotes } from "../payload/framings/framing.js";
 import type { RecordHeader } from "../payload/headers/header.js";
+import type { MessageConverter } from "../target/converter.js";
+import type { Job } from "./job.js";
+import type { Converted } from "./pass.js";
 
 /** More would not fit in a header. */
 const MAX_LISTED = { messages: 20, warnings: 4 };
@@ -54,8 +60,12 @@ function listing(list: string[] | undefined, item: string, maxLength: number): s
   return list && (list.length === maxLength || list.includes(item)) ? list : [...(list ?? []), item];
 }
 
-/** Adds the summary of the next records, whose count went on from the total's. */
-export function addSummary(total: ConversionSummary, next: ConversionSummary): void {
+/** Adds what became of the next records, whose count went on from the total's. It throws if the payload fails there. */
+export function addConverted(
+  total: ConversionSummary,
+  { summary: next, error }: Converted,
+  limits: Limits,
+): void {
   total.records = next.records;
   total.malformed += next.malformed;
   total.malformedRecords = [...total.malformedRecords, ...next.malformedRecords].slice(0, MAX_LISTED_RECORDS);
@@ -69,6 +79,34 @@ export function addSummary(total: ConversionSummary, next: ConversionSummary): v
   noteHeader(total, { id: next.confluentId, guid: next.confluentGuid });
   for (const typeName of next.messages ?? []) noteMessage(total, typeName);
   for (const warning of next.warnings ?? []) noteWarning(total, warning);
+  if (total.unpackedBytes > limits.bodyBytes) throw limitExceeded("bodyBytes", limits);
+  if (error) throw error;
+}
+
+/** Judges the payload as a whole, once its last record is done. It adds warnings, or returns why the payload fails. */
+export function completeSummary(
+  summary: ConversionSummary,
+  job: Job,
+  { options, stack }: MessageConverter,
+): ProtoshiftError | undefined {
+  const { records, malformed, skipped, lackingColumns } = summary;
+  if (job.column !== "" && records > malformed && !summary.hasDataColumn)
+    return new ProtoshiftError("COLUMN_MISMATCH", `No record has ${quote(job.column)}.`, {
+      path: job.column,
+    });
+  if (job.direction === "encode" && stack.header?.write)
+    noteHeader(summary, { id: options.confluentId, guid: options.confluentGuid || undefined });
+  if (job.direction !== "decode") return undefined;
+  if (lackingColumns?.length)
+    noteWarning(
+      summary,
+      `No record's schema has the column ${lackingColumns.slice(0, 5).map(quote).join(" or ")}.`,
+    );
+  if (isMostlyUnknown(summary))
+    noteWarning(summary, "Most of the fields are unknown, so this may be the wrong message.");
+  if (skipped > 0 && skipped === records)
+    noteWarning(summary, `No record is a ${quote(options.recordType)}.`);
+  return undefined;
 }
 
 /** Whether most of the records that were read have more unknown fields than known ones. */

@@ -1,113 +1,96 @@
-/** Converts a payload that is all there. */
+/** Converts a payload that is all there, in one synchronous call. */
 
 import type { Allocator } from "../codec/index.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { countGrowth } from "../common/growth-guard.js";
 import { checkByteLimit } from "../common/limits.js";
-import { andThen, type MaybePromise } from "../common/maybe-promise.js";
 import { seekableBytes } from "../common/seekable.js";
-import { sampleOf } from "../payload/sample.js";
+import { toUtf8 } from "../common/utf8.js";
 import { throughStages } from "../payload/stage.js";
-import type { TableFormat } from "../rows/tables/table-format.js";
-import { accept, Batch, convertBatch } from "./batch.js";
-import type { Conversion, Converted } from "./conversion.js";
-import type { Runner } from "./runner.js";
-import { ConversionSummary } from "./summary.js";
+import { Batch, firstBatchOf, slicesOf } from "./batches.js";
+import { singleLimitOf } from "./job.js";
+import { joinerOf, lastStagesOf, pieceOf } from "./joining.js";
+import { convertBatch, messagesOf } from "./loop.js";
+import { SINKS, SOURCES } from "./parts.js";
+import type { Task } from "./pass.js";
+import { type Converted, Pass } from "./pass.js";
+import { addConverted, type ConversionSummary } from "./summary.js";
 
-/**
- * The result, which is the caller's to keep. Undefined if the payload has one record, and that gives nothing. It is a
- * promise only if it was left to another thread, or a schema had to be fetched.
- */
-export function convertWhole(
-  conversion: Conversion,
-  payload: Buffer,
-  runner: Runner,
-): MaybePromise<Buffer | undefined> {
-  return andThen(runner.convertPayload(conversion, payload), ({ bytes, summary, wanted }) => {
-    if (wanted !== undefined)
-      return andThen(conversion.fetch(wanted), () => convertWhole(conversion, payload, runner));
-    conversion.summary = summary;
-    return bytes;
-  });
-}
-
-/** Converts a payload that is one null record, whatever the framing. */
-export function convertNull(conversion: Conversion): Buffer | undefined {
-  if (conversion.rows.table && !conversion.isInColumn)
-    throw new ProtoshiftError("INVALID_REQUEST", "The data is null, which is no table and gives none.");
-  const converted: Converted = { bytes: undefined, summary: conversion.summary };
-  conversion.direction.convertOne(conversion, null, converted);
-  return converted.bytes;
-}
-
-/** The work itself, for whichever thread a runner chooses. Its error has been diagnosed. */
-export function convertPayload(conversion: Conversion, payload: Buffer, allocator?: Allocator): Converted {
-  const { direction, converter } = conversion;
-  const converted: Converted = { bytes: undefined, summary: new ConversionSummary() };
+/** The bytes are the caller's to keep. Nothing is done unless all of it is: a schema that is missing ends the call. */
+export function convertPayload(task: Task, payload: Buffer | null, allocator?: Allocator): Converted {
+  const pass = new Pass(task, allocator);
   try {
-    const table = conversion.meet(payload);
-    if (table || conversion.hasMany) {
-      conversion.sample = table ? undefined : sampleOf(payload);
-      convertRecords(conversion, payload, table, converted);
-    } else {
-      const limit = direction.singleLimit(converter);
-      // A stream is not read beyond the limit, so nor is more than its start diagnosed here.
-      conversion.sample = sampleOf(payload, limit.bytes);
-      checkByteLimit(payload.length, limit);
-      direction.convertOne(conversion, payload, converted, allocator);
-    }
-    if (converted.wanted === undefined) direction.finish?.(conversion, converted.summary);
-    return converted;
+    if (task.job.isSingle) convertMessage(pass, payload);
+    else convertBatches(pass, payload as Buffer);
   } catch (error) {
-    if (error instanceof ProtoshiftError && conversion.sample)
-      Object.assign(error.facts, direction.advise(converter, error, conversion.sample));
-    throw error;
+    if (!(error instanceof ProtoshiftError)) throw error;
+    pass.result.error = error;
   }
+  return pass.result;
 }
 
-/** Every payload uses this one batch. That is safe, since `convertRecords` is synchronous. */
-const batch = new Batch();
+function convertMessage(pass: Pass, payload: Buffer | null): void {
+  const { job, converter, result } = pass;
+  if (payload) checkByteLimit(payload.length, singleLimitOf(job.direction, converter));
+  const content =
+    payload &&
+    (job.source === "protobuf"
+      ? throughStages(converter.stack.readingStages, payload)
+      : toUtf8(payload, "MALFORMED_JSON"));
+  const [message] = messagesOf(pass, { content });
+  if (message) result.bytes = SINKS[job.sink].single?.(pass, message, payload);
+  else if (job.direction !== "encode") result.summary.skipped++;
+  result.summary.records = 1;
+}
 
-function convertRecords(
-  conversion: Conversion,
-  payload: Buffer,
-  table: TableFormat | undefined,
-  into: Converted,
-): void {
-  const { summary } = into;
-  const { stages, splitter } = conversion.direction.reader(conversion, summary);
-  const lastStages = conversion.direction.lastStages(conversion);
-  const pieces: Buffer[] = [];
-  const slices = table && conversion.readTable(table, seekableBytes(payload))[Symbol.iterator]();
-  if (!slices) splitter.pushWhole(throughStages(stages, payload));
+/** Every payload uses this one batch. That is safe, since converting is synchronous. */
+const usualBatch = new Batch();
+
+function convertBatches({ task, job, converter, result }: Pass, payload: Buffer): void {
+  const { summary } = result;
+  const joiner = joinerOf(job);
+  const chunks: Buffer[] = [];
+  const keep = (given: Iterable<Buffer>): void => {
+    for (const chunk of given) {
+      countGrowth(chunk.length);
+      chunks.push(Buffer.from(chunk));
+    }
+  };
+  let { layout } = task;
   try {
-    for (let hasMore = true; hasMore; ) {
-      batch.records.clear();
-      batch.firstRecord = summary.records;
-      batch.table = slices?.next().value;
-      hasMore = slices ? batch.table !== undefined : splitter.fill(batch.records);
-      // Even without a record, the first batch shows a table's columns or checks them.
-      while (summary.records < batch.end || pieces.length === 0) {
-        const converted = convertBatch(conversion, batch, summary.records);
-        accept(conversion, summary, converted);
-        into.wanted = converted.wanted;
-        if (into.wanted !== undefined) return;
-        countGrowth(batch.output.length);
-        pieces.push(Buffer.from(batch.output.written()));
-      }
+    for (const batch of batchesIn(task, payload, summary)) {
+      do {
+        const converted = convertBatch({ ...task, layout }, batch, summary.records);
+        layout ??= converted.layout;
+        addConverted(summary, converted, converter.limits);
+        result.missingSchema = converted.missingSchema;
+        if (result.missingSchema !== undefined) return;
+        keep(joiner.add(pieceOf(converted, layout)));
+      } while (summary.records < batch.end);
     }
   } finally {
-    batch.table = undefined;
-    batch.records.clear();
-    batch.output.clear();
+    usualBatch.table = undefined;
+    usualBatch.records.clear();
+    usualBatch.output.clear();
   }
-  // Without a framing, no bytes would pass for an empty message.
-  if (
-    table &&
-    summary.records === summary.malformed &&
-    !conversion.isInColumn &&
-    !conversion.converter.stack.framing.hasMany
-  )
+  keep(joiner.end());
+  result.bytes = throughStages(lastStagesOf(task), chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+}
+
+/** There is at least one, which shows a table's columns or checks them even if it has no record. */
+function* batchesIn(task: Task, payload: Buffer, summary: ConversionSummary): Generator<Batch> {
+  const source = SOURCES[task.job.source];
+  if (source.table) {
+    for (const table of slicesOf(task.converter, source.table, seekableBytes(payload)))
+      yield Object.assign(usualBatch, { table, firstRecord: summary.records });
     return;
-  into.bytes = throughStages(lastStages, pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
+  }
+  const { stages, splitter } = source.reader(task.converter, summary);
+  splitter.pushWhole(throughStages(stages, payload));
+  for (let batch = firstBatchOf(task) ?? usualBatch, hasMore = true; hasMore; batch = usualBatch) {
+    batch.records.clear();
+    batch.firstRecord = summary.records;
+    hasMore = splitter.fill(batch.records);
+    yield batch;
+  }
 }

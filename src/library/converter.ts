@@ -1,16 +1,17 @@
 import { constants } from "node:buffer";
-import { lacksMessage, suggestCandidates, warnOfBetterMessages } from "../advice/messages.js";
+import { lacksMessage, suggestCandidates } from "../advice/messages.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { andThen, type MaybePromise } from "../common/maybe-promise.js";
-import { Conversion, type Direction } from "../convert/conversion.js";
-import { DECODE, ENCODE } from "../convert/directions.js";
+import type { Direction } from "../convert/job.js";
+import { isTable } from "../convert/job.js";
+import type { Result } from "../convert/run.js";
+import { Run } from "../convert/run.js";
+import type { Runner } from "../convert/runner.js";
 import { THIS_THREAD } from "../convert/runner.js";
-import { convertStream } from "../convert/stream.js";
-import { convertNull, convertWhole } from "../convert/whole.js";
-import { type Parameters, parseParameters } from "../options/parameters.js";
+import { converterRequest, type Parameters, parseParameters } from "../options/parameters.js";
 import type { Pair } from "../options/parse-options.js";
 import { sampleOf } from "../payload/sample.js";
-import { ROW_FORMATS, type RowFormat, tableStarting } from "../rows/formats.js";
+import { tableStarting } from "../rows/formats.js";
 import type { MessageConverter } from "../target/converter.js";
 import { describeResult, splitFormat } from "../target/describe.js";
 import { bytesOf, chunksOf, isInput } from "./inputs.js";
@@ -36,38 +37,18 @@ export function createConverter(
     given?: CallOptions,
   ): MaybePromise<Buffer | undefined> {
     const core = find(parameters);
-    if (core instanceof Promise) return core.then((found) => convert(found, direction, input, given));
-    return convert(core, direction, input, given);
+    if (core instanceof Promise)
+      return core.then((found) => convertWhole(runOf(direction, found, given), input, given));
+    return convertWhole(runOf(direction, core, given), input, given);
   }
 
-  function convert(
-    core: MessageConverter,
-    direction: Direction,
-    input: Input | null,
-    given?: CallOptions,
-  ): MaybePromise<Buffer | undefined> {
-    const conversion = begin(core, direction, direction === ENCODE ? rowsIn(given) : ROW_FORMATS.json, input);
-    // A stream goes on where it has waited for a schema, and does not start again.
-    const result =
-      input === null
-        ? convertNull(conversion)
-        : conversion.fetched && conversion.hasMany
-          ? joined(convertStream(conversion, [bytesOf(input)], THIS_THREAD))
-          : convertWhole(conversion, bytesOf(input), THIS_THREAD);
-    if (given?.onSummary === undefined) return result;
-    return andThen(result, (bytes) => {
-      tellSummary(conversion, given);
-      return bytes;
-    });
-  }
-
-  function textual(direction: Direction, payload?: Input | null): Direction {
-    const { rows = "json", dataColumn } = parameters.options;
-    const keepsTable = dataColumn !== "" && payload && tableStarting(bytesOf(payload));
-    if (ROW_FORMATS[rows].table === undefined && !keepsTable) return direction;
-    throw new ProtoshiftError("INVALID_OPTION", "A table is not text.", {
-      hint: "Use decodeToBytes or decodeStream.",
-    });
+  /** Throws if decode would give a table. Under `data.column` a table gives one unless `rows` says otherwise. */
+  function checkText(payload?: Input | null): void {
+    const { rows, dataColumn } = parameters.options;
+    if (rows ? isTable(rows) : dataColumn !== "" && payload && tableStarting(bytesOf(payload)))
+      throw new ProtoshiftError("INVALID_OPTION", "A table is not text.", {
+        hint: rows ? "Use decodeToBytes or decodeStream." : "Use decodeToBytes, or set rows=json.",
+      });
   }
 
   function refuseNullRow(bytes: Buffer | undefined): Buffer | undefined {
@@ -79,41 +60,37 @@ export function createConverter(
     direction: Direction,
     input: InputStream,
     given?: CallOptions,
-    chosenRows?: RowFormat,
+    wanted = parameters,
   ): AsyncGenerator<Buffer, void> {
-    const conversion = begin(
-      await find(parameters),
-      direction,
-      direction === ENCODE ? rowsIn(given) : ROW_FORMATS.ndjson,
-    );
-    conversion.chosenRows = chosenRows ?? conversion.chosenRows;
-    conversion.rows = conversion.chosenRows ?? conversion.rows;
-    for await (const chunk of convertStream(conversion, chunksOf(input), THIS_THREAD)) {
-      if (chunk.length > 0) yield Buffer.from(chunk);
-    }
-    tellSummary(conversion, given);
+    const run = runOf(direction, await find(wanted), given, direction === "decode");
+    for await (const chunk of run.stream(chunksOf(input))) if (chunk.length > 0) yield Buffer.from(chunk);
+    given?.onSummary?.(run.summary);
   }
 
-  const decode: Methods["decode"] = (payload, given) =>
-    andThen(whole(textual(DECODE, payload), payload, given), textOf);
+  const decode: Methods["decode"] = (payload, given) => {
+    checkText(payload);
+    return andThen(whole("decode", payload, given), textOf);
+  };
 
   return {
     decode,
     decodeToObject: (payload, given) =>
       andThen(decode(payload, given), (json) => (json === undefined ? json : objectOf(json))),
-    decodeToBytes: (payload, given) => whole(DECODE, payload, given) as MaybePromise<Bytes | undefined>,
+    decodeToBytes: (payload, given) => whole("decode", payload, given) as MaybePromise<Bytes | undefined>,
     encode(json, given) {
-      if (json === null) return andThen(whole(ENCODE, null, given), () => null);
+      if (json === null) return andThen(whole("encode", null, given), () => null);
       const text = typeof json === "object" && !isInput(json) ? jsonOf(json) : json;
-      return andThen(whole(ENCODE, bytesOf(text), given), refuseNullRow) as MaybePromise<Bytes | undefined>;
+      return andThen(whole("encode", bytesOf(text), given), refuseNullRow) as MaybePromise<Bytes | undefined>;
     },
-    decodeStream: (payload, given) => stream(DECODE, payload, given),
+    decodeStream: (payload, given) => stream("decode", payload, given),
     async *decodeRecords(payload, given) {
+      checkText();
+      const asLines = converterRequest(parameters.message, { ...parameters.options, rows: "ndjson" });
       // A chunk holds whole lines.
-      for await (const chunk of stream(textual(DECODE), payload, given, ROW_FORMATS.ndjson))
+      for await (const chunk of stream("decode", payload, given, { ...parameters, ...asLines }))
         yield* chunk.toString().trimEnd().split("\n");
     },
-    encodeStream: (json, given) => stream(ENCODE, json, given),
+    encodeStream: (json, given) => stream("encode", json, given),
     describe(as = "json-schema") {
       const described = splitFormat([...pairs, ["as", as]]);
       return andThen(
@@ -124,38 +101,46 @@ export function createConverter(
   };
 }
 
-/** Checks the converter. If it names no message, the error has those that the payload fits. */
-function begin(
-  core: MessageConverter,
+/** Nobody would read the warning that names a better message, so that search is spared. */
+const WITHOUT_SUMMARY: Runner = { ...THIS_THREAD, identify: undefined };
+
+function runOf(
   direction: Direction,
-  rows: RowFormat,
-  payload?: Input | null,
-): Conversion {
-  const conversion = new Conversion(direction, core, rows);
+  converter: MessageConverter,
+  given?: CallOptions,
+  writesLines = false,
+): Run {
+  const rows = direction === "encode" && given?.ndjson ? "ndjson" : undefined;
+  return new Run(
+    { direction, converter, rows, writesLines },
+    given?.onSummary ? THIS_THREAD : WITHOUT_SUMMARY,
+  );
+}
+
+/** If the converter names no message, the error has those that the payload fits. */
+function convertWhole(run: Run, input: Input | null, given?: CallOptions): MaybePromise<Buffer | undefined> {
+  const payload = input === null ? null : bytesOf(input);
   try {
-    THIS_THREAD.check(conversion);
+    const result = andThen(run.convert(payload), joined);
+    if (given?.onSummary === undefined) return result;
+    return andThen(result, (bytes) => {
+      given.onSummary?.(run.summary);
+      return bytes;
+    });
   } catch (error) {
-    if (direction === DECODE && payload && core.schema && lacksMessage(error))
-      suggestCandidates(
-        error,
-        THIS_THREAD.identify(core.schema, sampleOf(bytesOf(payload), core.limits.messageBytes), core.options),
-      );
+    const { direction, converter } = run.conversion;
+    const { schema, limits, options } = converter;
+    if (direction === "decode" && payload && schema && lacksMessage(error))
+      suggestCandidates(error, THIS_THREAD.identify(schema, sampleOf(payload, limits.messageBytes), options));
     throw error;
   }
-  return conversion;
 }
 
-function tellSummary(conversion: Conversion, given: CallOptions | undefined): void {
-  if (given?.onSummary === undefined) return;
-  void warnOfBetterMessages(conversion, THIS_THREAD);
-  given.onSummary(conversion.summary);
+function joined(result: Result): MaybePromise<Buffer | undefined> {
+  return result === undefined || Buffer.isBuffer(result) ? result : concatenated(result);
 }
 
-function rowsIn(given: CallOptions | undefined): RowFormat {
-  return given?.ndjson ? ROW_FORMATS.ndjson : ROW_FORMATS.json;
-}
-
-async function joined(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
+async function concatenated(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   const copies: Buffer[] = [];
   for await (const chunk of chunks) copies.push(Buffer.from(chunk));
   return Buffer.concat(copies);

@@ -1,8 +1,6 @@
 import { type Limits, limitsWith } from "../common/limits.js";
-import { Conversion } from "../convert/conversion.js";
-import { INSPECT } from "../convert/inspect.js";
+import { Run } from "../convert/run.js";
 import { THIS_THREAD } from "../convert/runner.js";
-import { convertWhole } from "../convert/whole.js";
 import { converterRequest } from "../options/parameters.js";
 import { parseOptions } from "../options/parse-options.js";
 import { MessageConverter } from "../target/converter.js";
@@ -20,6 +18,5 @@ export function inspect(payload: Input, options?: ConverterOptions, limits?: Par
     converterRequest(undefined, parseOptions(pairsOf(options))),
     limitsWith(limits),
   );
-  INSPECT.check(converter);
-  return `${convertWhole(new Conversion(INSPECT, converter), bytesOf(payload), THIS_THREAD)}`;
+  return `${new Run({ direction: "inspect", converter }, THIS_THREAD).convert(bytesOf(payload))}`;
 }

@@ -1,7 +1,8 @@
 import { CODEC_OPTIONS, type CodecOptions } from "../codec/options/options.js";
 import { count, flag, keyword, namesOf, type Option, text, type ValuesOf } from "../common/option.js";
 import { PAYLOAD_OPTIONS, type PayloadOptions } from "../payload/options.js";
-import { ROW_FORMATS, type RowFormat } from "../rows/formats.js";
+import type { RowFormatName } from "../rows/formats.js";
+import { ROW_FORMATS } from "../rows/formats.js";
 
 const RECORD_OPTIONS = {
   dataColumn: text(
@@ -16,7 +17,7 @@ const RECORD_OPTIONS = {
       "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content.",
     ),
     default: undefined,
-  } as Option<RowFormat["name"] | undefined>,
+  } as Option<RowFormatName | undefined>,
   typeColumn: text(
     "type.column",
     255,

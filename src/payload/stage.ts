@@ -11,8 +11,6 @@ export interface LayerFormat {
 
 /** One step between a payload and its records, for a payload that is all there or that arrives in chunks. */
 export interface Stage {
-  /** Its chunks must come as they were made, and not in pieces. */
-  takesWholeChunks?: boolean;
   whole(bytes: Buffer): Buffer;
   /** Each chunk is good until the next is asked for. What the stage holds meanwhile is taken from `memory`. */
   stream(chunks: Chunks, memory: MemoryLease): AsyncIterable<Buffer>;

@@ -4,21 +4,28 @@ import { LRUCache } from "lru-cache";
 import type { Candidate } from "../advice/messages.js";
 import type { Advice } from "../advice/payloads.js";
 import { type JsonMember, membersOf } from "../codec/index.js";
-import { asBuffer, ByteBuffer } from "../common/byte-buffer.js";
-import { type BreakingChange, type PackedError, packError, unpackError } from "../common/errors.js";
+import { asBuffer, ByteBuffer, NO_BYTES } from "../common/byte-buffer.js";
+import {
+  type BreakingChange,
+  type PackedError,
+  type ProtoshiftError,
+  packError,
+  unpackError,
+} from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import { type PackedRecords, Records } from "../common/records.js";
 import { allocateShared, received, shared } from "../common/shared-memory.js";
 import type { Table } from "../common/table.js";
-import { Batch, convertBatch } from "../convert/batch.js";
-import { Conversion, type Converted, type Direction } from "../convert/conversion.js";
-import { DIRECTIONS } from "../convert/directions.js";
+import { Batch } from "../convert/batches.js";
+import { checkConversion } from "../convert/check.js";
+import type { Direction } from "../convert/job.js";
+import { convertBatch } from "../convert/loop.js";
+import type { Converted, Task } from "../convert/pass.js";
 import { THIS_THREAD } from "../convert/runner.js";
 import { convertPayload } from "../convert/whole.js";
 import type { Options } from "../options/option-table.js";
 import type { ConverterRequest } from "../options/parameters.js";
 import type { Sample } from "../payload/sample.js";
-import { ROW_FORMATS, type RowFormat } from "../rows/formats.js";
 import { breakingChanges, type Compatibility } from "../schema/compatibility/compatibility.js";
 import { type Contents, contentsOf } from "../schema/contents.js";
 import { MessageConverter, type RegistryId } from "../target/converter.js";
@@ -30,37 +37,28 @@ import {
   type SchemaFacts,
 } from "../target/loaded-schema.js";
 
-/** All that a thread needs to make a conversion's like. */
-export interface PackedConversion {
-  direction: Direction["name"];
-  rows: RowFormat["name"];
-  areRowsChosen: boolean;
-  /** What the start of the payload has settled. */
-  settled: Pick<Conversion, "shape" | "carrier">;
+/** A converter as plain data, from which a worker thread rebuilds it. */
+export interface PackedConverter {
   request: ConverterRequest;
   schema: KeyedOrigin | undefined;
-  fetched: [RegistryId, KeyedOrigin | PackedError][] | undefined;
 }
 
-export function packConversion({
-  direction,
-  rows,
-  shape,
-  carrier,
-  chosenRows,
-  converter,
-  fetched,
-}: Conversion): PackedConversion {
+export interface PackedTask extends PackedConverter, Pick<Task, "job" | "layout"> {
+  schemas: [RegistryId, KeyedOrigin | PackedError][] | undefined;
+}
+
+export function packConverter({ request, schema }: MessageConverter): PackedConverter {
+  return { request, schema: schema?.origin };
+}
+
+export function packTask({ job, converter, schemas, layout }: Task): PackedTask {
   return {
-    direction: direction.name,
-    rows: rows.name,
-    areRowsChosen: chosenRows !== undefined,
-    settled: { shape, carrier },
-    request: converter.request,
-    schema: converter.schema?.origin,
-    fetched:
-      fetched &&
-      [...fetched].map(([id, found]) => [
+    ...packConverter(converter),
+    job,
+    layout,
+    schemas:
+      schemas &&
+      [...schemas].map(([id, found]) => [
         id,
         found instanceof LoadedSchema ? found.origin : packError(found),
       ]),
@@ -68,10 +66,28 @@ export function packConversion({
 }
 
 /** `bytes` is only their length if they are in the memory that the job brought for them. */
-export type PackedConverted = Pick<Converted, "summary" | "wanted" | "shape"> & {
-  bytes?: Uint8Array | number;
-  error?: PackedError;
+export type PackedConverted = Omit<Converted, "bytes" | "error"> & {
+  bytes: Uint8Array | number | undefined;
+  error: PackedError | undefined;
 };
+
+function packConverted(converted: Converted, output?: Uint8Array): PackedConverted {
+  const { bytes, error } = converted;
+  return {
+    ...converted,
+    bytes: bytes && (bytes.buffer === output?.buffer ? bytes.length : shared(bytes)),
+    error: error && packError(error),
+  };
+}
+
+export function unpackConverted(packed: PackedConverted, output = NO_BYTES): Converted {
+  const { bytes, error } = packed;
+  return {
+    ...packed,
+    bytes: typeof bytes === "number" ? output.subarray(0, bytes) : bytes && received(bytes),
+    error: error && unpackError(error),
+  };
+}
 
 export interface Jobs {
   load(origin: KeyedOrigin): Promise<SchemaFacts>;
@@ -80,13 +96,13 @@ export interface Jobs {
     next: KeyedOrigin;
     compatibility: Compatibility;
   }): Promise<BreakingChange[]>;
-  check(job: PackedConversion): Promise<void>;
-  describe(job: PackedConversion & { format: DescriptionFormat }): Promise<Description>;
+  check(job: PackedConverter & { direction: Direction }): Promise<void>;
+  describe(job: PackedConverter & { format: DescriptionFormat }): Promise<Description>;
   identify(job: { schema: KeyedOrigin; sample: Sample; options: Options }): Promise<Candidate[]>;
   listContents(schema: KeyedOrigin): Promise<Contents>;
-  convertPayload(job: PackedConversion & { payload: Uint8Array }): Promise<PackedConverted>;
+  convertPayload(job: PackedTask & { payload: Uint8Array | null }): Promise<PackedConverted>;
   convertBatch(
-    job: PackedConversion & {
+    job: PackedTask & {
       records: PackedRecords;
       table: Table | undefined;
       firstRecord: number;
@@ -94,7 +110,7 @@ export interface Jobs {
       output?: Uint8Array;
     },
   ): Promise<PackedConverted>;
-  advise(job: PackedConversion & { error: PackedError; sample: Sample }): Promise<Advice | undefined>;
+  advise(job: PackedTask & { error: PackedError; sample: Sample }): Promise<Advice | undefined>;
   findMembers(job: { json: Uint8Array; maxMembers: number }): JsonMember[] | undefined;
 }
 
@@ -118,24 +134,15 @@ export function createJobs(limits: Limits): Jobs {
     return cache.get(origin.key) ?? keep(origin.key, await load(origin));
   }
 
-  async function unpack({
-    direction,
-    rows,
-    areRowsChosen,
-    settled,
-    request,
-    schema,
-    fetched,
-  }: PackedConversion): Promise<Conversion> {
-    const converter = schema
-      ? (await schemaOf(schema)).converterFor(request)
-      : new MessageConverter(request, limits);
-    const conversion = new Conversion(DIRECTIONS[direction], converter, ROW_FORMATS[rows]);
-    Object.assign(conversion, settled, { chosenRows: areRowsChosen ? conversion.rows : undefined });
-    conversion.fetched = fetched && new Map();
-    for (const [id, found] of fetched ?? [])
-      conversion.fetched?.set(id, "code" in found ? unpackError(found) : await schemaOf(found));
-    return conversion;
+  async function converterOf({ request, schema }: PackedConverter): Promise<MessageConverter> {
+    return schema ? (await schemaOf(schema)).converterFor(request) : new MessageConverter(request, limits);
+  }
+
+  async function taskOf(packed: PackedTask): Promise<Task> {
+    const schemas = packed.schemas && new Map<RegistryId, LoadedSchema | ProtoshiftError>();
+    for (const [id, found] of packed.schemas ?? [])
+      schemas?.set(id, "code" in found ? unpackError(found) : await schemaOf(found));
+    return { job: packed.job, converter: await converterOf(packed), schemas, layout: packed.layout };
   }
 
   return {
@@ -145,16 +152,14 @@ export function createJobs(limits: Limits): Jobs {
     },
     compare: async ({ last, next, compatibility }) =>
       breakingChanges((await schemaOf(last)).linked, (await schemaOf(next)).linked, compatibility),
-    check: async (job) => DIRECTIONS[job.direction].check((await unpack(job)).converter),
-    describe: async (job) => describeResult((await unpack(job)).converter, job.format),
+    check: async (job) => checkConversion({ direction: job.direction, converter: await converterOf(job) }),
+    describe: async (job) => describeResult(await converterOf(job), job.format),
     identify: async ({ schema, sample, options }) =>
       THIS_THREAD.identify(await schemaOf(schema), { ...sample, bytes: received(sample.bytes) }, options),
     listContents: async (schema) => contentsOf((await schemaOf(schema)).linked),
     async convertPayload(job) {
-      const { bytes, summary, wanted } = convertPayload(await unpack(job), received(job.payload), {
-        allocate: allocateShared,
-      });
-      return { bytes: bytes && shared(bytes), summary, wanted };
+      const payload = job.payload && received(job.payload);
+      return packConverted(convertPayload(await taskOf(job), payload, { allocate: allocateShared }));
     },
     async convertBatch(job) {
       const batch = new Batch(
@@ -163,15 +168,10 @@ export function createJobs(limits: Limits): Jobs {
       );
       batch.firstRecord = job.firstRecord;
       batch.table = job.table;
-      const { summary, wanted, shape, error } = convertBatch(await unpack(job), batch, job.from);
-      const result = batch.output.written();
-      const bytes = result.buffer === job.output?.buffer ? result.length : shared(result);
-      return { bytes, summary, wanted, shape, error: error && packError(error) };
+      return packConverted(convertBatch(await taskOf(job), batch, job.from), job.output);
     },
-    async advise({ error, sample, ...job }) {
-      const { direction, converter } = await unpack(job);
-      return direction.advise(converter, unpackError(error), { ...sample, bytes: asBuffer(sample.bytes) });
-    },
+    advise: async ({ error, sample, ...job }) =>
+      THIS_THREAD.advise(await taskOf(job), unpackError(error), { ...sample, bytes: received(sample.bytes) }),
     findMembers: ({ json, maxMembers }) =>
       membersOf(received(json), limits, maxMembers)?.map((member) => ({
         ...member,

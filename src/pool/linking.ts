@@ -1,6 +1,6 @@
 /** Which schemas the thread that serves requests links for itself. Work with any other schema goes to the pool. */
 import { MiB } from "../common/limits.js";
-import { LINKABLE_WEIGHT, type LoadedSchema } from "../target/loaded-schema.js";
+import { LINKABLE_WEIGHT, LoadedSchema } from "../target/loaded-schema.js";
 
 /** A schema of this weight is linked in a few milliseconds, and so at its first use. */
 const SMALL_WEIGHT = 2 * MiB;
@@ -14,12 +14,14 @@ export function isSmall({ facts }: LoadedSchema): boolean {
   return facts.weight <= SMALL_WEIGHT;
 }
 
-export function isUsableHere(schema: LoadedSchema): boolean {
-  return schema.isLinked || isSmall(schema);
+/** A task's schemas may be missing, or be the errors of a registry. Those need no linking. */
+export function isReadyHere(schema: unknown): boolean {
+  return !(schema instanceof LoadedSchema) || schema.isLinked || isSmall(schema);
 }
 
-/** Notes that work went to the pool for this schema's sake, and starts to link it here if that keeps happening. */
-export function noteUseOnPool(schema: LoadedSchema): void {
+/** Notes that the pool has used a schema, and starts to link it here if that keeps happening. */
+export function noteUseOnPool(schema: unknown): void {
+  if (!(schema instanceof LoadedSchema) || isReadyHere(schema)) return;
   const uses = (usesOnPool.get(schema) ?? 0) + 1;
   usesOnPool.set(schema, uses);
   // Should linking fail here, the pool goes on serving the schema.

@@ -2,28 +2,32 @@ import type { Candidate } from "../advice/messages.js";
 import type { Advice } from "../advice/payloads.js";
 import { type Allocator, type JsonMember, membersOf } from "../codec/index.js";
 import { asBuffer } from "../common/byte-buffer.js";
-import { type ProtoshiftError, packError, unpackError } from "../common/errors.js";
+import { type ProtoshiftError, packError } from "../common/errors.js";
 import { guarded, OUTGROWN } from "../common/growth-guard.js";
 import { type Limits, MiB } from "../common/limits.js";
-import { andThen, type MaybePromise } from "../common/maybe-promise.js";
+import type { MaybePromise } from "../common/maybe-promise.js";
 import { type MemoryLease, UNCOUNTED } from "../common/memory-lease.js";
 import type { Seekable } from "../common/seekable.js";
 import { received, shared } from "../common/shared-memory.js";
 import type { Chunks } from "../common/transcoder.js";
 import { detached } from "../common/vectors.js";
-import { type Batch, convertBatch } from "../convert/batch.js";
-import { SharedBatch } from "../convert/batches.js";
-import type { Conversion, Converted } from "../convert/conversion.js";
+import { type Batch, SharedBatch } from "../convert/batches.js";
+import { checkConversion } from "../convert/check.js";
+import type { Conversion, Direction } from "../convert/job.js";
+import { convertBatch } from "../convert/loop.js";
+import type { Converted, Task } from "../convert/pass.js";
 import { type Runner, THIS_THREAD } from "../convert/runner.js";
 import { convertPayload } from "../convert/whole.js";
 import type { Options } from "../options/option-table.js";
 import type { Sample } from "../payload/sample.js";
 import type { Contents } from "../schema/contents.js";
+import type { MessageConverter } from "../target/converter.js";
 import type { Description, DescriptionFormat } from "../target/describe.js";
-import { LoadedSchema } from "../target/loaded-schema.js";
+import type { LoadedSchema } from "../target/loaded-schema.js";
 import { usableCores } from "./cores.js";
-import { packConversion } from "./jobs.js";
-import { isUsableHere, noteUseOnPool } from "./linking.js";
+import type { PackedTask } from "./jobs.js";
+import { packConverter, packTask, unpackConverted } from "./jobs.js";
+import { isReadyHere, noteUseOnPool } from "./linking.js";
 import { Pool } from "./pool.js";
 
 /** Who the work is for. */
@@ -36,10 +40,7 @@ export interface Caller extends Allocator {
 }
 
 /** The codec takes a few milliseconds for this much Protobuf, and for twice as much JSON. */
-const LIGHT_BYTES = MiB;
-
-/** A short payload starts again for each schema that it wants. With more, it is streamed, which goes on where it stopped. */
-const LIGHT_TRIES = 4;
+const SMALL_BYTES = MiB;
 
 /** With so many jobs for each thread, the pool has enough to do. */
 const BUSY_JOBS_PER_THREAD = 3;
@@ -54,8 +55,10 @@ export function runnerForOneCaller(limits: Limits, spool: Runner["spool"], threa
   return new PoolRunner(pool, caller, 3 * BUSY_JOBS_PER_THREAD * (threads - 1));
 }
 
-/** Does one caller's light work on this thread and the rest on the pool, so that no request stalls another. */
+/** Does one caller's small work on this thread and the rest on the pool, so that no request stalls another. */
 export class PoolRunner implements Runner {
+  /** A client that pauses for this long after a failure is answered without the rest of its body. */
+  readonly patienceMilliseconds = 2000;
   private starting: Promise<unknown> | undefined = undefined;
   private hasPoolStarted = false;
 
@@ -76,62 +79,42 @@ export class PoolRunner implements Runner {
 
   check(conversion: Conversion): MaybePromise<void> {
     const { converter, direction } = conversion;
-    if (
-      converter.checked.has(direction) ||
-      this.here(conversion, 0, () => THIS_THREAD.check(conversion)) !== OUTGROWN
-    )
-      return;
-    return this.pool
-      .run("check", packConversion(conversion), this.caller.signal)
-      .then(() => void converter.checked.add(direction));
+    if (converter.checked.has(direction)) return;
+    if (isReadyHere(converter.schema) && this.guarded(() => checkConversion(conversion)) !== OUTGROWN) return;
+    return this.checkOnPool(direction, converter).then(() => void converter.checked.add(direction));
   }
 
-  convertPayload(conversion: Conversion, payload: Buffer): MaybePromise<Converted> {
-    const converted = this.here(conversion, payload.length, () =>
-      convertPayload(conversion, payload, this.caller),
-    );
-    return converted === OUTGROWN ? this.convertPayloadOnPool(conversion, payload) : converted;
+  convertPayload(task: Task, payload: Buffer | null): MaybePromise<Converted> | undefined {
+    const { isSingle } = task.job;
+    const allocator = isSingle ? this.caller : undefined;
+    const converted = this.here(task, payload?.length ?? 0, () => convertPayload(task, payload, allocator));
+    if (converted !== OUTGROWN) return converted;
+    return isSingle ? this.convertPayloadOnPool(task, payload) : undefined;
   }
 
-  /** The result of a short payload of many records. Undefined if it must be streamed after all, since it may be huge. */
-  convertIfLight(
-    conversion: Conversion,
-    payload: Buffer,
-    triesLeft = LIGHT_TRIES,
-  ): MaybePromise<Buffer | undefined> {
-    const converted = this.here(conversion, payload.length, () => convertPayload(conversion, payload));
-    if (converted === OUTGROWN) return undefined;
-    if (converted.wanted !== undefined)
-      return andThen(conversion.fetch(converted.wanted), () =>
-        triesLeft > 1 ? this.convertIfLight(conversion, payload, triesLeft - 1) : undefined,
-      );
-    conversion.summary = converted.summary;
-    return converted.bytes;
-  }
-
-  convertBatch(conversion: Conversion, batch: Batch, from: number): MaybePromise<Converted> {
+  convertBatch(task: Task, batch: Batch, from: number): MaybePromise<Converted> {
     const converted =
-      batch instanceof SharedBatch && this.hasRoomOnPool(conversion)
+      batch instanceof SharedBatch && this.hasRoomOnPool(task)
         ? OUTGROWN
-        : this.here(conversion, batch.bytes, () => convertBatch(conversion, batch, from));
-    return converted === OUTGROWN ? this.convertBatchOnPool(conversion, batch, from) : converted;
+        : this.here(task, batch.bytes, () => convertBatch(task, batch, from));
+    return converted === OUTGROWN ? this.convertBatchOnPool(task, batch, from) : converted;
   }
 
-  advise(conversion: Conversion, error: ProtoshiftError, sample: Sample): MaybePromise<Advice | undefined> {
-    const advice = this.here(conversion, sample.bytes.length, () =>
-      THIS_THREAD.advise(conversion, error, sample),
-    );
+  advise(task: Task, error: ProtoshiftError, sample: Sample): MaybePromise<Advice | undefined> {
+    const advice = this.here(task, sample.bytes.length, () => THIS_THREAD.advise(task, error, sample));
     if (advice !== OUTGROWN) return advice;
-    return this.pool.run(
-      "advise",
-      { ...packConversion(conversion), error: packError(error), sample },
-      this.caller.signal,
-    );
+    const job = {
+      ...packTask(task),
+      error: packError(error),
+      sample: { ...sample, bytes: shared(sample.bytes) },
+    };
+    // The error stands even if the pool has no time for advice.
+    return this.pool.run("advise", job, this.caller.signal).catch(() => undefined);
   }
 
   /** Always on the pool: the size of a description cannot be told from that of its schema. */
-  describe(conversion: Conversion, format: DescriptionFormat): Promise<Description> {
-    return this.pool.run("describe", { ...packConversion(conversion), format }, this.caller.signal);
+  describe(converter: MessageConverter, format: DescriptionFormat): Promise<Description> {
+    return this.pool.run("describe", { ...packConverter(converter), format }, this.caller.signal);
   }
 
   /** Always on the pool, since it tries every message of the schema. */
@@ -150,7 +133,7 @@ export class PoolRunner implements Runner {
 
   /** As the codec's `membersOf`. */
   membersOf(json: Buffer, maxMembers: number): MaybePromise<JsonMember[] | undefined> {
-    if (json.length <= 2 * LIGHT_BYTES) return membersOf(json, this.pool.limits, maxMembers);
+    if (json.length <= 2 * SMALL_BYTES) return membersOf(json, this.pool.limits, maxMembers);
     return this.pool
       .run("findMembers", { json: shared(json), maxMembers }, this.caller.signal)
       .then((members) =>
@@ -159,25 +142,30 @@ export class PoolRunner implements Runner {
   }
 
   /** Does the work here if its input is small and its schemas are ready, unless it outgrows the guard. */
-  protected here<Result>(
-    conversion: Conversion,
+  private here<Result>(
+    { job, converter, schemas }: Task,
     bytes: number,
     work: () => Result,
   ): Result | typeof OUTGROWN {
-    const { direction, converter, fetched } = conversion;
-    if (bytes > (direction.name === "encode" ? 2 * LIGHT_BYTES : LIGHT_BYTES)) return OUTGROWN;
-    for (const schema of fetched ? [converter.schema, ...fetched.values()] : [converter.schema]) {
-      if (!(schema instanceof LoadedSchema) || isUsableHere(schema)) continue;
-      noteUseOnPool(schema);
-      return OUTGROWN;
-    }
+    const isSmall = bytes <= (job.direction === "encode" ? 2 * SMALL_BYTES : SMALL_BYTES);
+    const isReady =
+      isSmall && isReadyHere(converter.schema) && (!schemas || [...schemas.values()].every(isReadyHere));
+    return isReady ? this.guarded(work) : OUTGROWN;
+  }
+
+  protected guarded<Result>(work: () => Result): Result | typeof OUTGROWN {
     return guarded(work);
   }
 
+  private checkOnPool(direction: Direction, converter: MessageConverter): Promise<void> {
+    noteUseOnPool(converter.schema);
+    return this.pool.run("check", { ...packConverter(converter), direction }, this.caller.signal);
+  }
+
   /** A batch waits neither for a thread to start, nor behind the jobs of others. */
-  private hasRoomOnPool(conversion: Conversion): boolean {
+  private hasRoomOnPool({ job, converter }: Task): boolean {
     const { pool } = this;
-    this.starting ??= pool.run("check", packConversion(conversion), this.caller.signal).then(
+    this.starting ??= this.checkOnPool(job.direction, converter).then(
       () => {
         this.hasPoolStarted = true;
       },
@@ -186,37 +174,32 @@ export class PoolRunner implements Runner {
     return this.hasPoolStarted && pool.jobCount < BUSY_JOBS_PER_THREAD * pool.size;
   }
 
-  private async convertPayloadOnPool(conversion: Conversion, payload: Buffer): Promise<Converted> {
+  private async convertPayloadOnPool(task: Task, payload: Buffer | null): Promise<Converted> {
     const { memory, signal } = this.caller;
-    const working = WORKING_MEMORY_FACTOR * payload.length;
-    conversion.sample = { bytes: payload, isWhole: true };
-    const job = { ...packConversion(conversion), payload: shared(payload) };
+    const working = WORKING_MEMORY_FACTOR * (payload?.length ?? 0);
+    const job = { ...packForPool(task), payload: payload && shared(payload) };
     // A job that still waits for a thread needs no working memory.
-    const { bytes, summary, wanted } = await this.pool.run("convertPayload", job, signal, () =>
-      memory.count(working),
-    );
+    const packed = await this.pool.run("convertPayload", job, signal, () => memory.count(working));
     memory.give(working);
-    return { bytes: bytes instanceof Uint8Array ? received(bytes) : undefined, summary, wanted };
+    return unpackConverted(packed);
   }
 
-  private async convertBatchOnPool(conversion: Conversion, batch: Batch, from: number): Promise<Converted> {
+  private async convertBatchOnPool(task: Task, batch: Batch, from: number): Promise<Converted> {
     const { records, table, firstRecord, output } = batch;
     output.clear();
     const job = {
+      ...packForPool(task),
       records: records.pack(),
       table: table && { ...table, vectors: table.vectors.map(detached) },
       firstRecord,
       from,
       output: batch instanceof SharedBatch ? output.bytes : undefined,
     };
-    const {
-      bytes = 0,
-      summary,
-      wanted,
-      shape,
-      error,
-    } = await this.pool.run("convertBatch", { ...packConversion(conversion), ...job }, this.caller.signal);
-    const result = typeof bytes === "number" ? output.bytes.subarray(0, bytes) : received(bytes);
-    return { bytes: result, summary, wanted, shape, error: error && unpackError(error) };
+    return unpackConverted(await this.pool.run("convertBatch", job, this.caller.signal), output.bytes);
   }
+}
+
+function packForPool(task: Task): PackedTask {
+  for (const schema of [task.converter.schema, ...(task.schemas?.values() ?? [])]) noteUseOnPool(schema);
+  return packTask(task);
 }

@@ -1,13 +1,11 @@
 /** Every format of the rows' side: what decode writes and encode reads. */
+
 import { startsWith } from "../common/byte-buffer.js";
 import { Char } from "../common/chars.js";
-import type { Limits } from "../common/limits.js";
-import type { Transcoder } from "../common/transcoder.js";
-import { ToUtf8 } from "../common/utf8.js";
-import type { Splitter } from "../payload/framings/splitter.js";
-import { type Stage, stageOf } from "../payload/stage.js";
-import { JsonSplitter } from "./json/splitter.js";
+import type { Joiner } from "./joiner.js";
+import { arrayJoiner, CONCATENATION } from "./joiner.js";
 import { ARROW_FILE, ARROW_STREAM } from "./tables/arrow/arrow.js";
+import { TableJoiner } from "./tables/joining.js";
 import { PARQUET } from "./tables/parquet/parquet.js";
 import type { TableFormat } from "./tables/table-format.js";
 
@@ -18,67 +16,36 @@ export interface RowFormat {
   mediaType: string;
   /** The endings of its files. */
   extensions: string[];
-  /** Set for typed columns. The rest is for text: encode goes by the content, so it may meet JSON under any format. */
+  /** Set for typed columns. */
   table?: TableFormat;
-  /** From many rows to records: the stages that the bytes pass, and then the splitter. */
-  reader: { stages: Stage[]; splitter(limits: Limits): Splitter };
-  /** What sets the printed rows apart, and the stages that make one text of them. */
-  writer: { separator: "comma" | "line"; stages: Stage[] };
+  joiner(): Joiner;
 }
 
-const TO_UTF8 = stageOf(() => new ToUtf8("MALFORMED_JSON"));
-
-/** Makes an array of values that each come after a comma. */
-function asArray(): Transcoder {
-  let isEmpty = true;
-  return {
-    push(chunk) {
-      if (isEmpty && chunk.length > 0) chunk[0] = Char.OpenBracket;
-      isEmpty &&= chunk.length === 0;
-      return chunk;
-    },
-    end: () => Buffer.from(isEmpty ? "[]" : "]"),
-  };
+function tableRows(
+  name: RowFormatName,
+  mediaType: string,
+  extensions: string[],
+  table: TableFormat,
+): RowFormat {
+  return { name, mediaType, extensions, table, joiner: () => new TableJoiner(table) };
 }
 
-const JSON_ROWS: RowFormat = {
-  name: "json",
-  mediaType: "application/json",
-  extensions: [],
-  reader: { stages: [TO_UTF8], splitter: (limits) => new JsonSplitter(limits, "array or lines") },
-  writer: { separator: "comma", stages: [stageOf(asArray)] },
-};
-
-export const ROW_FORMATS: Record<RowFormat["name"], RowFormat> = {
-  json: JSON_ROWS,
+export const ROW_FORMATS: Record<RowFormatName, RowFormat> = {
+  json: { name: "json", mediaType: "application/json", extensions: [], joiner: arrayJoiner },
   ndjson: {
     name: "ndjson",
     mediaType: "application/x-ndjson",
-    extensions: [],
-    reader: { stages: [TO_UTF8], splitter: (limits) => new JsonSplitter(limits, "lines") },
-    writer: { separator: "line", stages: [] },
+    extensions: [".ndjson", ".jsonl", ".json"],
+    joiner: () => CONCATENATION,
   },
-  arrow: {
-    ...JSON_ROWS,
-    name: "arrow",
-    mediaType: "application/vnd.apache.arrow.stream",
-    extensions: [".arrows"],
-    table: ARROW_STREAM,
-  },
-  "arrow-file": {
-    ...JSON_ROWS,
-    name: "arrow-file",
-    mediaType: "application/vnd.apache.arrow.file",
-    extensions: [".arrow", ".feather", ".ipc"],
-    table: ARROW_FILE,
-  },
-  parquet: {
-    ...JSON_ROWS,
-    name: "parquet",
-    mediaType: "application/vnd.apache.parquet",
-    extensions: [".parquet", ".pq"],
-    table: PARQUET,
-  },
+  arrow: tableRows("arrow", "application/vnd.apache.arrow.stream", [".arrows"], ARROW_STREAM),
+  "arrow-file": tableRows(
+    "arrow-file",
+    "application/vnd.apache.arrow.file",
+    [".arrow", ".feather", ".ipc"],
+    ARROW_FILE,
+  ),
+  parquet: tableRows("parquet", "application/vnd.apache.parquet", [".parquet", ".pq"], PARQUET),
 };
 
 const TABLES = Object.values(ROW_FORMATS).filter(({ table }) => table !== undefined);

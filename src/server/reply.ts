@@ -5,7 +5,8 @@
 
 import type { ServerResponse } from "node:http";
 import type { FastifyReply } from "fastify";
-import type { Conversion } from "../convert/conversion.js";
+import type { Job } from "../convert/job.js";
+import type { Run } from "../convert/run.js";
 import { ROW_FORMATS } from "../rows/formats.js";
 import { PROTOBUF_TYPE, TEXT_TYPE } from "./media-types.js";
 import { Spool } from "./resources/spool.js";
@@ -15,27 +16,23 @@ import { addSummaryHeaders } from "./summary-headers.js";
 const FEW_BYTES = 4096;
 
 /** A body of undefined gives 204. */
-export function sendConverted(
-  reply: FastifyReply,
-  conversion: Conversion,
-  body: Buffer | Spool | undefined,
-): void {
-  const { direction, summary } = conversion;
+export function sendConverted(reply: FastifyReply, run: Run, body: Buffer | Spool | undefined): void {
+  const { conversion, summary } = run;
   const { scope } = reply.request;
-  const content = body instanceof Spool ? (body.inMemory() ?? body) : body;
+  const content = run.lacksMessage ? undefined : body instanceof Spool ? (body.inMemory() ?? body) : body;
   if (body !== undefined && !(body instanceof Spool)) scope.memory.take(body.length);
   scope.counts = summary;
   const headers: string[] = [];
   const set = reply.getHeaders();
   for (const name in set) headers.push(name, set[name] as string);
-  addSummaryHeaders(headers, summary, direction.name);
+  addSummaryHeaders(headers, summary, conversion.direction);
   const response = reply.hijack().raw;
   if (content === undefined) {
     response.writeHead(204, headers).end();
     return;
   }
   // With its length declared, a reply that breaks off cannot be taken for a whole one.
-  headers.push("content-length", `${content.length}`, "content-type", mediaTypeOf(conversion));
+  headers.push("content-length", `${content.length}`, "content-type", mediaTypeOf(run));
   response.writeHead(200, headers);
   // The status has gone out, so all that a failure can do is break off.
   if (content instanceof Spool) sendSpool(content, response).catch(() => response.destroy());
@@ -43,18 +40,11 @@ export function sendConverted(
   else response.end(content.toString("latin1"), "latin1");
 }
 
-function mediaTypeOf({
-  direction,
-  converter,
-  rows,
-  summary,
-  isInColumn,
-  carrier,
-  chosenRows,
-}: Conversion): string {
-  if (direction.name === "encode" && !isInColumn) return converter.stack.isText ? TEXT_TYPE : PROTOBUF_TYPE;
-  const isOneObject = carrier === "values" && summary.records === 1 && chosenRows === undefined;
-  return (isOneObject ? ROW_FORMATS.json : rows).mediaType;
+function mediaTypeOf({ job, conversion, summary }: Run): string {
+  const { format, keepsLines } = job as Job;
+  if (format === "protobuf") return conversion.converter.stack.isText ? TEXT_TYPE : PROTOBUF_TYPE;
+  const isOneObject = keepsLines && summary.records === 1;
+  return ROW_FORMATS[isOneObject ? "json" : format].mediaType;
 }
 
 async function sendSpool(spool: Spool, response: ServerResponse): Promise<void> {

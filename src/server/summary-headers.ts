@@ -1,4 +1,4 @@
-import type { Direction } from "../convert/conversion.js";
+import type { Direction } from "../convert/job.js";
 import type { ConversionSummary } from "../convert/summary.js";
 
 interface SummaryHeader {
@@ -6,7 +6,7 @@ interface SummaryHeader {
   description: string;
   type: "integer" | "string";
   /** Undefined leaves the header out. */
-  valueIn(summary: ConversionSummary, direction: Direction["name"]): number | string | undefined;
+  valueIn(summary: ConversionSummary, direction: Direction): number | string | undefined;
 }
 
 /** Proxies refuse a reply whose headers are long. */
@@ -103,11 +103,7 @@ const SUMMARY_HEADERS: SummaryHeader[] = [
 ];
 
 /** Adds names and values in turn. */
-export function addSummaryHeaders(
-  headers: string[],
-  summary: ConversionSummary,
-  direction: Direction["name"],
-): void {
+export function addSummaryHeaders(headers: string[], summary: ConversionSummary, direction: Direction): void {
   for (const { name, valueIn } of SUMMARY_HEADERS) {
     const value = valueIn(summary, direction);
     if (value !== undefined) headers.push(name, `${value}`);

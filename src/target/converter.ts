@@ -4,7 +4,6 @@ import { compilePlan } from "../codec/plan/planner.js";
 import { ProtoshiftError } from "../common/errors.js";
 import type { Limits } from "../common/limits.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
-import type { Direction } from "../convert/conversion.js";
 import type { Options } from "../options/option-table.js";
 import type { ConverterRequest } from "../options/parameters.js";
 import type { RecordHeader } from "../payload/headers/header.js";
@@ -32,7 +31,7 @@ export class MessageConverter {
   /** The names of the columns that are added to each row. */
   readonly labels: string[];
   /** The directions whose check it has passed. */
-  readonly checked = new Set<Direction | string>();
+  readonly checked = new Set<string>();
   private namedPlan: MessagePlan | undefined;
   private readonly plans = new Map<DescMessage, MessagePlan>();
   /** A look-up by name searches the whole schema, and a dump may change between types at every record. */

@@ -213,7 +213,6 @@ describe("tables", () => {
   test.each([
     [{ "data.column": "small" }, /int8, not binary/],
     [{ "data.column": "paylod" }, /no column.*Did you mean payload/],
-    [{ ...PAYLOAD, rows: "json" }, /stays a table/],
   ])("%j is refused", async (query, reason) => {
     expect((await decode(tableOf([MESSAGE]), query)).text).toMatch(reason);
   });

@@ -21,7 +21,6 @@ import { looseName } from "../../common/suggest.js";
 import { ALL_OPTIONS } from "../../options/option-table.js";
 import { parameterNamed } from "../../options/parameters.js";
 import type { Pair } from "../../options/parse-options.js";
-import { ROW_FORMATS, type RowFormat } from "../../rows/formats.js";
 
 export interface Arguments {
   schemaPaths: string[];
@@ -33,8 +32,8 @@ export interface Arguments {
   /** Files or folders. With none, it is standard input. */
   inputs: string[];
   output: string | undefined;
-  /** The format of the rows that encode reads. */
-  rows: RowFormat;
+  /** Each line that encode reads is a record. */
+  isNdjson: boolean;
   wantsHelp: boolean;
 }
 
@@ -105,7 +104,7 @@ export function parseArguments(args: string[], environment: NodeJS.ProcessEnv): 
     threads: threads ? Number(threads) : undefined,
     inputs: positionals.join() === "-" ? [] : positionals,
     output: unlessDash(last("output")),
-    rows: last("ndjson") === "true" ? ROW_FORMATS.ndjson : ROW_FORMATS.json,
+    isNdjson: last("ndjson") === "true",
     wantsHelp: last("help") === "true",
     pairs: flags,
   };

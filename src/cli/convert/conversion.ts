@@ -1,24 +1,24 @@
 import { extname } from "node:path";
 import { isatty } from "node:tty";
-import {
-  type Candidate,
-  lacksMessage,
-  suggestCandidates,
-  warnOfBetterMessages,
-} from "../../advice/messages.js";
+import { type Candidate, lacksMessage, suggestCandidates } from "../../advice/messages.js";
 import { inspectsWithSchema } from "../../catalog/reference.js";
 import { isFile } from "../../catalog/sources/paths.js";
+import { ProtoshiftError } from "../../common/errors.js";
 import { indentJson } from "../../common/indent-json.js";
 import { looseName } from "../../common/suggest.js";
-import { Conversion, type Direction } from "../../convert/conversion.js";
-import { THIS_THREAD } from "../../convert/runner.js";
-import { convertStream } from "../../convert/stream.js";
+import { checkConversion } from "../../convert/check.js";
+import type { Conversion, Direction, Job } from "../../convert/job.js";
+import { hasManyRecords, isTable } from "../../convert/job.js";
+import type { TaskPiece } from "../../convert/joining.js";
+import { joinPieces } from "../../convert/joining.js";
+import { Run } from "../../convert/run.js";
 import { type Parameters, parseParameters } from "../../options/parameters.js";
+import type { RowFormat } from "../../rows/formats.js";
 import { ROW_FORMATS } from "../../rows/formats.js";
 import { MessageConverter } from "../../target/converter.js";
 import { type Arguments, usage } from "./arguments.js";
-import { convertFiles, filesAt } from "./files.js";
-import { type OpenInput, openInput } from "./input.js";
+import { filesAt } from "./files.js";
+import { openInput } from "./input.js";
 import { treesOf } from "./inspection-tree.js";
 import { placeInJson } from "./json-place.js";
 import { openOutput } from "./output.js";
@@ -27,14 +27,20 @@ import { reportSummary } from "./report.js";
 import { runnersFor } from "./runners.js";
 import { candidatesFor, converterAt, surveyOf } from "./schemas.js";
 
-/** The ending of the output's name chooses a table for the rows, unless --rows says otherwise. */
-function parametersOf(direction: Direction, { pairs, output = "" }: Arguments): Parameters {
-  const has = (name: string): boolean => pairs.some(([key]) => looseName(key) === name);
-  const format = Object.values(ROW_FORMATS).find(({ extensions }) =>
+function formatOfName(output = ""): RowFormat | undefined {
+  return Object.values(ROW_FORMATS).find(({ extensions }) =>
     extensions.includes(extname(output).toLowerCase()),
   );
-  const mayWriteTable = direction.name === "decode" || (direction.name === "encode" && has("datacolumn"));
-  return parseParameters(format && mayWriteTable && !has("rows") ? [...pairs, ["rows", format.name]] : pairs);
+}
+
+/** The ending of the output's name chooses a table for the rows, unless --rows says otherwise. */
+function parametersOf(direction: Direction, { pairs, output }: Arguments): Parameters {
+  const has = (name: string): boolean => pairs.some(([key]) => looseName(key) === name);
+  const format = formatOfName(output);
+  const mayWriteTable = direction === "decode" || (direction === "encode" && has("datacolumn"));
+  return parseParameters(
+    format?.table && mayWriteTable && !has("rows") ? [...pairs, ["rows", format.name]] : pairs,
+  );
 }
 
 /** A pipe may never end, so it is read for a hint only this long. */
@@ -54,13 +60,13 @@ async function checkedConverter(direction: Direction, given: Arguments): Promise
   const parameters = parametersOf(direction, given);
   try {
     const converter =
-      direction.name === "inspect" && !inspectsWithSchema(parameters, given.registry !== undefined)
+      direction === "inspect" && !inspectsWithSchema(parameters, given.registry !== undefined)
         ? new MessageConverter(parameters, given.limits)
         : await converterAt(given, parameters);
-    direction.check(converter);
+    checkConversion({ direction, converter });
     return converter;
   } catch (error) {
-    if (direction.name === "decode" && lacksMessage(error))
+    if (direction === "decode" && lacksMessage(error))
       suggestCandidates(error, await candidatesForHint(given, parameters).catch(() => []));
     throw error;
   }
@@ -72,7 +78,7 @@ export async function prepareConversion(
   given: Arguments,
 ): Promise<() => Promise<void>> {
   const converter = await checkedConverter(direction, given);
-  const writesRows = direction.name !== "encode" || converter.options.dataColumn !== "";
+  const writesRows = direction !== "encode" || converter.options.dataColumn !== "";
   const files = filesAt(given.inputs, given.output);
   if (files && files.length > 1 && !writesRows && !converter.stack.framing.hasMany)
     throw usage(
@@ -82,41 +88,56 @@ export async function prepareConversion(
   // The input comes first: while that waits for a writer, signals must still have their usual effect.
   const input = files ? undefined : openInput(given.inputs[0]);
   const output = openOutput(given.output);
-  const conversion = new Conversion(direction, converter, writesRows ? ROW_FORMATS.ndjson : given.rows);
-  const checkTerminal = (): void => {
-    if (output.isTerminal && (conversion.writtenTable || !(writesRows || converter.stack.isText)))
+  const isLines = writesRows ? formatOfName(given.output)?.name === "ndjson" : given.isNdjson;
+  const conversion: Conversion = {
+    direction,
+    converter,
+    rows: isLines ? "ndjson" : undefined,
+    writesLines: writesRows,
+  };
+  const checkTerminal = (format: Job["format"] | undefined): void => {
+    if (output.isTerminal && (writesRows ? format && isTable(format) : !converter.stack.isText))
       throw usage(
         "The result is binary, which would garble the terminal.",
         "Use -o FILE, a pipe, or encoding=hex.",
       );
   };
-  checkTerminal();
-  const isTree = direction.name === "inspect" && !converter.options.annotate;
-  const shown = (json: string): string => (isTree ? treesOf(json, conversion.hasMany) : indentJson(json));
+  checkTerminal(direction === "inspect" ? undefined : converter.options.rows);
+  const isTree = direction === "inspect" && !converter.options.annotate;
+  const shown = (json: string): string =>
+    isTree ? treesOf(json, hasManyRecords(conversion)) : indentJson(json);
   const runnerFor = runnersFor(converter, given.threads);
+  let run: Run | undefined;
 
-  async function* convertInput(one: OpenInput): AsyncGenerator<Buffer> {
-    const showsProgress = process.stderr.isTTY && !output.isTerminal;
-    const chunks = showsProgress ? withProgress(one.chunks, one.size, conversion.summary) : one.chunks;
-    try {
-      yield* convertStream(conversion, chunks, await runnerFor(one));
-    } catch (error) {
-      throw placeInJson(error, conversion, given.inputs[0]);
+  /** Each file is a payload of its own. Their results have one set of columns, one compression and one pair of brackets. */
+  async function* pieces(): AsyncGenerator<TaskPiece> {
+    for (const file of files ?? [undefined]) {
+      const opened = input ?? openInput(file);
+      run = new Run({ ...conversion, file }, await runnerFor(opened), run);
+      const showsProgress = input && process.stderr.isTTY && !output.isTerminal;
+      try {
+        yield* run.pieces(
+          showsProgress ? withProgress(opened.chunks, opened.size, run.summary) : opened.chunks,
+        );
+      } catch (error) {
+        if (error instanceof ProtoshiftError && file) error.facts.file ??= file;
+        throw placeInJson(error, run, file ?? given.inputs[0]);
+      }
+      if (file === undefined) return;
+      opened.close();
+      reportSummary(run, file);
     }
-    await warnOfBetterMessages(conversion, THIS_THREAD);
   }
 
   return async () => {
-    for await (const chunk of input
-      ? convertInput(input)
-      : convertFiles(conversion, files ?? [], runnerFor)) {
+    for await (const chunk of joinPieces(pieces())) {
       // Only the input shows whether records are a table.
-      checkTerminal();
+      checkTerminal(run?.job?.format);
       if (chunk.length > 0)
         await output.write(output.isTerminal && writesRows ? shown(chunk.toString()) : chunk);
     }
     if (output.isTerminal && !writesRows && converter.options.framing !== "lines") await output.write("\n");
     await output.commit?.();
-    reportSummary(conversion);
+    if (input && run) reportSummary(run);
   };
 }

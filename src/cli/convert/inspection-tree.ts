@@ -1,5 +1,5 @@
 /** An inspection for a terminal: one line for each field, with its likeliest readings. */
-import type { InspectedField, Inspection } from "../../convert/inspect.js";
+import type { InspectedField, Inspection } from "../../codec/index.js";
 import { inFlags } from "./report.js";
 
 /** Without the readings that only repeat another. */

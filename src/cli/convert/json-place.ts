@@ -1,18 +1,22 @@
 /** Finds the line and the column of an error in JSON. The input is read again for that, so a good one pays nothing. */
+
 import { isFile } from "../../catalog/sources/paths.js";
 import { Char } from "../../common/chars.js";
 import { ProtoshiftError, unlessRefused } from "../../common/errors.js";
 import { Records } from "../../common/records.js";
 import { ToUtf8 } from "../../common/utf8.js";
-import type { Conversion } from "../../convert/conversion.js";
+import type { Run } from "../../convert/run.js";
 import type { Splitter } from "../../payload/framings/splitter.js";
+import { JsonSplitter } from "../../rows/json/splitter.js";
 import { openInput } from "./input.js";
 
 /** Adds `line` and `column`, from 1, if the place is in a file or in the part of a pipe that was kept. Returns the error. */
-export function placeInJson(error: unknown, conversion: Conversion, path: string | undefined): unknown {
-  const { direction, sample, rows, converter } = conversion;
-  if (!(error instanceof ProtoshiftError) || direction.name !== "encode" || conversion.isInColumn)
-    return error;
+export function placeInJson(
+  error: unknown,
+  { job, sample, conversion }: Run,
+  path: string | undefined,
+): unknown {
+  if (!(error instanceof ProtoshiftError) || job?.sink !== "protobuf") return error;
   // A table leaves no sample.
   const { offset, record } = error;
   if (offset === undefined || sample === undefined) return error;
@@ -25,7 +29,10 @@ export function placeInJson(error: unknown, conversion: Conversion, path: string
         ? 0
         : startOfRecord(
             text(),
-            rows.reader.splitter(converter.limits),
+            new JsonSplitter(
+              conversion.converter.limits,
+              job.source === "ndjson" ? "lines" : "array or lines",
+            ),
             record,
             isReadAgain || sample.isWhole,
           );

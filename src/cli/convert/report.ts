@@ -1,7 +1,7 @@
 /** What the command says on standard error. */
 
 import type { ProtoshiftError } from "../../common/errors.js";
-import type { Conversion } from "../../convert/conversion.js";
+import type { Run } from "../../convert/run.js";
 import { parameterNamed } from "../../options/parameters.js";
 import { isOptionKey } from "../../options/parse-options.js";
 import { flagOfLimit } from "./arguments.js";
@@ -43,7 +43,8 @@ export function reportError(error: ProtoshiftError): void {
 }
 
 /** Nothing is lost in silence, though the status is 0. */
-export function reportSummary({ summary, converter, direction }: Conversion, file?: string): void {
+export function reportSummary({ summary, conversion }: Run, file?: string): void {
+  const { converter, direction } = conversion;
   const { encoding, framing } = converter.options;
   const tell = (text: string): void => say(file ? `${file}: ${text}` : text);
   const { records, malformed, malformedRecords, unknownFields, grpcStatus, grpcMessage } = summary;
@@ -67,7 +68,7 @@ export function reportSummary({ summary, converter, direction }: Conversion, fil
     );
   for (const warning of summary.warnings ?? []) tell(`warning: ${warning}`);
   if (malformed === 0) return;
-  const fate = direction.name === "inspect" ? "" : ", and were dropped, nulled or salvaged";
+  const fate = direction === "inspect" ? "" : ", and were dropped, nulled or salvaged";
   const numbers = `${malformedRecords.slice(0, 10).join(", ")}${malformed > 10 ? ", …" : ""}`;
   tell(`${malformed} of ${records} records were malformed${fate}: ${numbers}`);
 }

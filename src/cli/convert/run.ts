@@ -1,5 +1,4 @@
 import { ProtoshiftError, reasonOf } from "../../common/errors.js";
-import { DIRECTIONS } from "../../convert/directions.js";
 import type { Command } from "../commands.js";
 import { parseArguments } from "./arguments.js";
 import { prepareConversion } from "./conversion.js";
@@ -28,7 +27,7 @@ export async function runCommand(command: Command, args: string[]): Promise<numb
     } else if (command === "describe" || command === "identify" || command === "messages") {
       await printDescription(given, await LOOKS[command](given));
     } else {
-      const convert = await prepareConversion(DIRECTIONS[command], given);
+      const convert = await prepareConversion(command, given);
       refusal = Status.BadData;
       await convert();
     }

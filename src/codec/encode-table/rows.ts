@@ -40,17 +40,15 @@ export class RowEncoder {
 
   /**
    * Puts the messages for the rows from the index `first` on in the empty target. It stops early once it has written much,
-   * which the counts show. If a row fails, the target has those before it. `onRow` is told of each that gives a message.
+   * which the counts show. If a row fails, the target has those before it.
    */
-  addRows(first: number, target: Records, counts: Counts, onRow?: (index: number) => void): void {
+  addRows(first: number, target: Records, counts: Counts): void {
     withMemory(() => {
       input.load(NO_BYTES);
       let done = 0;
       try {
         for (let index = first; index < this.table.length && done < BATCH_OUTPUT_BYTES; index++) {
-          if (!this.writeRow(index, counts)) continue;
-          target.addBounds(done, output.length);
-          onRow?.(index);
+          if (this.writeRow(index, counts)) target.addBounds(done, output.length);
           done = output.length;
         }
       } catch (error) {

@@ -48,7 +48,6 @@ export function encodeRecords(
   hasNullRecords: boolean,
   target: Records,
   counts: Counts,
-  onRecord?: (index: number) => void,
 ): void {
   const { bounds, count } = records;
   const isNullTaken = takesNull(plan, hasNullRecords);
@@ -69,7 +68,6 @@ export function encodeRecords(
         );
         if (result === Encoded.Message) target.addBounds(done, output.length);
         else if (result === Encoded.Null) target.addBounds(NoBytes.Null, 0);
-        if (onRecord !== undefined && result !== Encoded.Malformed) onRecord(index);
         done = output.length;
       }
     } catch (error) {

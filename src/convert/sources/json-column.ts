@@ -14,7 +14,7 @@ import type { InferredColumn } from "../../rows/json/inference.js";
 import { inferColumns } from "../../rows/json/inference.js";
 import { RecordsTable } from "../../rows/json/records-table.js";
 import { headerInJson, schemaHeaderName } from "../../rows/kafka-headers.js";
-import type { Batch } from "../batch.js";
+import type { Batch } from "../batches.js";
 import { isTable } from "../job.js";
 import type { Cell, ColumnSource, Pass } from "../pass.js";
 

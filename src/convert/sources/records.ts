@@ -4,7 +4,7 @@ import { ToUtf8 } from "../../common/utf8.js";
 import { stageOf } from "../../payload/stage.js";
 import { csvToJson } from "../../rows/csv.js";
 import { JsonSplitter } from "../../rows/json/splitter.js";
-import type { Batch } from "../batch.js";
+import type { Batch } from "../batches.js";
 import type { OpenSource, Source } from "../pass.js";
 import { JsonColumn } from "./json-column.js";
 

@@ -1,63 +1,42 @@
-/** From the batches that were written, on any thread, to one file. Each batch is preceded by its rows and its length. */
-import { ByteBuffer } from "../../common/byte-buffer.js";
-import { holderOf } from "../../common/memory-lease.js";
-import {
-  type Column,
-  columnOf,
-  DUMMY_COLUMN,
-  leavesOf,
-  type Table,
-  tableOfNulls,
-} from "../../common/table.js";
-import type { Stage } from "../../payload/stage.js";
-import type { TableFormat, TableWriter } from "./table-format.js";
+/** Joins the batches of a table to one file. */
 
-const PREFIX_BYTES = 8;
+import { ByteBuffer } from "../../common/byte-buffer.js";
+import { columnOf, DUMMY_COLUMN, leavesOf, tableOfNulls } from "../../common/table.js";
+import type { Joiner, Piece } from "../joiner.js";
+import type { TableFormat, TableWriter } from "./table-format.js";
 
 /** The most cells of nulls that are written in one batch. */
 const NULL_CELLS = 262_144;
 
-export function writeBatch(format: TableFormat, table: Table, target: ByteBuffer): void {
-  if (table.length === 0) return;
-  const start = target.length;
-  writeNullRows(table.length, target);
-  format.writeBatch(table, target);
-  target.view.setUint32(start + 4, target.length - start - PREFIX_BYTES, true);
-}
-
-/** For records that are null or bad, before any has shown what the columns are. */
-export function writeNullRows(rows: number, target: ByteBuffer): void {
-  target.reserve(PREFIX_BYTES);
-  target.view.setUint32(target.length, rows, true);
-  target.view.setUint32(target.length + 4, 0, true);
-  target.length += PREFIX_BYTES;
-}
-
-class Joiner {
-  writer: TableWriter | undefined;
+export class TableJoiner implements Joiner {
+  private writer: TableWriter | undefined;
+  /** A table in which no record shows a type has this one column. */
+  private columns = [columnOf(DUMMY_COLUMN, { id: "string" })];
   private nullRows = 0;
 
-  constructor(
-    private readonly format: TableFormat,
-    private readonly columnsOf: () => Column[] | undefined,
-  ) {}
+  constructor(private readonly format: TableFormat) {}
 
-  *push(chunk: Buffer): Generator<Buffer> {
-    for (let pos = 0; pos < chunk.length; ) {
-      const [rows, length] = [chunk.readUInt32LE(pos), chunk.readUInt32LE(pos + 4)];
-      pos += PREFIX_BYTES + length;
-      if (length === 0) this.nullRows += rows;
-      else yield* (yield* this.started()).add(chunk.subarray(pos - length, pos), rows);
-    }
+  *add({ bytes, rows, nullRows, columns }: Piece): Generator<Buffer> {
+    this.columns = columns ?? this.columns;
+    this.nullRows += nullRows;
+    if (rows > 0) yield* (yield* this.started()).add(bytes, rows);
   }
 
   *end(): Generator<Buffer> {
     yield* (yield* this.started()).end();
   }
 
+  brokenEnd(): Buffer | undefined {
+    return this.writer?.brokenEnd;
+  }
+
+  heldBytes(): number {
+    return this.writer?.heldBytes() ?? 0;
+  }
+
   private *started(): Generator<Buffer, TableWriter> {
     if (this.writer) return this.writer;
-    const columns = this.columnsOf() ?? [columnOf(DUMMY_COLUMN, { id: "string" })];
+    const { columns } = this;
     const writer = this.format.writer(columns);
     this.writer = writer;
     yield* writer.start();
@@ -69,34 +48,4 @@ class Joiner {
     }
     return writer;
   }
-}
-
-/** `columnsOf` is asked when the first batch with columns has come, or the end. */
-export function joining(format: TableFormat, columnsOf: () => Column[] | undefined): Stage {
-  return {
-    takesWholeChunks: true,
-    whole(batches) {
-      const joiner = new Joiner(format, columnsOf);
-      const file = new ByteBuffer();
-      file.reserve(batches.length);
-      for (const chunks of [joiner.push(batches), joiner.end()])
-        for (const chunk of chunks) file.writeBytes(chunk);
-      return file.written();
-    },
-    async *stream(chunks, memory) {
-      const joiner = new Joiner(format, columnsOf);
-      const hold = holderOf(memory);
-      try {
-        for await (const chunk of chunks) {
-          yield* joiner.push(chunk);
-          hold(joiner.writer?.heldBytes() ?? 0);
-        }
-      } catch (error) {
-        if (joiner.writer?.brokenEnd) yield joiner.writer.brokenEnd;
-        throw error;
-      }
-      yield* joiner.end();
-      hold(0);
-    },
-  };
 }

@@ -1,16 +1,8 @@
 import type { FastifyRequest } from "fastify";
 import { type ByteLimit, checkByteLimit } from "../../common/limits.js";
-import type { Chunks } from "../../common/transcoder.js";
+import type { Payload } from "../../convert/run.js";
 import type { Spool } from "../resources/spool.js";
 import { knownLengthOf, readBody, streamBody } from "./body.js";
-
-/** The bytes to convert, wherever the request has them. They are read once: whole, or in chunks that do not last. */
-export interface Payload {
-  /** Infinity if it is not known before the bytes are read. */
-  readonly length: number;
-  whole(limit: ByteLimit): Buffer | Promise<Buffer>;
-  chunks(limit: ByteLimit): Chunks;
-}
 
 export class BodyPayload implements Payload {
   constructor(private readonly request: FastifyRequest) {}

@@ -1,17 +1,28 @@
 import type { IncomingHttpHeaders } from "node:http";
 import Negotiator from "negotiator";
-import type { Direction } from "../../convert/conversion.js";
-import { ROW_FORMATS, type RowFormat } from "../../rows/formats.js";
+import type { Direction } from "../../convert/job.js";
+import type { RowFormatName } from "../../rows/formats.js";
+import { ROW_FORMATS } from "../../rows/formats.js";
+import type { MessageConverter } from "../../target/converter.js";
 
 const FORMATS = Object.values(ROW_FORMATS);
 
-/** The format of a request's rows: that of its body for encode, and else the one that it accepts best. One row is never NDJSON. */
-export function rowFormatOf({ name }: Direction, headers: IncomingHttpHeaders, hasMany: boolean): RowFormat {
-  const header = name === "encode" ? headers["content-type"] : headers.accept;
-  if (header === undefined || !(hasMany || header.includes("apache"))) return ROW_FORMATS.json;
-  const type = name === "encode" ? header.toLowerCase() : acceptedType(header);
-  const format = FORMATS.find(({ mediaType }) => type?.startsWith(mediaType));
-  return format && (format.table ? name !== "inspect" : hasMany) ? format : ROW_FORMATS.json;
+/**
+ * The format that the request's headers give the rows: that of its body if encode reads them, and else the one that it
+ * accepts best. Undefined for JSON, which many clients name whatever they send or want. One row is never NDJSON.
+ */
+export function rowFormatOf(
+  direction: Direction,
+  headers: IncomingHttpHeaders,
+  { stack, options }: MessageConverter,
+): RowFormatName | undefined {
+  const isOfBody = direction === "encode" && options.dataColumn === "";
+  const hasMany = stack.framing.hasMany || options.dataColumn !== "";
+  const header = isOfBody ? headers["content-type"] : headers.accept;
+  if (header === undefined || !(hasMany || header.includes("apache"))) return undefined;
+  const type = isOfBody ? header.toLowerCase() : acceptedType(header);
+  const format = FORMATS.slice(1).find(({ mediaType }) => type?.startsWith(mediaType));
+  return format && (format.table ? direction !== "inspect" : hasMany) ? format.name : undefined;
 }
 
 function acceptedType(header: string): string | undefined {

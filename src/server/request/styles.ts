@@ -6,7 +6,8 @@ import { ProtoshiftError } from "../../common/errors.js";
 import type { Limits } from "../../common/limits.js";
 import { byteLimitOf } from "../../common/limits.js";
 import { toUtf8 } from "../../common/utf8.js";
-import type { Direction } from "../../convert/conversion.js";
+import type { Direction } from "../../convert/job.js";
+import type { Payload } from "../../convert/run.js";
 import {
   holdsSchemaContent,
   mayHoldSchema,
@@ -23,7 +24,7 @@ import { isJsonNull, PARAMETER_BYTES, parametersTooLong, readEnvelope, stringIn 
 import { payloadInEnvelope } from "./envelope-data.js";
 import { envelopeParameters } from "./envelope-parameters.js";
 import { isMultipart, readMultipart } from "./multipart.js";
-import { BodyPayload, type Payload, payloadInMemory, payloadInSpool } from "./payload.js";
+import { BodyPayload, payloadInMemory, payloadInSpool } from "./payload.js";
 import { queryPairsOf, rawParametersOf } from "./query.js";
 import { schemaPartReader } from "./upload.js";
 
@@ -51,7 +52,7 @@ export function readConversion(
   const parameters = rawParametersOf(request);
   return parameters
     ? { parameters, payload: new BodyPayload(request) }
-    : readEnvelopeConversion(request, direction.name === "encode" ? "json" : "protobuf", services);
+    : readEnvelopeConversion(request, direction === "encode" ? "json" : "protobuf", services);
 }
 
 /** For a route that needs no parameter, so that a body without any is the payload. */

@@ -1,6 +1,4 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
-import { Conversion } from "../../convert/conversion.js";
-import { DECODE } from "../../convert/directions.js";
 import { parseParameters } from "../../options/parameters.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
 import { FORMATS, splitFormat } from "../../target/describe.js";
@@ -59,7 +57,7 @@ export async function describeRoutes(app: FastifyInstance, services: Services): 
     const { format, pairs, warning } = splitFormat(fields.pairs);
     const converter = await converterOf(parseParameters(pairs, fields.descriptors), services.catalog, reply);
     const runner = new PoolRunner(services.pool, reply.request.scope);
-    const { isJson, text } = await runner.describe(new Conversion(DECODE, converter), format);
+    const { isJson, text } = await runner.describe(converter, format);
     if (warning) reply.header("Protoshift-Warning", warning);
     reply.type(isJson ? JSON_TYPE : TEXT_TYPE);
     return text;

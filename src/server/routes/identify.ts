@@ -1,7 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from "fastify";
 import type { Candidate } from "../../advice/messages.js";
 import { byteLimitOf } from "../../common/limits.js";
-import { DECODE } from "../../convert/directions.js";
 import { sampleOfChunks } from "../../payload/sample.js";
 import { PoolRunner } from "../../pool/pool-runner.js";
 import { JSON_TYPE } from "../media-types.js";
@@ -87,7 +86,7 @@ export async function identifyRoutes(app: FastifyInstance, services: Services): 
     const isPayload = services.catalog.hasFolder && !/json/i.test(request.headers["content-type"] ?? "");
     const given = await (isPayload
       ? readWithoutEnvelope(request, services.config.limits)
-      : readConversion(request, DECODE, services));
+      : readConversion(request, "decode", services));
     return { candidates: await candidatesFor(given, services, reply) };
   });
 }

@@ -66,9 +66,7 @@ function withColumn<Cell>(
 }
 
 /** Every pair of a source and a sink under `data.column`. */
-const PAIRS = [...ROW_FORMATS, "csv"].flatMap((source) =>
-  ROW_FORMATS.filter((sink) => isTable(sink) === isTable(source)).map((sink) => [source, sink]),
-);
+const PAIRS = [...ROW_FORMATS, "csv"].flatMap((source) => ROW_FORMATS.map((sink) => [source, sink]));
 
 function judged<Value>(read: () => Value): Value | undefined {
   try {

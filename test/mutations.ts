@@ -5,12 +5,12 @@
  *
  * It works in a copy. The tests are those named, or all of `npm test`. `--only 1a2b3c` tries a mutation again.
  */
-import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
 import { cleanUp } from "./support/cleanup.js";
+import { startProcess } from "./support/command.js";
 import { folderWith, ROOT } from "./support/files.js";
 
 const CHANGES: [from: RegExp, to: string][] = [
@@ -66,7 +66,8 @@ function mutationsIn(file: string) {
   );
 }
 
-function passes(timeout?: number) {
+/** A run that is stopped is stopped as a group, since a worker in an endless loop would outlive vitest. */
+async function passes(milliseconds = 3_600_000) {
   const args = [
     "node_modules/vitest/vitest.mjs",
     "run",
@@ -75,8 +76,11 @@ function passes(timeout?: number) {
     "--no-cache",
     ...tests,
   ];
-  const options = { cwd: copy, timeout, killSignal: "SIGKILL", stdio: "ignore" } as const;
-  return spawnSync(process.execPath, args, options).status === 0;
+  const { child, exited } = startProcess(process.execPath, args, { cwd: copy });
+  const timer = setTimeout(() => process.kill(-(child.pid as number), "SIGKILL"), milliseconds);
+  const status = await exited;
+  clearTimeout(timer);
+  return status === 0;
 }
 
 const chosen = readdirSync(join(copy, "src"), { recursive: true, encoding: "utf8" })
@@ -89,12 +93,12 @@ const chosen = readdirSync(join(copy, "src"), { recursive: true, encoding: "utf8
 
 try {
   const start = performance.now();
-  if (!passes()) throw new Error("The tests fail without any mutation.");
+  if (!(await passes())) throw new Error("The tests fail without any mutation.");
   const timeout = Math.ceil(PATIENCE * (performance.now() - start));
   let survivors = 0;
   for (const { id, file, lines, index, changed } of chosen) {
     writeFileSync(join(copy, file), lines.with(index, changed).join("\n"));
-    const survives = passes(timeout);
+    const survives = await passes(timeout);
     writeFileSync(join(copy, file), lines.join("\n"));
     console.log(`${survives ? "SURVIVED" : "noticed "} ${id} ${file}:${index + 1}`);
     if (survives) console.log(`  - ${lines[index].trim()}\n  + ${changed.trim()}`);

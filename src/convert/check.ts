@@ -40,7 +40,8 @@ const CHECKS: Record<Direction, (converter: MessageConverter) => void> = {
 };
 
 export function checkConversion({ direction, converter }: Conversion): void {
-  if (!converter.checked.has(direction)) CHECKS[direction](converter);
+  if (converter.checked.has(direction)) return;
+  CHECKS[direction](converter);
   converter.checked.add(direction);
 }
 

@@ -89,7 +89,7 @@ export function singleLimitOf(direction: Direction, { stack, limits }: MessageCo
 }
 
 export function isTable(format: SourceName | Job["format"]): boolean {
-  return format !== "protobuf" && format !== "csv" && ROW_FORMATS[format].table !== undefined;
+  return format === "arrow" || format === "arrow-file" || format === "parquet";
 }
 
 function columnOf({ direction, converter }: Conversion): string {
@@ -125,11 +125,14 @@ function formatOfRecords(conversion: Conversion, source: SourceName, head: Buffe
 
 function stepsOf({ direction, converter: { stack } }: Conversion, column: string): StepName[] {
   if (direction === "encode") return column && stack.framing.hasMany ? ["splitRows", "encode"] : ["encode"];
-  const steps: StepName[] = column ? ["unpack"] : [];
-  if (stack.hasRecordLayers) steps.push("unwrap");
-  steps.push("plan");
-  if (stack.isTextFormat) steps.push("parseText");
-  return steps;
+  if (column === "" && !stack.hasRecordLayers) return ["plan"];
+  const steps = [
+    column && "unpack",
+    stack.hasRecordLayers && "unwrap",
+    "plan",
+    stack.isTextFormat && "parseText",
+  ];
+  return steps.filter(Boolean) as StepName[];
 }
 
 function sinkOf(direction: Direction, column: string, format: Job["format"]): SinkName {

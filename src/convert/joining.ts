@@ -6,8 +6,7 @@ import type { Chunks } from "../common/transcoder.js";
 import { inPieces } from "../common/turns.js";
 import type { Stage } from "../payload/stage.js";
 import { ROW_FORMATS } from "../rows/formats.js";
-import type { Joiner, Piece } from "../rows/joiner.js";
-import { CONCATENATION } from "../rows/joiner.js";
+import { CONCATENATION, type Joiner, type Piece } from "../rows/joiner.js";
 import type { Job } from "./job.js";
 import type { Converted, TableLayout, Task } from "./pass.js";
 

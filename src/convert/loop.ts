@@ -6,8 +6,7 @@ import { ProtoshiftError, withFacts } from "../common/errors.js";
 import { MiB } from "../common/limits.js";
 import type { Batch } from "./batches.js";
 import { SINKS, SOURCES, STEPS } from "./parts.js";
-import type { Cell, Item, OpenSource, Sink, Task } from "./pass.js";
-import { type Converted, Pass } from "./pass.js";
+import { type Cell, type Converted, type Item, type OpenSource, Pass, type Sink, type Task } from "./pass.js";
 import { ConversionSummary } from "./summary.js";
 
 /** A call ends once its records have unpacked to this much, or their result has, which bounds its work. */
@@ -101,14 +100,19 @@ function convertCells(pass: Pass, cells: Cell[], sink: Sink): ProtoshiftError | 
   return sink.endRecord?.(isWhole || fateOfBadRecord(job.mode, true) === "null");
 }
 
-/** Takes an item through the job's steps, from the one at `stepIndex` on, and adds what comes out to `messages`. */
-export function messagesOf(pass: Pass, item: Item, stepIndex = 0, messages: Item[] = []): Item[] {
+/** What comes out when an item goes through the job's steps, from the one at `stepIndex` on. */
+export function messagesOf(pass: Pass, item: Item, stepIndex = 0): Item[] {
   const { steps } = pass.job;
-  if (stepIndex === steps.length) messages.push(item);
-  else
-    for (const next of STEPS[steps[stepIndex]](item, pass))
-      if (pass.result.missingSchema === undefined) messagesOf(pass, next, stepIndex + 1, messages);
-  return messages;
+  let next: Item | Item[] | undefined = item;
+  for (let index = stepIndex; index < steps.length; index++) {
+    next = STEPS[steps[index]](next, pass);
+    if (next === undefined) return [];
+    if (Array.isArray(next))
+      return next.flatMap((each) =>
+        pass.result.missingSchema === undefined ? messagesOf(pass, each, index + 1) : [],
+      );
+  }
+  return [next];
 }
 
 function errorInCell({ job, converter }: Pass, error: ProtoshiftError, cell: Cell): ProtoshiftError {

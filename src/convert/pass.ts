@@ -1,7 +1,12 @@
 /** What the sources, steps and sinks agree on. */
 
-import type { Allocator, TableShape } from "../codec/index.js";
-import { type Counts, fateOfBadRecord, type RowEncoder } from "../codec/index.js";
+import {
+  type Allocator,
+  type Counts,
+  fateOfBadRecord,
+  type RowEncoder,
+  type TableShape,
+} from "../codec/index.js";
 import type { MessagePlan } from "../codec/plan/plan.js";
 import type { ByteBuffer } from "../common/byte-buffer.js";
 import type { ProtoshiftError } from "../common/errors.js";
@@ -114,7 +119,8 @@ export interface Cell extends Item {
   isList?: boolean;
 }
 
-export type Step = (item: Cell, pass: Pass) => Iterable<Item>;
+/** A step gives one item, many or none. */
+export type Step = (item: Cell, pass: Pass) => Item | Item[] | undefined;
 
 export type Source = {
   open(pass: Pass, batch: Batch): OpenSource;

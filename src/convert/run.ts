@@ -6,23 +6,25 @@
 import { betterMessagesFor } from "../advice/messages.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
 import { ProtoshiftError, withFacts } from "../common/errors.js";
-import type { ByteLimit } from "../common/limits.js";
-import { byteLimitOf, KiB } from "../common/limits.js";
-import type { MaybePromise } from "../common/maybe-promise.js";
-import { andThen } from "../common/maybe-promise.js";
-import type { Chunks } from "../common/transcoder.js";
-import { withHead } from "../common/transcoder.js";
+import { type ByteLimit, byteLimitOf, KiB } from "../common/limits.js";
+import { andThen, type MaybePromise } from "../common/maybe-promise.js";
+import { type Chunks, withHead } from "../common/transcoder.js";
 import { ArrivingPayload } from "../payload/arriving.js";
-import type { Sample } from "../payload/sample.js";
-import { SAMPLE_BYTES, sampleOf } from "../payload/sample.js";
+import { SAMPLE_BYTES, type Sample, sampleOf } from "../payload/sample.js";
 import { batchesOf, batchesOfTable } from "./batches.js";
 import { FetchedSchemas } from "./fetched-schemas.js";
-import type { Conversion, Job } from "./job.js";
-import { canResolveBy, hasManyRecords, isTable, resolve, singleLimitOf } from "./job.js";
-import type { TaskPiece } from "./joining.js";
-import { joinPieces } from "./joining.js";
+import {
+  type Conversion,
+  canResolveBy,
+  hasManyRecords,
+  isTable,
+  type Job,
+  resolve,
+  singleLimitOf,
+} from "./job.js";
+import { joinPieces, type TaskPiece } from "./joining.js";
 import { SOURCES } from "./parts.js";
-import type { TableLayout, Task } from "./pass.js";
+import type { Converted, TableLayout, Task } from "./pass.js";
 import type { Runner } from "./runner.js";
 import { convertInOrder } from "./stream.js";
 import { ConversionSummary, completeSummary, isMostlyUnknown, noteWarning } from "./summary.js";
@@ -44,11 +46,13 @@ const SHORT_BYTES = 128 * KiB;
 /** A whole payload starts again for each schema that it lacks. After this many it is streamed, which goes on where it stopped. */
 const WHOLE_TRIES = 4;
 
+const NOTHING_YET = Object.freeze(new ConversionSummary());
+
 export class Run {
-  summary = new ConversionSummary();
+  summary: ConversionSummary = NOTHING_YET;
   /** Set once the start of the payload has been seen. */
   job: Job | undefined = undefined;
-  /** The payload or its start, for advice. A table leaves none. */
+  /** The payload or its start, once it has failed. A table leaves none. */
   sample: Sample | undefined = undefined;
   layout: TableLayout | undefined;
   readonly schemas: FetchedSchemas | undefined;
@@ -83,17 +87,14 @@ export class Run {
 
   /** It gives a promise only if it has to wait: for the payload, for another thread or for a schema. Null is a null record. */
   convert(payload: Payload | Buffer | null): MaybePromise<Result> {
-    const { conversion } = this;
-    return andThen(this.runner.check(conversion), () => {
-      if (payload === null || Buffer.isBuffer(payload)) return this.convertWhole(payload);
-      const { direction, converter } = conversion;
-      const hasMany = hasManyRecords(conversion);
-      const limit = hasMany
-        ? byteLimitOf("bodyBytes", converter.limits)
-        : singleLimitOf(direction, converter);
-      if (hasMany && payload.length > SHORT_BYTES) return this.stream(payload.chunks(limit));
-      return andThen(payload.whole(limit), (bytes) => this.convertWhole(bytes));
-    });
+    const checking = this.runner.check(this.conversion);
+    if (checking) return checking.then(() => this.convert(payload));
+    if (payload === null || Buffer.isBuffer(payload)) return this.convertWhole(payload);
+    const { direction, converter } = this.conversion;
+    const hasMany = hasManyRecords(this.conversion);
+    const limit = hasMany ? byteLimitOf("bodyBytes", converter.limits) : singleLimitOf(direction, converter);
+    if (hasMany && payload.length > SHORT_BYTES) return this.stream(payload.chunks(limit));
+    return andThen(payload.whole(limit), (bytes) => this.convertWhole(bytes));
   }
 
   /** The result in chunks, each good until the next is asked for. If a record fails, the chunks have the records before it. */
@@ -105,6 +106,7 @@ export class Run {
   async *pieces(payload: Chunks): AsyncGenerator<TaskPiece> {
     const { conversion, runner } = this;
     await runner.check(conversion);
+    this.summary = new ConversionSummary();
     const { head, chunks } = await withHead(payload, (start) => canResolveBy(conversion, start));
     this.job ??= resolve(conversion, head, this.joinedFormat);
     if (this.job.isSingle) return yield* this.pieceOfMessage(chunks);
@@ -112,7 +114,7 @@ export class Run {
     if (source.table) {
       const batches = batchesOfTable(conversion.converter, source.table, await runner.spool(chunks), runner);
       yield* convertInOrder(this, batches, runner);
-      await this.sumUp(undefined);
+      await this.sumUp(undefined, null);
       return;
     }
     const { stages, splitter } = source.reader(conversion.converter, this.summary);
@@ -125,8 +127,7 @@ export class Run {
         if (!(error instanceof ProtoshiftError) || error.code === "OVERLOADED") throw error;
         failure = (await arriving.readOn(runner.patienceMilliseconds)) ?? error;
       }
-      this.sample = arriving.sample;
-      await this.sumUp(failure);
+      await this.sumUp(failure, arriving);
     } finally {
       await arriving.close();
     }
@@ -147,40 +148,54 @@ export class Run {
   }
 
   private convertWhole(payload: Buffer | null, triesLeft = WHOLE_TRIES): MaybePromise<Result> {
-    const { direction, converter } = this.conversion;
     this.job ??= resolve(this.conversion, payload);
-    const { isSingle, source } = this.job;
-    const converting = isSingle || triesLeft > 0 ? this.runner.convertPayload(this.task, payload) : undefined;
-    if (converting === undefined) return this.stream([payload as Buffer]);
-    return andThen(converting, ({ bytes, summary, error, missingSchema }) => {
-      if (missingSchema !== undefined)
-        return andThen(this.schemas?.fetch(missingSchema, summary.records), () =>
-          this.convertWhole(payload, triesLeft - 1),
-        );
-      this.summary = summary;
-      // A stream is not read beyond the limit of a single message, so no more than its start is diagnosed here either.
-      if (payload && !isTable(source))
-        this.sample = sampleOf(payload, isSingle ? singleLimitOf(direction, converter).bytes : undefined);
-      return andThen(this.sumUp(error), () => (this.lacksMessage ? undefined : bytes));
-    });
+    const converted =
+      this.job.isSingle || triesLeft > 0 ? this.runner.convertPayload(this.task, payload) : undefined;
+    if (converted === undefined) return this.stream([payload as Buffer]);
+    // This is the way of every small request, so it makes no closure unless it has to wait.
+    if (converted instanceof Promise)
+      return converted.then((done) => this.takeWhole(done, payload, triesLeft));
+    return this.takeWhole(converted, payload, triesLeft);
   }
 
-  /** Ends the run: it throws the payload's error with advice, or completes the summary. */
-  private sumUp(failure: ProtoshiftError | undefined): MaybePromise<void> {
-    const { conversion, runner, summary, sample } = this;
+  private takeWhole(
+    { bytes, summary, error, missingSchema }: Converted,
+    payload: Buffer | null,
+    triesLeft: number,
+  ): MaybePromise<Result> {
+    if (missingSchema !== undefined)
+      return andThen(this.schemas?.fetch(missingSchema, summary.records), () =>
+        this.convertWhole(payload, triesLeft - 1),
+      );
+    this.summary = summary;
+    const summing = this.sumUp(error, payload);
+    const result = this.lacksMessage ? undefined : bytes;
+    return summing ? summing.then(() => result) : result;
+  }
+
+  /** Ends the run: it throws the payload's error with advice, or completes the summary. A table gives no advice. */
+  private sumUp(
+    failure: ProtoshiftError | undefined,
+    payload: Buffer | ArrivingPayload | null,
+  ): MaybePromise<void> {
+    const { runner, summary } = this;
     const job = this.job as Job;
-    const error = failure ?? completeSummary(summary, job, conversion.converter);
+    const { converter } = this.conversion;
+    const error = failure ?? completeSummary(summary, job, converter);
+    if (error === undefined && !isMostlyUnknown(summary)) return;
+    // A stream is not read beyond the limit of a single message, so no more than its start is diagnosed if it is whole.
+    const wholeBytes = job.isSingle ? singleLimitOf(job.direction, converter).bytes : undefined;
+    if (!isTable(job.source))
+      this.sample = Buffer.isBuffer(payload) ? sampleOf(payload, wholeBytes) : payload?.sample;
+    const { sample } = this;
     if (error) {
       return andThen(sample && runner.advise(this.task, error, sample), (advice) => {
         throw advice ? withFacts(error, advice) : error;
       });
     }
-    if (sample === undefined || job.column !== "" || !runner.identify || !isMostlyUnknown(summary)) return;
-    return andThen(
-      betterMessagesFor(conversion.converter, sample, runner.identify.bind(runner)),
-      (warning) => {
-        if (warning) noteWarning(summary, warning);
-      },
-    );
+    if (sample === undefined || job.column !== "" || runner.identify === undefined) return;
+    return andThen(betterMessagesFor(converter, sample, runner.identify.bind(runner)), (warning) => {
+      if (warning) noteWarning(summary, warning);
+    });
   }
 }

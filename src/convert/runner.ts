@@ -1,15 +1,12 @@
 import { adviseOnRecords } from "../advice/columns.js";
 import { identify } from "../advice/identify/identify.js";
 import type { Identify } from "../advice/messages.js";
-import type { Advice } from "../advice/payloads.js";
-import { adviseOnJson, adviseOnProtobuf } from "../advice/payloads.js";
+import { type Advice, adviseOnJson, adviseOnProtobuf } from "../advice/payloads.js";
 import { ByteBuffer } from "../common/byte-buffer.js";
 import type { ProtoshiftError } from "../common/errors.js";
 import type { MaybePromise } from "../common/maybe-promise.js";
-import type { MemoryLease } from "../common/memory-lease.js";
-import { UNCOUNTED } from "../common/memory-lease.js";
-import type { Seekable } from "../common/seekable.js";
-import { seekableBytes } from "../common/seekable.js";
+import { type MemoryLease, UNCOUNTED } from "../common/memory-lease.js";
+import { type Seekable, seekableBytes } from "../common/seekable.js";
 import type { Chunks } from "../common/transcoder.js";
 import type { Sample } from "../payload/sample.js";
 import type { Batch } from "./batches.js";

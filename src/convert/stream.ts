@@ -3,11 +3,9 @@
 import type { MaybePromise } from "../common/maybe-promise.js";
 import { holderOf } from "../common/memory-lease.js";
 import { Turns } from "../common/turns.js";
-import type { Batches } from "./batches.js";
-import { type Batch, keepForNextStream, SharedBatch } from "./batches.js";
+import { type Batch, type Batches, keepForNextStream, SharedBatch } from "./batches.js";
 import { isTable } from "./job.js";
-import type { TaskPiece } from "./joining.js";
-import { pieceOf } from "./joining.js";
+import { pieceOf, type TaskPiece } from "./joining.js";
 import type { Converted } from "./pass.js";
 import type { Run } from "./run.js";
 import type { Runner } from "./runner.js";

@@ -1,7 +1,6 @@
 import { addFieldCounts, Counts, MAX_LISTED_RECORDS } from "../codec/index.js";
 import { ProtoshiftError, quote } from "../common/errors.js";
-import type { Limits } from "../common/limits.js";
-import { limitExceeded } from "../common/limits.js";
+import { type Limits, limitExceeded } from "../common/limits.js";
 import type { PayloadNotes } from "../payload/framings/framing.js";
 import type { RecordHeader } from "../payload/headers/header.js";
 import type { MessageConverter } from "../target/converter.js";

@@ -12,8 +12,7 @@ import { singleLimitOf } from "./job.js";
 import { joinerOf, lastStagesOf, pieceOf } from "./joining.js";
 import { convertBatch, messagesOf } from "./loop.js";
 import { SINKS, SOURCES } from "./parts.js";
-import type { Task } from "./pass.js";
-import { type Converted, Pass } from "./pass.js";
+import { type Converted, type Item, Pass, type Task } from "./pass.js";
 import { addConverted, type ConversionSummary } from "./summary.js";
 
 /** The bytes are the caller's to keep. Nothing is done unless all of it is: a schema that is missing ends the call. */
@@ -37,7 +36,7 @@ function convertMessage(pass: Pass, payload: Buffer | null): void {
     (job.source === "protobuf"
       ? throughStages(converter.stack.readingStages, payload)
       : toUtf8(payload, "MALFORMED_JSON"));
-  const [message] = messagesOf(pass, { content });
+  const message: Item | undefined = messagesOf(pass, { content })[0];
   if (message) result.bytes = SINKS[job.sink].single?.(pass, message, payload);
   else if (job.direction !== "encode") result.summary.skipped++;
   result.summary.records = 1;

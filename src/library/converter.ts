@@ -2,12 +2,9 @@ import { constants } from "node:buffer";
 import { lacksMessage, suggestCandidates } from "../advice/messages.js";
 import { ProtoshiftError } from "../common/errors.js";
 import { andThen, type MaybePromise } from "../common/maybe-promise.js";
-import type { Direction } from "../convert/job.js";
-import { isTable } from "../convert/job.js";
-import type { Result } from "../convert/run.js";
-import { Run } from "../convert/run.js";
-import type { Runner } from "../convert/runner.js";
-import { THIS_THREAD } from "../convert/runner.js";
+import { type Direction, isTable } from "../convert/job.js";
+import { type Result, Run } from "../convert/run.js";
+import { type Runner, THIS_THREAD } from "../convert/runner.js";
 import { converterRequest, type Parameters, parseParameters } from "../options/parameters.js";
 import type { Pair } from "../options/parse-options.js";
 import { sampleOf } from "../payload/sample.js";
@@ -121,7 +118,8 @@ function runOf(
 function convertWhole(run: Run, input: Input | null, given?: CallOptions): MaybePromise<Buffer | undefined> {
   const payload = input === null ? null : bytesOf(input);
   try {
-    const result = andThen(run.convert(payload), joined);
+    const converted = run.convert(payload);
+    const result = Buffer.isBuffer(converted) ? converted : andThen(converted, joined);
     if (given?.onSummary === undefined) return result;
     return andThen(result, (bytes) => {
       given.onSummary?.(run.summary);

@@ -1,8 +1,7 @@
 import { CODEC_OPTIONS, type CodecOptions } from "../codec/options/options.js";
 import { count, flag, keyword, namesOf, type Option, text, type ValuesOf } from "../common/option.js";
 import { PAYLOAD_OPTIONS, type PayloadOptions } from "../payload/options.js";
-import type { RowFormatName } from "../rows/formats.js";
-import { ROW_FORMATS } from "../rows/formats.js";
+import { ROW_FORMATS, type RowFormatName } from "../rows/formats.js";
 
 const RECORD_OPTIONS = {
   dataColumn: text(

@@ -25,8 +25,7 @@ import type { MessageConverter } from "../target/converter.js";
 import type { Description, DescriptionFormat } from "../target/describe.js";
 import type { LoadedSchema } from "../target/loaded-schema.js";
 import { usableCores } from "./cores.js";
-import type { PackedTask } from "./jobs.js";
-import { packConverter, packTask, unpackConverted } from "./jobs.js";
+import { type PackedTask, packConverter, packTask, unpackConverted } from "./jobs.js";
 import { isReadyHere, noteUseOnPool } from "./linking.js";
 import { Pool } from "./pool.js";
 

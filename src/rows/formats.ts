@@ -2,8 +2,7 @@
 
 import { startsWith } from "../common/byte-buffer.js";
 import { Char } from "../common/chars.js";
-import type { Joiner } from "./joiner.js";
-import { arrayJoiner, CONCATENATION } from "./joiner.js";
+import { arrayJoiner, CONCATENATION, type Joiner } from "./joiner.js";
 import { ARROW_FILE, ARROW_STREAM } from "./tables/arrow/arrow.js";
 import { TableJoiner } from "./tables/joining.js";
 import { PARQUET } from "./tables/parquet/parquet.js";

@@ -7,14 +7,11 @@ import { ProtoshiftError } from "../../common/errors.js";
 import { indentJson } from "../../common/indent-json.js";
 import { looseName } from "../../common/suggest.js";
 import { checkConversion } from "../../convert/check.js";
-import type { Conversion, Direction, Job } from "../../convert/job.js";
-import { hasManyRecords, isTable } from "../../convert/job.js";
-import type { TaskPiece } from "../../convert/joining.js";
-import { joinPieces } from "../../convert/joining.js";
+import { type Conversion, type Direction, hasManyRecords, isTable, type Job } from "../../convert/job.js";
+import { joinPieces, type TaskPiece } from "../../convert/joining.js";
 import { Run } from "../../convert/run.js";
 import { type Parameters, parseParameters } from "../../options/parameters.js";
-import type { RowFormat } from "../../rows/formats.js";
-import { ROW_FORMATS } from "../../rows/formats.js";
+import { ROW_FORMATS, type RowFormat } from "../../rows/formats.js";
 import { MessageConverter } from "../../target/converter.js";
 import { type Arguments, usage } from "./arguments.js";
 import { filesAt } from "./files.js";
@@ -116,9 +113,7 @@ export async function prepareConversion(
       run = new Run({ ...conversion, file }, await runnerFor(opened), run);
       const showsProgress = input && process.stderr.isTTY && !output.isTerminal;
       try {
-        yield* run.pieces(
-          showsProgress ? withProgress(opened.chunks, opened.size, run.summary) : opened.chunks,
-        );
+        yield* run.pieces(showsProgress ? withProgress(opened.chunks, opened.size, run) : opened.chunks);
       } catch (error) {
         if (error instanceof ProtoshiftError && file) error.facts.file ??= file;
         throw placeInJson(error, run, file ?? given.inputs[0]);

@@ -1,5 +1,5 @@
 import type { Chunks } from "../../common/transcoder.js";
-import type { ConversionSummary } from "../../convert/summary.js";
+import type { Run } from "../../convert/run.js";
 
 const INTERVAL_MILLISECONDS = 500;
 const CLEAR_LINE = "\r\x1b[K";
@@ -8,7 +8,7 @@ const CLEAR_LINE = "\r\x1b[K";
 export async function* withProgress(
   chunks: Chunks,
   size: number | undefined,
-  summary: ConversionSummary,
+  run: Run,
 ): AsyncGenerator<Buffer> {
   let bytes = 0;
   let shownAt = performance.now();
@@ -19,7 +19,9 @@ export async function* withProgress(
       yield chunk;
       if (performance.now() - shownAt < INTERVAL_MILLISECONDS) continue;
       const share = size ? `, ${Math.floor((100 * bytes) / size)}%` : "";
-      process.stderr.write(`${CLEAR_LINE}${summary.records} records, ${(bytes / 1e6).toFixed(1)} MB${share}`);
+      process.stderr.write(
+        `${CLEAR_LINE}${run.summary.records} records, ${(bytes / 1e6).toFixed(1)} MB${share}`,
+      );
       shownAt = performance.now();
       isShown = true;
     }

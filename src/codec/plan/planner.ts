@@ -10,8 +10,15 @@ import { BytesFields } from "./bytes-fields.js";
 import { compileEnum } from "./enums.js";
 import { type JsonForms, jsonFormsOf, OBJECT } from "./forms.js";
 import { compileLayout, layOut } from "./layout.js";
-import type { TypeSet } from "./plan.js";
-import { type EnumPlan, JsonForm, type Layout, type MessagePlan, type Rules, type Slot } from "./plan.js";
+import {
+  type EnumPlan,
+  JsonForm,
+  type Layout,
+  type MessagePlan,
+  type Rules,
+  type Slot,
+  type TypeSet,
+} from "./plan.js";
 import type { SlotContext } from "./slots.js";
 
 export interface PlanRequest {

@@ -5,8 +5,14 @@ import { ByteBuffer, NO_BYTES } from "../../common/byte-buffer.js";
 import { unlessRefused } from "../../common/errors.js";
 import { allocateCounted, countGrowth } from "../../common/growth-guard.js";
 import { Records } from "../../common/records.js";
-import type { Table, Values, Vector } from "../../common/table.js";
-import { columnOf, DUMMY_COLUMN, vectorOf } from "../../common/table.js";
+import {
+  columnOf,
+  DUMMY_COLUMN,
+  type Table,
+  type Values,
+  type Vector,
+  vectorOf,
+} from "../../common/table.js";
 import { detached, take } from "../../common/vectors.js";
 import type { Pass } from "../pass.js";
 import { payloadOf, payloadOfCell } from "./protobuf.js";

@@ -1,7 +1,12 @@
 /** Decodes messages to JSON. */
 
-import type { PlannedRecord, Separator } from "../../codec/index.js";
-import { decodeInto, decodeMessage, decodeRecords } from "../../codec/index.js";
+import {
+  decodeInto,
+  decodeMessage,
+  decodeRecords,
+  type PlannedRecord,
+  type Separator,
+} from "../../codec/index.js";
 import { checkDecodable } from "../../codec/plan/recursion.js";
 import { ByteBuffer } from "../../common/byte-buffer.js";
 import { Char } from "../../common/chars.js";
@@ -49,13 +54,15 @@ export function printMessage(
   separator: Separator,
   target: ByteBuffer,
 ): void {
-  const members = labelsOf(converter, message).map(
+  const values = labelsOf(converter, message);
+  const open = target.length + Number(separator === "comma");
+  decodeInto(planned(converter, message), separator, target, counts);
+  if (values.length === 0 && job.file === undefined) return;
+  if (target.length <= open || target.bytes[open] !== Char.OpenBrace) return;
+  const members = values.map(
     (value, place) => `${JSON.stringify(converter.labels[place])}:${JSON.stringify(value ?? null)}`,
   );
   if (job.file !== undefined) members.unshift(`"file":${JSON.stringify(job.file)}`);
-  const open = target.length + Number(separator === "comma");
-  decodeInto(planned(converter, message), separator, target, counts);
-  if (members.length === 0 || target.length <= open || target.bytes[open] !== Char.OpenBrace) return;
   const added = Buffer.from(`${members.join()}${target.bytes[open + 1] === Char.CloseBrace ? "" : ","}`);
   target.reserve(added.length);
   target.bytes.copyWithin(open + 1 + added.length, open + 1, target.length);

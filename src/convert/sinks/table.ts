@@ -1,13 +1,11 @@
 /** Decodes messages to the rows of a table. */
 
-import type { TableShape } from "../../codec/index.js";
-import { decodeMessage, fateOfBadRecord, shapeOf, TableBuilder } from "../../codec/index.js";
+import { decodeMessage, fateOfBadRecord, shapeOf, TableBuilder, type TableShape } from "../../codec/index.js";
 import type { MessagePlan } from "../../codec/plan/plan.js";
 import type { ByteBuffer } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import type { Table } from "../../common/table.js";
-import type { RowFormatName } from "../../rows/formats.js";
-import { ROW_FORMATS } from "../../rows/formats.js";
+import { ROW_FORMATS, type RowFormatName } from "../../rows/formats.js";
 import type { TableFormat } from "../../rows/tables/table-format.js";
 import type { MessageConverter } from "../../target/converter.js";
 import type { Job } from "../job.js";

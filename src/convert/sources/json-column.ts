@@ -1,7 +1,6 @@
 /** JSON or CSV records with Protobuf in one column. As JSON, all but their cells is copied byte for byte. */
 
-import type { CellPath, JsonCell, Outline } from "../../codec/index.js";
-import { cellsOf } from "../../codec/index.js";
+import { type CellPath, cellsOf, type JsonCell, type Outline } from "../../codec/index.js";
 import { JsonForm } from "../../codec/plan/plan.js";
 import type { ByteBuffer } from "../../common/byte-buffer.js";
 import { Char, isSpace } from "../../common/chars.js";
@@ -10,8 +9,7 @@ import { countGrowth } from "../../common/growth-guard.js";
 import { malformed } from "../../common/records.js";
 import type { Values } from "../../common/table.js";
 import { isNullCell, rawBytesOf, stepsOfPath, withRawBytesEscaped } from "../../rows/cells.js";
-import type { InferredColumn } from "../../rows/json/inference.js";
-import { inferColumns } from "../../rows/json/inference.js";
+import { type InferredColumn, inferColumns } from "../../rows/json/inference.js";
 import { RecordsTable } from "../../rows/json/records-table.js";
 import { headerInJson, schemaHeaderName } from "../../rows/kafka-headers.js";
 import type { Batch } from "../batches.js";

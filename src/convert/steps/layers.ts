@@ -1,9 +1,7 @@
 /** The steps that take the layers off Protobuf. */
 
-import type { ErrorCode } from "../../common/errors.js";
-import { ProtoshiftError } from "../../common/errors.js";
-import type { BadRecord } from "../../common/records.js";
-import { Records } from "../../common/records.js";
+import { type ErrorCode, ProtoshiftError } from "../../common/errors.js";
+import { type BadRecord, Records } from "../../common/records.js";
 import type { Splitter } from "../../payload/framings/splitter.js";
 import type { HeaderFormat } from "../../payload/headers/header.js";
 import { readRecord } from "../../payload/record-reader.js";
@@ -19,15 +17,15 @@ const LAYER_FAULTS: ErrorCode[] = ["INVALID_REQUEST", "MALFORMED_PROTOBUF"];
 /** About how much memory an item takes, which is more than the bytes of a short record. */
 export const ITEM_BYTES = 200;
 
-export function unpack(cell: Cell, pass: Pass): Item[] {
+export function unpack(cell: Cell, pass: Pass): Item | Item[] {
   const { stack, options } = pass.converter;
   const { content, kafkaHeader, isText } = cell;
-  if (kafkaHeader && "code" in kafkaHeader) return [{ content: kafkaHeader }];
+  if (kafkaHeader && "code" in kafkaHeader) return { content: kafkaHeader };
   const payload = isText && Buffer.isBuffer(content) ? payloadInText(content, options) : content;
-  if (!Buffer.isBuffer(payload)) return [{ content: payload }];
+  if (!Buffer.isBuffer(payload)) return { content: payload };
   try {
     const bytes = throughStages(stack.readingStages, payload);
-    if (!stack.framing.hasMany) return [{ content: bytes, kafkaHeader }];
+    if (!stack.framing.hasMany) return { content: bytes, kafkaHeader };
     const items: Item[] = [];
     for (const frame of framesIn(bytes, stack.splitter(pass.result.summary))) {
       pass.countUnpacked(ITEM_BYTES);
@@ -37,7 +35,7 @@ export function unpack(cell: Cell, pass: Pass): Item[] {
     return items;
   } catch (error) {
     if (!(error instanceof ProtoshiftError && LAYER_FAULTS.includes(error.code))) throw error;
-    return [{ content: { code: error.code, detail: error.message, offset: error.offset } }];
+    return { content: { code: error.code, detail: error.message, offset: error.offset } };
   }
 }
 
@@ -50,18 +48,16 @@ export function* framesIn(bytes: Buffer, splitter: Splitter): Generator<Item["co
   }
 }
 
-export function unwrap({ content, kafkaHeader }: Item, pass: Pass): Item[] {
+export function unwrap({ content, kafkaHeader }: Item, pass: Pass): Item {
   const { header, message, withoutIndexes } = readRecord(
     content,
     pass.converter.stack,
     kafkaHeader as HeaderFormat | undefined,
   );
   if (header) noteHeader(pass.result.summary, header);
-  return [
-    message === null || Buffer.isBuffer(message)
-      ? { content: message, header, withoutIndexes }
-      : withBadHeader(message, pass),
-  ];
+  return message === null || Buffer.isBuffer(message)
+    ? { content: message, header, withoutIndexes }
+    : withBadHeader(message, pass);
 }
 
 /** A bad header makes a bad record. But with `framing=confluent` it is broken framing, which no mode forgives. */
@@ -71,9 +67,9 @@ export function withBadHeader(bad: BadRecord, { job, converter }: Pass): Item {
   throw new ProtoshiftError(code, detail, facts);
 }
 
-export function parseText(item: Item, { counts }: Pass): Item[] {
+export function parseText(item: Item, { counts }: Pass): Item {
   const { content, plan } = item;
-  return [
-    plan && Buffer.isBuffer(content) ? { ...item, content: parseTextFormat(content, plan, counts) } : item,
-  ];
+  return plan && Buffer.isBuffer(content)
+    ? { ...item, content: parseTextFormat(content, plan, counts) }
+    : item;
 }

@@ -20,29 +20,29 @@ import { withBadHeader } from "./layers.js";
 const PLAIN = converterRequest(undefined, parseOptions([]));
 
 /** It gives nothing for a record that `record.type` leaves out, or whose schema must be fetched first. */
-export function choosePlan(item: Item, pass: Pass): Item[] {
+export function choosePlan(item: Item, pass: Pass): Item | undefined {
   const { converter, task, result } = pass;
   const { content, header } = item;
-  if (content === null && converter.options.recordType !== "") return [];
-  if (!Buffer.isBuffer(content)) return [item];
+  if (content === null && converter.options.recordType !== "") return undefined;
+  if (!Buffer.isBuffer(content)) return item;
   const id = header?.id ?? header?.guid;
   if (id !== undefined && task.schemas?.has(id) === false) {
     result.missingSchema = id;
-    return [];
+    return undefined;
   }
   pass.countUnpacked(content.length);
   // Inspecting needs no schema.
-  if (converter.schema === undefined && task.schemas === undefined) return [item];
-  if (header === undefined) return [{ content, plan: converter.plan }];
+  if (converter.schema === undefined && task.schemas === undefined) return item;
+  if (header === undefined) return { content, plan: converter.plan };
   const plan = planOrFault(pass, { header, message: content, withoutIndexes: item.withoutIndexes });
-  if (plan === undefined) return [];
+  if (plan === undefined) return undefined;
   if ("code" in plan) {
     const isFaultOfIndexes = plan.code === "MESSAGE_NOT_FOUND" || plan.fix !== undefined;
-    return [isFaultOfIndexes ? withBadHeader(plan, pass) : { content: plan }];
+    return isFaultOfIndexes ? withBadHeader(plan, pass) : { content: plan };
   }
   noteMessage(result.summary, plan.desc.typeName);
   noteLacking(result.summary, plan.lackingColumns);
-  return [{ content, plan, header }];
+  return { content, plan, header };
 }
 
 /** A record whose header names no schema or no message is a bad record like any other. */

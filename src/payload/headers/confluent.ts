@@ -24,27 +24,24 @@ const MAX_USUAL_ID = 2 ** 24;
 /** Four or more indexes start with a byte that could be a message's first tag as well. */
 const MAX_TELLING_INDEXES = 3;
 
-/** The start of a header, which names the schema. */
-function readId(record: Buffer): HeadedRecord | BadRecord {
+/** The start of a header, which names the schema, and where that ends. */
+function readId(record: Buffer): { id?: number; guid?: string; end: number } | BadRecord {
   if (record[0] > Version.Guid)
     return malformed(`A Confluent header starts with 0 or 1, not ${record[0]}.`, 0);
   const hasGuid = record[0] === Version.Guid;
   const end = 1 + (hasGuid ? GUID_BYTES : ID_BYTES);
   if (record.length < end) return cutShort(record);
-  const id = hasGuid ? undefined : record.readUInt32BE(1);
-  const guid = hasGuid
-    ? record.toString("hex", 1, end).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")
-    : undefined;
-  return { header: { key: "", id, guid }, message: record.subarray(end) };
+  if (!hasGuid) return { id: record.readUInt32BE(1), end };
+  return { guid: record.toString("hex", 1, end).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-"), end };
 }
 
 function read(record: Buffer): HeadedRecord | BadRecord {
   const named = readId(record);
   if ("code" in named) return named;
-  if (named.message.length === 0) return cutShort(record);
+  if (named.end === record.length) return cutShort(record);
   return (
-    withIndexes(named, "confluent-id") ??
-    malformed("The Confluent header's message indexes are not valid.", record.length - named.message.length)
+    withIndexes(record, named.end, named) ??
+    malformed("The Confluent header's message indexes are not valid.", named.end)
   );
 }
 
@@ -52,16 +49,20 @@ function cutShort({ length }: Buffer): BadRecord {
   return malformed("The record ends inside its Confluent header.", length);
 }
 
-/** Takes the indexes off the start of the message. `format` is the header that the record has if it has none. */
+/** Opens a record whose indexes are at `start`. */
 function withIndexes(
-  { header: { id, guid }, message }: HeadedRecord,
-  format: "confluent-id" | "none",
+  record: Buffer,
+  start: number,
+  { id, guid }: Partial<RecordHeader>,
 ): HeadedRecord | undefined {
-  const found = readIndexes(message, 0);
+  const found = readIndexes(record, start);
   if (found === undefined) return undefined;
   const { indexes, end } = found;
-  const withoutIndexes = indexes.length > MAX_TELLING_INDEXES ? { format, message } : undefined;
-  return { header: { key: `${indexes}`, id, guid, indexes }, message: message.subarray(end), withoutIndexes };
+  const header = { key: indexes.length === 1 ? `${indexes[0]}` : indexes.join(), id, guid, indexes };
+  const message = record.subarray(end);
+  if (indexes.length <= MAX_TELLING_INDEXES) return { header, message };
+  const format = start > 0 ? "confluent-id" : "none";
+  return { header, message, withoutIndexes: { format, message: record.subarray(start) } };
 }
 
 function isTelling({ id = 1, indexes = [] }: RecordHeader): boolean {
@@ -100,7 +101,11 @@ export const CONFLUENT: HeaderFormat = {
 export const CONFLUENT_ID: HeaderFormat = {
   name: "a message after Confluent's header without its indexes",
   about: "Decode only. Confluent's header without the indexes, as KafkaJS writes it",
-  read: readId,
+  read(record) {
+    const named = readId(record);
+    if ("code" in named) return named;
+    return { header: { key: "", id: named.id, guid: named.guid }, message: record.subarray(named.end) };
+  },
   isTelling,
   // A gRPC frame starts the same way.
   lacksMagic: true,
@@ -109,9 +114,8 @@ export const CONFLUENT_ID: HeaderFormat = {
 export const CONFLUENT_INDEXES: HeaderFormat = {
   name: "a message after the indexes of Confluent's header",
   about: "Decode only. The indexes alone, which is what AWS Lambda leaves of Confluent's header",
-  read: (message) =>
-    withIndexes({ header: { key: "" }, message }, "none") ??
-    malformed("The record does not start with message indexes.", 0),
+  read: (record) =>
+    withIndexes(record, 0, {}) ?? malformed("The record does not start with message indexes.", 0),
   isTelling,
   lacksMagic: true,
 };

@@ -2,8 +2,7 @@
 
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
-import type { Values } from "../../common/table.js";
-import { type Column, columnOf, nameOfType, type Table, vectorOf } from "../../common/table.js";
+import { type Column, columnOf, nameOfType, type Table, type Values, vectorOf } from "../../common/table.js";
 import { stepsOfPath } from "../cells.js";
 
 /** The column that `data.column` names. */

@@ -1,8 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
 import Negotiator from "negotiator";
 import type { Direction } from "../../convert/job.js";
-import type { RowFormatName } from "../../rows/formats.js";
-import { ROW_FORMATS } from "../../rows/formats.js";
+import { ROW_FORMATS, type RowFormatName } from "../../rows/formats.js";
 import type { MessageConverter } from "../../target/converter.js";
 
 const FORMATS = Object.values(ROW_FORMATS);

@@ -3,8 +3,7 @@
 import type { FastifyRequest } from "fastify";
 import type { JsonMember } from "../../codec/index.js";
 import { ProtoshiftError } from "../../common/errors.js";
-import type { Limits } from "../../common/limits.js";
-import { byteLimitOf } from "../../common/limits.js";
+import { byteLimitOf, type Limits } from "../../common/limits.js";
 import { toUtf8 } from "../../common/utf8.js";
 import type { Direction } from "../../convert/job.js";
 import type { Payload } from "../../convert/run.js";

@@ -3,8 +3,7 @@
 import type { FastifyRequest } from "fastify";
 import type { SchemaCatalog } from "../../catalog/catalog.js";
 import { ProtoshiftError } from "../../common/errors.js";
-import type { Limits } from "../../common/limits.js";
-import { byteLimitOf } from "../../common/limits.js";
+import { byteLimitOf, type Limits } from "../../common/limits.js";
 import type { FileSelection } from "../../schema/load/load.js";
 import type { Part } from "../../schema/load/upload.js";
 import type { LoadedSchema } from "../../target/loaded-schema.js";

@@ -1,4 +1,5 @@
 /** Reads one leaf column of a row group, a page at a time. */
+
 import { brotliDecompressSync, crc32 } from "node:zlib";
 import { byteLimitOf, KiB } from "../../../common/limits.js";
 import {
@@ -19,6 +20,7 @@ import { computed, durationOf, resized } from "../bits.js";
 import { Holding, type TableInput } from "../table-input.js";
 import { bitWidthOf, Codec, Encoding, PageType, Physical } from "./constants.js";
 import { readRuns, readValues } from "./encodings.js";
+import { ColumnMetaData, DataPageHeader, DataPageHeaderV2, PageHeader } from "./fields.js";
 import type { SchemaNode } from "./read-schema.js";
 import { readThrift, type Struct } from "./thrift.js";
 
@@ -47,6 +49,18 @@ const HEADER_BYTES = [KiB, 64 * KiB, 16 * KiB * KiB];
 /** The Julian day of 1970-01-01, from which INT96 counts. */
 const EPOCH_DAY = 2_440_588;
 
+/** What a page's header says of its repetition levels, and then of its definition levels. */
+const LEVELS = [
+  {
+    encoding: DataPageHeader.RepetitionLevelEncoding,
+    byteLength: DataPageHeaderV2.RepetitionLevelsByteLength,
+  },
+  {
+    encoding: DataPageHeader.DefinitionLevelEncoding,
+    byteLength: DataPageHeaderV2.DefinitionLevelsByteLength,
+  },
+];
+
 export class ColumnChunk {
   private pos: number;
   private entriesLeft: number;
@@ -63,10 +77,13 @@ export class ColumnChunk {
     private readonly input: TableInput,
   ) {
     if (metadata === undefined) throw new Error("a column is encrypted, or in another file");
-    this.pos = Math.min(metadata.number(11) || Infinity, metadata.count(9) || Infinity);
-    this.end = this.pos + metadata.count(7);
-    this.entriesLeft = metadata.count(5);
-    this.codec = metadata.count(4);
+    this.pos = Math.min(
+      metadata.number(ColumnMetaData.DictionaryPageOffset) || Infinity,
+      metadata.count(ColumnMetaData.DataPageOffset) || Infinity,
+    );
+    this.end = this.pos + metadata.count(ColumnMetaData.TotalCompressedSize);
+    this.entriesLeft = metadata.count(ColumnMetaData.NumValues);
+    this.codec = metadata.count(ColumnMetaData.Codec);
     [this.ofDictionary, this.ofPage] = [new Holding(input), new Holding(input)];
   }
 
@@ -156,22 +173,32 @@ export class ColumnChunk {
 
   private readPage(): void {
     const { struct: header, length } = this.readHeader();
-    const holding = header.count(1) === PageType.Dictionary ? this.ofDictionary : this.ofPage;
-    if (this.pos + length + header.count(3) > this.end) throw new Error("a page lies outside its column");
-    const body = holding.read(this.pos + length, header.count(3));
+    const holding = header.count(PageHeader.Type) === PageType.Dictionary ? this.ofDictionary : this.ofPage;
+    if (this.pos + length + header.count(PageHeader.CompressedPageSize) > this.end)
+      throw new Error("a page lies outside its column");
+    const body = holding.read(this.pos + length, header.count(PageHeader.CompressedPageSize));
     this.pos += length + body.length;
-    if ((header.number(4) ?? 0) !== (header.number(4) === undefined ? 0 : crc32(body) | 0))
+    const checksum = header.number(PageHeader.Crc);
+    if (checksum !== undefined && checksum !== (crc32(body) | 0))
       throw new Error("a page's checksum does not match");
-    const [dictionary, data] = [header.struct(7), header.struct(5) ?? header.struct(8)];
-    if (header.count(1) === PageType.Dictionary && dictionary)
+    const [dictionary, data] = [
+      header.struct(PageHeader.DictionaryPageHeader),
+      header.struct(PageHeader.DataPageHeader) ?? header.struct(PageHeader.DataPageHeaderV2),
+    ];
+    if (header.count(PageHeader.Type) === PageType.Dictionary && dictionary)
       this.dictionary = this.valuesIn(
-        this.unpack(body, header.count(2), holding),
+        this.unpack(body, header.count(PageHeader.UncompressedPageSize), holding),
         Encoding.Plain,
-        dictionary.count(1),
+        dictionary.count(DataPageHeader.NumValues),
         holding.allocate,
       );
     else if (data)
-      this.page = this.readData(body, header.count(2), data, header.count(1) === PageType.DataV2);
+      this.page = this.readData(
+        body,
+        header.count(PageHeader.UncompressedPageSize),
+        data,
+        header.count(PageHeader.Type) === PageType.DataV2,
+      );
   }
 
   private readHeader(): ReturnType<typeof readThrift> {
@@ -187,17 +214,17 @@ export class ColumnChunk {
 
   private readData(body: Buffer, plainBytes: number, header: Struct, isV2: boolean): Page {
     const { leaf, ofPage: holding } = this;
-    const count = header.count(1);
+    const count = header.count(DataPageHeader.NumValues);
     if (count > this.entriesLeft) throw new Error("a column has more values than it declares");
     this.entriesLeft -= count;
     // Version 2 has its levels outside the compression, and their lengths in the header.
     let rest = isV2 ? body : this.unpack(body, plainBytes, holding);
     const [repetitions, definitions] = [leaf.repetition, leaf.defined].map((maximum, place) => {
       const levels = holding.allocate(count);
-      if (!isV2 && maximum > 0 && header.number(4 - place) !== Encoding.Rle)
+      if (!isV2 && maximum > 0 && header.number(LEVELS[place].encoding) !== Encoding.Rle)
         throw new Error("a page's levels are in an encoding that is not read");
       const [start, length] = isV2
-        ? [0, header.count(6 - place)]
+        ? [0, header.count(LEVELS[place].byteLength)]
         : maximum > 0
           ? [4, rest.readUInt32LE()]
           : [0, 0];
@@ -207,11 +234,11 @@ export class ColumnChunk {
       rest = rest.subarray(start + length);
       return levels;
     });
-    if (isV2 && header.number(7) !== 0 && rest.length > 0)
+    if (isV2 && header.number(DataPageHeaderV2.IsCompressed) !== 0 && rest.length > 0)
       rest = this.unpack(rest, plainBytes - (body.length - rest.length), holding);
     const hasNulls = Array.from({ length: leaf.defined }).some((_, level) => definitions.includes(level));
     const valueCount = hasNulls ? countFrom(leaf.defined, definitions) : count;
-    const encoding: Encoding = header.count(isV2 ? 4 : 2);
+    const encoding: Encoding = header.count(isV2 ? DataPageHeaderV2.Encoding : DataPageHeader.Encoding);
     const page = { repetitions, definitions, hasNulls, entry: 0, value: 0 };
     if (valueCount === 0)
       return { ...page, values: nullsOf(leaf.column, 0, holding.allocate), indexes: undefined };

@@ -1,4 +1,4 @@
-/** From parquet.thrift in apache/parquet-format. The numbers of its structs' fields stand where they are used. */
+/** From parquet.thrift in apache/parquet-format. */
 
 export const MAGIC = Buffer.from("PAR1");
 

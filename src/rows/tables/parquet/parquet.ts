@@ -1,4 +1,5 @@
 /** Parquet (apache/parquet-format). */
+
 import {
   type Allocate,
   int32sIn,
@@ -11,6 +12,7 @@ import type { TableFormat } from "../table-format.js";
 import { Holding, type TableInput } from "../table-input.js";
 import { ColumnChunk, type Entries } from "./column-chunk.js";
 import { MAGIC } from "./constants.js";
+import { Chunk, FileMetaData, RowGroup } from "./fields.js";
 import { readNodes, type SchemaNode } from "./read-schema.js";
 import { readThrift } from "./thrift.js";
 import { writePages } from "./write-pages.js";
@@ -31,19 +33,27 @@ function* read(input: TableInput): Generator<Table> {
   const leavesIn = (node: SchemaNode): SchemaNode[] =>
     node.children.length > 0 ? node.children.flatMap(leavesIn) : [node];
   const leaves = nodes.flatMap(leavesIn);
-  const groups = metadata.structs(4);
-  if (groups.reduce((sum, group) => sum + group.count(3), 0) !== metadata.count(3))
+  const groups = metadata.structs(FileMetaData.RowGroups);
+  if (
+    groups.reduce((sum, group) => sum + group.count(RowGroup.NumRows), 0) !==
+    metadata.count(FileMetaData.NumRows)
+  )
     throw new Error("its row groups do not add up to its rows");
   yield tableOfNulls(columns);
   for (const group of groups) {
-    if (group.structs(1).length !== leaves.length)
+    if (group.structs(RowGroup.Columns).length !== leaves.length)
       throw new Error("a row group has other columns than the schema");
     const chunks = group
-      .structs(1)
+      .structs(RowGroup.Columns)
       .map(
-        (chunk, place) => new ColumnChunk(leaves[place], chunk.text(1) ? undefined : chunk.struct(3), input),
+        (chunk, place) =>
+          new ColumnChunk(
+            leaves[place],
+            chunk.text(Chunk.FilePath) ? undefined : chunk.struct(Chunk.MetaData),
+            input,
+          ),
       );
-    yield* input.slices(columns, group.count(3), (_, length, holding) => {
+    yield* input.slices(columns, group.count(RowGroup.NumRows), (_, length, holding) => {
       const entries = chunks.map((chunk) => chunk.read(length, holding)).values();
       return nodes.map((node) => assemble(node, entries, length, holding.allocate).vector);
     });

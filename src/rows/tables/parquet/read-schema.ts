@@ -3,6 +3,7 @@ import { type Column, checkColumnCount, columnOf, leavesOf, type ValueType } fro
 import { FlatTable } from "../arrow/flatbuffer.js";
 import { readSchema } from "../arrow/schema.js";
 import { ARROW_KEY, Converted, Logical, MAX_LEVEL, Physical, Repetition, SPARK_KEY } from "./constants.js";
+import { DecimalType, FileMetaData, IntType, KeyValue, SchemaElement, TimeType, TimeUnit } from "./fields.js";
 import type { Struct } from "./thrift.js";
 
 export interface Levels {
@@ -30,7 +31,7 @@ interface Element {
 const WIDTHS = [1, 4, 8, 12, 4, 8, 0];
 
 export function readNodes(metadata: Struct, limits: Limits, timeDigits: number): SchemaNode[] {
-  const structs = metadata.structs(2);
+  const structs = metadata.structs(FileMetaData.Schema);
   // A list takes three elements of the schema for one column.
   checkColumnCount(structs.length / 3);
   let next = 0;
@@ -39,7 +40,8 @@ export function readNodes(metadata: Struct, limits: Limits, timeDigits: number):
     if (struct === undefined) throw new Error("its schema is cut short");
     if (depth >= MAX_LEVEL) throw limitExceeded("depth", limits);
     const children: Element[] = [];
-    while (children.length < (struct.number(5) ?? 0)) children.push(elementAt(depth + 1));
+    while (children.length < (struct.number(SchemaElement.NumChildren) ?? 0))
+      children.push(elementAt(depth + 1));
     return { struct, children };
   };
   const nodes = elementAt(0).children.map((element) =>
@@ -52,8 +54,8 @@ export function readNodes(metadata: Struct, limits: Limits, timeDigits: number):
 /** With `isElement`, a repeated element stands for one of its values. */
 function nodeOf(element: Element, outer: Levels, isElement: boolean, timeDigits: number): SchemaNode {
   const { struct, children } = element;
-  const name = struct.text(4) ?? "";
-  const repetition = isElement ? Repetition.Required : struct.number(3);
+  const name = struct.text(SchemaElement.Name) ?? "";
+  const repetition = isElement ? Repetition.Required : struct.number(SchemaElement.RepetitionType);
   const levels = { ...outer, defined: outer.defined + Number(repetition === Repetition.Optional) };
   const group = (id: "list" | "map" | "struct", inner: SchemaNode[]): SchemaNode => ({
     ...levels,
@@ -75,8 +77,9 @@ function nodeOf(element: Element, outer: Levels, isElement: boolean, timeDigits:
     );
   if (repetition === Repetition.Repeated) return group("list", [within(element, true)]);
   if (children.length === 0) {
-    const physical: Physical = struct.count(1);
-    const width = physical === Physical.FixedLenByteArray ? struct.count(2) : WIDTHS[physical];
+    const physical: Physical = struct.count(SchemaElement.Type);
+    const width =
+      physical === Physical.FixedLenByteArray ? struct.count(SchemaElement.TypeLength) : WIDTHS[physical];
     if (width === undefined || (width === 0 && physical !== Physical.ByteArray))
       throw new Error("a column's type is not valid");
     return {
@@ -90,8 +93,9 @@ function nodeOf(element: Element, outer: Levels, isElement: boolean, timeDigits:
   const [only] = children;
   const is = (logical: Logical, ...converted: Converted[]): boolean =>
     children.length === 1 &&
-    only.struct.number(3) === Repetition.Repeated &&
-    (struct.struct(10)?.struct(logical) !== undefined || converted.includes(struct.number(6) ?? -1));
+    only.struct.number(SchemaElement.RepetitionType) === Repetition.Repeated &&
+    (struct.struct(SchemaElement.LogicalType)?.struct(logical) !== undefined ||
+      converted.includes(struct.number(SchemaElement.ConvertedType) ?? -1));
   if (is(Logical.Map, Converted.Map, Converted.MapKeyValue) && only.children.length === 2)
     return group(
       "map",
@@ -104,25 +108,30 @@ function nodeOf(element: Element, outer: Levels, isElement: boolean, timeDigits:
     );
   // Older writers leave out the middle level: see "Backward-compatibility rules" in LogicalTypes.md.
   const hasMiddle =
-    only.children.length === 1 && !["array", `${name}_tuple`].includes(only.struct.text(4) ?? "");
+    only.children.length === 1 &&
+    !["array", `${name}_tuple`].includes(only.struct.text(SchemaElement.Name) ?? "");
   return group("list", [hasMiddle ? within(only.children[0], false) : within(only, true)]);
 }
 
 function typeOf(struct: Struct, physical: Physical, width: number, timeDigits: number): ValueType {
-  const converted: number = struct.number(6) ?? -1;
-  const logical = (kind: Logical): Struct | undefined => struct.struct(10)?.struct(kind);
+  const converted: number = struct.number(SchemaElement.ConvertedType) ?? -1;
+  const logical = (kind: Logical): Struct | undefined =>
+    struct.struct(SchemaElement.LogicalType)?.struct(kind);
   const is = (kind: Logical, ...older: Converted[]): boolean =>
     logical(kind) !== undefined || older.includes(converted);
   const digitsOf = (kind: Logical, millis: Converted): number =>
-    3 * ([1, 2, 3].find((unit) => logical(kind)?.struct(2)?.struct(unit)) ?? (converted === millis ? 1 : 2));
+    3 *
+    ([TimeUnit.Millis, TimeUnit.Micros, TimeUnit.Nanos].find((unit) =>
+      logical(kind)?.struct(TimeType.Unit)?.struct(unit),
+    ) ?? (converted === millis ? TimeUnit.Millis : TimeUnit.Micros));
   if (is(Logical.Null)) return { id: "null" };
   if (physical === Physical.Boolean) return { id: "bool" };
   if (physical === Physical.Float || physical === Physical.Double) return { id: "float", bytes: width };
   if (physical === Physical.Int96) return { id: "timestamp", digits: timeDigits, zone: "UTC" };
   if (is(Logical.Decimal, Converted.Decimal)) {
     const [scale, precision] = [
-      logical(Logical.Decimal)?.number(1) ?? struct.number(7) ?? 0,
-      logical(Logical.Decimal)?.number(2) ?? struct.number(8) ?? 0,
+      logical(Logical.Decimal)?.number(DecimalType.Scale) ?? struct.number(SchemaElement.Scale) ?? 0,
+      logical(Logical.Decimal)?.number(DecimalType.Precision) ?? struct.number(SchemaElement.Precision) ?? 0,
     ];
     return precision <= 38 && scale >= 0 && scale <= 38
       ? { id: "decimal", precision, scale }
@@ -151,13 +160,15 @@ function typeOf(struct: Struct, physical: Physical, width: number, timeDigits: n
     return {
       id: "timestamp",
       digits: digitsOf(Logical.Timestamp, Converted.TimestampMillis),
-      zone: logical(Logical.Timestamp)?.number(1) === 0 ? undefined : "UTC",
+      zone: logical(Logical.Timestamp)?.number(TimeType.IsAdjustedToUtc) === 0 ? undefined : "UTC",
     };
   const isConverted = converted >= Converted.Uint8 && converted < Converted.Json;
   const bytes =
-    (logical(Logical.Integer)?.number(1) ?? (isConverted ? 8 << ((converted - Converted.Uint8) % 4) : 0)) / 8;
+    (logical(Logical.Integer)?.number(IntType.BitWidth) ??
+      (isConverted ? 8 << ((converted - Converted.Uint8) % 4) : 0)) / 8;
   const isSigned =
-    (logical(Logical.Integer)?.number(2) ?? Number(!isConverted || converted >= Converted.Int8)) === 1;
+    (logical(Logical.Integer)?.number(IntType.IsSigned) ??
+      Number(!isConverted || converted >= Converted.Int8)) === 1;
   return {
     id: isSigned ? "int" : "uint",
     bytes: (bytes === 1 || bytes === 2) && width === 4 ? bytes : width,
@@ -168,9 +179,9 @@ function typeOf(struct: Struct, physical: Physical, width: number, timeDigits: n
 function restoreTypes(leaves: Column[], metadata: Struct, limits: Limits): void {
   const valueUnder = (key: string): string | undefined =>
     metadata
-      .structs(5)
-      .find((pair) => pair.text(1) === key)
-      ?.text(2);
+      .structs(FileMetaData.KeyValueMetadata)
+      .find((pair) => pair.text(KeyValue.Key) === key)
+      ?.text(KeyValue.Value);
   const [arrow, spark] = [valueUnder(ARROW_KEY), valueUnder(SPARK_KEY)];
   let types: (ValueType | undefined)[] = [];
   try {

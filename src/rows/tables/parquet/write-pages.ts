@@ -1,4 +1,5 @@
 /** Writes a batch as one page for each leaf column: its levels, and its values in the plain encoding, under snappy. */
+
 import { ByteBuffer, viewOf } from "../../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../../common/errors.js";
 import {
@@ -14,6 +15,7 @@ import { copyBytes } from "../../../common/vectors.js";
 import { compressBlock } from "../../../payload/compressions/snappy-block.js";
 import { computed, packBits, resized } from "../bits.js";
 import { bitWidthOf, Encoding, MAX_LEVEL, PageType } from "./constants.js";
+import { DataPageHeader, PageHeader } from "./fields.js";
 import { writeThrift } from "./thrift.js";
 
 /** Before each page: its length, its length if it were not compressed, and its count of levels. */
@@ -126,10 +128,15 @@ function writePage(type: ValueType, vector: Vector, entries: Entries, target: By
   target.length += PAGE_PREFIX_BYTES;
   writeThrift(
     {
-      1: PageType.Data,
-      2: page.length,
-      3: packed.length,
-      5: { 1: count, 2: Encoding.Plain, 3: Encoding.Rle, 4: Encoding.Rle },
+      [PageHeader.Type]: PageType.Data,
+      [PageHeader.UncompressedPageSize]: page.length,
+      [PageHeader.CompressedPageSize]: packed.length,
+      [PageHeader.DataPageHeader]: {
+        [DataPageHeader.NumValues]: count,
+        [DataPageHeader.Encoding]: Encoding.Plain,
+        [DataPageHeader.DefinitionLevelEncoding]: Encoding.Rle,
+        [DataPageHeader.RepetitionLevelEncoding]: Encoding.Rle,
+      },
     },
     target,
   );

@@ -17,6 +17,17 @@ import {
   Repetition,
   SPARK_KEY,
 } from "./constants.js";
+import {
+  Chunk,
+  ColumnMetaData,
+  DecimalType,
+  FileMetaData,
+  IntType,
+  KeyValue,
+  RowGroup,
+  SchemaElement,
+  TimeType,
+} from "./fields.js";
 import { type ThriftFields, type ThriftValue, writeThrift } from "./thrift.js";
 import { PAGE_PREFIX_BYTES } from "./write-pages.js";
 
@@ -41,7 +52,7 @@ export class ParquetWriter implements TableWriter {
   private rows = 0;
 
   constructor(private readonly columns: Column[]) {
-    this.elements = [{ 4: "schema", 5: columns.length }];
+    this.elements = [{ [SchemaElement.Name]: "schema", [SchemaElement.NumChildren]: columns.length }];
     for (const column of columns) this.addElements(column, [], Repetition.Optional);
   }
 
@@ -63,15 +74,17 @@ export class ParquetWriter implements TableWriter {
       [ARROW_KEY, schemaMessageOf(this.columns).toString("base64")],
       [SPARK_KEY, sparkSchemaOf(this.columns)],
     ];
-    const pairs = hints.flatMap(([key, value]) => (value ? { 1: key, 2: value } : []));
+    const pairs = hints.flatMap(([key, value]) =>
+      value ? { [KeyValue.Key]: key, [KeyValue.Value]: value } : [],
+    );
     writeThrift(
       {
-        1: 1,
-        2: this.elements,
-        3: BigInt(this.totalRows),
-        4: this.groups,
-        5: pairs,
-        6: `protoshift version ${VERSION}`,
+        [FileMetaData.Version]: 1,
+        [FileMetaData.Schema]: this.elements,
+        [FileMetaData.NumRows]: BigInt(this.totalRows),
+        [FileMetaData.RowGroups]: this.groups,
+        [FileMetaData.KeyValueMetadata]: pairs,
+        [FileMetaData.CreatedBy]: `protoshift version ${VERSION}`,
       },
       footer,
     );
@@ -103,20 +116,24 @@ export class ParquetWriter implements TableWriter {
       totalBytes += plainBytes;
       const [offset, bytes] = [BigInt(this.length + start), BigInt(group.length - start)];
       return {
-        2: offset,
-        3: {
-          1: physical,
-          2: [Encoding.Plain, Encoding.Rle],
-          3: path,
-          4: Codec.Snappy,
-          5: BigInt(count),
-          6: BigInt(plainBytes),
-          7: bytes,
-          9: offset,
+        [Chunk.FileOffset]: offset,
+        [Chunk.MetaData]: {
+          [ColumnMetaData.Type]: physical,
+          [ColumnMetaData.Encodings]: [Encoding.Plain, Encoding.Rle],
+          [ColumnMetaData.PathInSchema]: path,
+          [ColumnMetaData.Codec]: Codec.Snappy,
+          [ColumnMetaData.NumValues]: BigInt(count),
+          [ColumnMetaData.TotalUncompressedSize]: BigInt(plainBytes),
+          [ColumnMetaData.TotalCompressedSize]: bytes,
+          [ColumnMetaData.DataPageOffset]: offset,
         },
       };
     });
-    this.groups.push({ 1: chunks, 2: BigInt(totalBytes), 3: BigInt(this.rows) });
+    this.groups.push({
+      [RowGroup.Columns]: chunks,
+      [RowGroup.TotalByteSize]: BigInt(totalBytes),
+      [RowGroup.NumRows]: BigInt(this.rows),
+    });
     this.length += group.length;
     this.totalRows += this.rows;
     [this.rows, this.starts, batches.length] = [0, [], 0];
@@ -125,16 +142,28 @@ export class ParquetWriter implements TableWriter {
 
   private addElements({ name, type, children }: Column, parents: string[], repetition: Repetition): void {
     const path = [...parents, name];
-    const element = { ...(type.id === "struct" ? {} : annotatedOf(type)), 3: repetition, 4: name };
+    const element = {
+      ...(type.id === "struct" ? {} : annotatedOf(type)),
+      [SchemaElement.RepetitionType]: repetition,
+      [SchemaElement.Name]: name,
+    };
     if (children.length === 0) {
       this.elements.push(element);
       this.leaves.push({ path, physical: Object(element)[1] });
       return;
     }
-    this.elements.push({ ...element, 5: type.id === "struct" ? children.length : 1 });
+    this.elements.push({
+      ...element,
+      [SchemaElement.NumChildren]: type.id === "struct" ? children.length : 1,
+    });
     const [middle, ...names] =
       type.id === "list" ? ["list", "element"] : type.id === "map" ? ["key_value", "key", "value"] : [];
-    if (middle) this.elements.push({ 3: Repetition.Repeated, 4: middle, 5: children.length });
+    if (middle)
+      this.elements.push({
+        [SchemaElement.RepetitionType]: Repetition.Repeated,
+        [SchemaElement.Name]: middle,
+        [SchemaElement.NumChildren]: children.length,
+      });
     for (const [place, child] of children.entries())
       this.addElements(
         { ...child, name: names[place] ?? child.name },
@@ -151,53 +180,60 @@ function annotatedOf(type: ValueType): ThriftFields {
     converted: Converted | undefined,
     logical: Logical,
     details: ThriftValue = {},
-  ): ThriftFields => ({ 1: physical, 6: converted, 10: { [logical]: details } });
+  ): ThriftFields => ({
+    [SchemaElement.Type]: physical,
+    [SchemaElement.ConvertedType]: converted,
+    [SchemaElement.LogicalType]: { [logical]: details },
+  });
   switch (type.id) {
     case "bool":
-      return { 1: Physical.Boolean };
+      return { [SchemaElement.Type]: Physical.Boolean };
     case "int":
     case "uint": {
       const physical = type.bytes === 8 ? Physical.Int64 : Physical.Int32;
       const converted = (type.id === "int" ? Converted.Int8 : Converted.Uint8) + Math.log2(type.bytes);
       return type.id === "int" && type.bytes >= 4
-        ? { 1: physical }
+        ? { [SchemaElement.Type]: physical }
         : annotated(physical, converted, Logical.Integer, {
-            1: { byte: 8 * type.bytes },
-            2: type.id === "int",
+            [IntType.BitWidth]: { byte: 8 * type.bytes },
+            [IntType.IsSigned]: type.id === "int",
           });
     }
     case "float":
-      return { 1: type.bytes === 4 ? Physical.Float : Physical.Double };
+      return { [SchemaElement.Type]: type.bytes === 4 ? Physical.Float : Physical.Double };
     case "string":
       return annotated(Physical.ByteArray, Converted.Utf8, Logical.String);
     case "binary":
-      return { 1: Physical.ByteArray };
+      return { [SchemaElement.Type]: Physical.ByteArray };
     case "fixed":
-      return { 1: Physical.FixedLenByteArray, 2: type.bytes };
+      return { [SchemaElement.Type]: Physical.FixedLenByteArray, [SchemaElement.TypeLength]: type.bytes };
     case "decimal":
       return {
         ...annotated(Physical.FixedLenByteArray, Converted.Decimal, Logical.Decimal, {
-          1: type.scale,
-          2: type.precision,
+          [DecimalType.Scale]: type.scale,
+          [DecimalType.Precision]: type.precision,
         }),
-        2: 16,
-        7: type.scale,
-        8: type.precision,
+        [SchemaElement.TypeLength]: 16,
+        [SchemaElement.Scale]: type.scale,
+        [SchemaElement.Precision]: type.precision,
       };
     case "date":
       return annotated(Physical.Int32, Converted.Date, Logical.Date);
     case "time":
-      return annotated(Physical.Int64, undefined, Logical.Time, { 1: false, 2: { [type.digits / 3]: {} } });
+      return annotated(Physical.Int64, undefined, Logical.Time, {
+        [TimeType.IsAdjustedToUtc]: false,
+        [TimeType.Unit]: { [type.digits / 3]: {} },
+      });
     case "timestamp": {
       const unit = Math.max(1, type.digits / 3);
       const converted = type.zone && unit < 3 ? Converted.TimestampMillis + unit - 1 : undefined;
       return annotated(Physical.Int64, converted, Logical.Timestamp, {
-        1: type.zone !== undefined,
-        2: { [unit]: {} },
+        [TimeType.IsAdjustedToUtc]: type.zone !== undefined,
+        [TimeType.Unit]: { [unit]: {} },
       });
     }
     case "duration":
-      return { 1: Physical.Int64 };
+      return { [SchemaElement.Type]: Physical.Int64 };
     case "list":
       return annotated(undefined, Converted.List, Logical.List);
     case "map":

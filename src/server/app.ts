@@ -74,6 +74,8 @@ export function buildApp(
     sendProblem(error, request, reply, log);
   };
   const app = fastify({ ...serverOptions(config, stalls), frameworkErrors: refuse });
+  // Fastify and its plugins log their warnings here. Requests get no logger, since Fastify's lines would hold their queries.
+  app.log = log.child({}, { level: log.isLevelEnabled("warn") ? "warn" : log.level });
   app.decorateRequest("scope");
   app.setErrorHandler(refuse);
   // A response's schema documents it. Fastify's own serializer would silently drop what the schema lacks.

@@ -51,3 +51,14 @@ test("the conversion routes have no hook but those that they run", async () => {
     "onSend",
   );
 });
+
+test("a plugin's warning reaches the log", async () => {
+  const lines: string[] = [];
+  const app = buildApp(
+    readSettings({ PROTOSHIFT_DATA_DIR: folderWith() }),
+    pino({}, { write: (line) => void lines.push(line) }),
+  );
+  onCleanup(() => app.close());
+  await app.register(async (plugin) => plugin.log.warn("from a plugin"));
+  expect(lines.map((line) => JSON.parse(line).msg)).toContain("from a plugin");
+});

@@ -33,6 +33,8 @@ export interface Job {
   /** The format of the result. */
   readonly format: RowFormatName | "protobuf";
   readonly mode: Mode;
+  /** A record that gives no message is one that `record.type` leaves out. */
+  readonly skipsOtherTypes: boolean;
   /** The payload is one message, or its JSON, and so needs no batches. */
   readonly isSingle: boolean;
   /** The records are JSON values that follow each other, and stay as they are written: on one line or on several. */
@@ -62,6 +64,7 @@ export function resolve(conversion: Conversion, head: Buffer | null, joinedForma
     sink: sinkOf(direction, column, head === null ? "json" : format),
     format,
     mode: (isEncode ? options.encodeMode : options.mode) ?? "FAILFAST",
+    skipsOtherTypes: !isEncode && options.recordType !== "",
     isSingle,
     keepsLines: source === "json" && format === "ndjson" && options.rows === undefined && file === undefined,
     file: options.report ? file : undefined,

@@ -5,8 +5,9 @@ import { addFieldCounts, Counts, countMalformed, fateOfBadRecord } from "../code
 import { ProtoshiftError, withFacts } from "../common/errors.js";
 import { MiB } from "../common/limits.js";
 import type { Batch } from "./batches.js";
+import type { Cell, Item, OpenSource, Sink } from "./interfaces.js";
 import { SINKS, SOURCES, STEPS } from "./parts.js";
-import { type Cell, type Converted, type Item, type OpenSource, Pass, type Sink, type Task } from "./pass.js";
+import { type Converted, Pass, type Task } from "./pass.js";
 import { ConversionSummary } from "./summary.js";
 
 /** A call ends once its records have unpacked to this much, or their result has, which bounds its work. */
@@ -75,7 +76,7 @@ function convertRecord(pass: Pass, index: number, source: OpenSource, sink: Sink
 }
 
 function convertCells(pass: Pass, cells: Cell[], sink: Sink): ProtoshiftError | undefined {
-  const { job, converter, result, counts } = pass;
+  const { job, result, counts } = pass;
   const messages: Item[][] = [];
   let isWhole = true;
   let cell: Cell | undefined;
@@ -85,7 +86,7 @@ function convertCells(pass: Pass, cells: Cell[], sink: Sink): ProtoshiftError | 
       messages.push(messagesOf(pass, cell));
       if (result.missingSchema !== undefined) return undefined;
     }
-    const skipsOtherTypes = job.direction !== "encode" && converter.options.recordType !== "";
+    const { skipsOtherTypes } = job;
     if (skipsOtherTypes && messages.every(({ length }) => length === 0)) return void result.summary.skipped++;
     for (let place = 0; place < cells.length; place++) {
       cell = cells[place];

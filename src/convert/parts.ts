@@ -5,7 +5,7 @@
 
 import { ARROW_FILE, ARROW_STREAM } from "../rows/tables/arrow/arrow.js";
 import { PARQUET } from "../rows/tables/parquet/parquet.js";
-import type { SinkKind, Source, Step } from "./pass.js";
+import type { SinkKind, Source, Step } from "./interfaces.js";
 import { messageColumn, payloadColumn } from "./sinks/cell-values.js";
 import { INSPECTION_SINK } from "./sinks/inspection.js";
 import { JSON_SINK } from "./sinks/json.js";

@@ -8,11 +8,12 @@ import { seekableBytes } from "../common/seekable.js";
 import { toUtf8 } from "../common/utf8.js";
 import { throughStages } from "../payload/stage.js";
 import { Batch, firstBatchOf, slicesOf } from "./batches.js";
+import type { Item } from "./interfaces.js";
 import { singleLimitOf } from "./job.js";
 import { joinerOf, lastStagesOf, pieceOf } from "./joining.js";
 import { convertBatch, messagesOf } from "./loop.js";
 import { SINKS, SOURCES } from "./parts.js";
-import { type Converted, type Item, Pass, type Task } from "./pass.js";
+import { type Converted, Pass, type Task } from "./pass.js";
 import { addConverted, type ConversionSummary } from "./summary.js";
 
 /** The bytes are the caller's to keep. Nothing is done unless all of it is: a schema that is missing ends the call. */
@@ -38,7 +39,7 @@ function convertMessage(pass: Pass, payload: Buffer | null): void {
       : toUtf8(payload, "MALFORMED_JSON"));
   const message: Item | undefined = messagesOf(pass, { content })[0];
   if (message) result.bytes = SINKS[job.sink].single?.(pass, message, payload);
-  else if (job.direction !== "encode") result.summary.skipped++;
+  else if (job.skipsOtherTypes) result.summary.skipped++;
   result.summary.records = 1;
 }
 

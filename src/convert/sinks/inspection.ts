@@ -6,7 +6,8 @@ import { countGrowth } from "../../common/growth-guard.js";
 import { KiB } from "../../common/limits.js";
 import { annotate } from "../../describe/annotate.js";
 import { locate, parsePath } from "../../describe/locate.js";
-import type { Item, Pass, SinkKind } from "../pass.js";
+import type { Item, SinkKind } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 import { separatorOf } from "./json.js";
 
 /** How much of each message an annotated inspection repeats. */

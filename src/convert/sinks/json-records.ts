@@ -5,7 +5,8 @@ import { Char } from "../../common/chars.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { limitExceeded } from "../../common/limits.js";
 import { payloadAsJson } from "../../rows/cells.js";
-import type { Cell, ColumnSource, Item, Pass, SinkKind } from "../pass.js";
+import type { Cell, ColumnSource, Item, SinkKind } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 import { printMessage, separatorOf } from "./json.js";
 import { payloadOfCell } from "./protobuf.js";
 

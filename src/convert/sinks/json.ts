@@ -11,8 +11,9 @@ import { checkDecodable } from "../../codec/plan/recursion.js";
 import { ByteBuffer } from "../../common/byte-buffer.js";
 import { Char } from "../../common/chars.js";
 import type { MessageConverter } from "../../target/converter.js";
+import type { Item, SinkKind } from "../interfaces.js";
 import type { Job } from "../job.js";
-import type { Item, Pass, SinkKind } from "../pass.js";
+import type { Pass } from "../pass.js";
 import { labelsOf } from "./labels.js";
 
 export const JSON_SINK: SinkKind = {

@@ -3,7 +3,7 @@
 import { JsonForm, layoutOf, type MessagePlan } from "../../codec/plan/plan.js";
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import type { MessageConverter } from "../../target/converter.js";
-import type { Item } from "../pass.js";
+import type { Item } from "../interfaces.js";
 
 /** Throws if the message's rows have no room for them. */
 export function checkLabels({ labels }: MessageConverter, plan: MessagePlan): void {

@@ -9,7 +9,8 @@ import { printTextFormat } from "../../payload/text-format/text-format.js";
 import { indexesOf } from "../../schema/header-lookup.js";
 import type { MessageConverter } from "../../target/converter.js";
 import type { LoadedSchema } from "../../target/loaded-schema.js";
-import type { Cell, Item, Pass, SinkKind } from "../pass.js";
+import type { Cell, Item, SinkKind } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 
 /** The messages of one batch, before they are framed. */
 const messages = new Records();

@@ -1,7 +1,8 @@
 /** Under `data.column`: writes the records as a table, with a new column in place of their cells. */
 
 import type { Values } from "../../common/table.js";
-import type { Cell, ColumnSource, Item, Pass, SinkKind } from "../pass.js";
+import type { Cell, ColumnSource, Item, SinkKind } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 import { type MessageRows, writeTable } from "./table.js";
 
 /** The new values of the cells, as they are made. */

@@ -8,8 +8,9 @@ import type { Table } from "../../common/table.js";
 import { ROW_FORMATS, type RowFormatName } from "../../rows/formats.js";
 import type { TableFormat } from "../../rows/tables/table-format.js";
 import type { MessageConverter } from "../../target/converter.js";
+import type { Item, SinkKind } from "../interfaces.js";
 import type { Job } from "../job.js";
-import type { Item, Pass, SinkKind, TableLayout } from "../pass.js";
+import type { Pass, TableLayout } from "../pass.js";
 import { planned } from "./json.js";
 import { labelsOf } from "./labels.js";
 

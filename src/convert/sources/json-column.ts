@@ -13,8 +13,9 @@ import { type InferredColumn, inferColumns } from "../../rows/json/inference.js"
 import { RecordsTable } from "../../rows/json/records-table.js";
 import { headerInJson, schemaHeaderName } from "../../rows/kafka-headers.js";
 import type { Batch } from "../batches.js";
+import type { Cell, ColumnSource } from "../interfaces.js";
 import { isTable } from "../job.js";
-import type { Cell, ColumnSource, Pass } from "../pass.js";
+import type { Pass } from "../pass.js";
 
 const NULL = Buffer.from("null");
 

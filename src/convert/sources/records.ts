@@ -5,7 +5,7 @@ import { stageOf } from "../../payload/stage.js";
 import { csvToJson } from "../../rows/csv.js";
 import { JsonSplitter } from "../../rows/json/splitter.js";
 import type { Batch } from "../batches.js";
-import type { OpenSource, Source } from "../pass.js";
+import type { OpenSource, Source } from "../interfaces.js";
 import { JsonColumn } from "./json-column.js";
 
 export const PROTOBUF_SOURCE: Source = {

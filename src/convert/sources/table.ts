@@ -10,7 +10,8 @@ import { rowPrinterOf } from "../../rows/json/table-printer.js";
 import { headerInTable, schemaHeaderName } from "../../rows/kafka-headers.js";
 import { locateColumn, wrongColumnType } from "../../rows/tables/locate.js";
 import type { TableFormat } from "../../rows/tables/table-format.js";
-import type { Cell, ColumnSource, OpenSource, Pass, Source } from "../pass.js";
+import type { Cell, ColumnSource, OpenSource, Source } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 
 export function tableSource(format: TableFormat): Source {
   return {

@@ -3,7 +3,8 @@
 import { encodeMessage } from "../../codec/index.js";
 import { countGrowth } from "../../common/growth-guard.js";
 import { JsonSplitter } from "../../rows/json/splitter.js";
-import type { Cell, Item, Pass } from "../pass.js";
+import type { Cell, Item } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 import { framesIn, ITEM_BYTES } from "./layers.js";
 
 const NULL_ROW: Item = { content: Buffer.from("null") };

@@ -8,7 +8,8 @@ import { readRecord } from "../../payload/record-reader.js";
 import { throughStages } from "../../payload/stage.js";
 import { parseTextFormat } from "../../payload/text-format/text-format.js";
 import { payloadInText } from "../../rows/cells.js";
-import type { Cell, Item, Pass } from "../pass.js";
+import type { Cell, Item } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 import { noteHeader } from "../summary.js";
 
 /** A fault of a cell's outer layers spoils only that cell. */

@@ -12,7 +12,8 @@ import type { HeadedRecord } from "../../payload/headers/header.js";
 import { rootFileOf } from "../../schema/header-lookup.js";
 import type { MessageConverter } from "../../target/converter.js";
 import type { LoadedSchema } from "../../target/loaded-schema.js";
-import type { Item, Pass } from "../pass.js";
+import type { Item } from "../interfaces.js";
+import type { Pass } from "../pass.js";
 import { type ConversionSummary, noteLacking, noteMessage, noteWarning } from "../summary.js";
 import { withBadHeader } from "./layers.js";
 

@@ -657,8 +657,9 @@ paths:
           in: query
           name: rows
           required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
+          description: "How the rows are written: decode's result, encode's input or, with `data.column`, the result of
+            both. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by
+            the content."
         - schema:
             type: string
             maxLength: 255
@@ -1374,8 +1375,9 @@ paths:
           in: query
           name: rows
           required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
+          description: "How the rows are written: decode's result, encode's input or, with `data.column`, the result of
+            both. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by
+            the content."
         - schema:
             type: string
             maxLength: 255
@@ -2374,8 +2376,9 @@ paths:
           in: query
           name: rows
           required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
+          description: "How the rows are written: decode's result, encode's input or, with `data.column`, the result of
+            both. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by
+            the content."
         - schema:
             type: string
             maxLength: 255
@@ -2900,8 +2903,9 @@ paths:
           in: query
           name: rows
           required: false
-          description: "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default
-            decode goes by Accept or the ending of `-o`, and encode by the content."
+          description: "How the rows are written: decode's result, encode's input or, with `data.column`, the result of
+            both. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by
+            the content."
         - schema:
             type: string
             maxLength: 255

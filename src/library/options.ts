@@ -128,7 +128,7 @@ export interface ConverterOptions {
   "data.column"?: string;
   /** The input is records (JSON, CSV or a table) with the message at this path, such as `Records.kinesis.data`. All else in them is kept. */
   "dataColumn"?: string;
-  /** How the rows are written: decode's result, encode's input. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content. */
+  /** How the rows are written: decode's result, encode's input or, with `data.column`, the result of both. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content. */
   "rows"?: "json" | "ndjson" | "arrow" | "arrow-file" | "parquet";
   /** Decode: add a first column of this name, with each record's full message name. */
   "type.column"?: string;

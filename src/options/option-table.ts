@@ -13,7 +13,7 @@ const RECORD_OPTIONS = {
     ...keyword(
       "rows",
       namesOf(ROW_FORMATS),
-      "How the rows are written: decode's result, encode's input. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content.",
+      "How the rows are written: decode's result, encode's input or, with `data.column`, the result of both. `arrow` is the stream. By default decode goes by Accept or the ending of `-o`, and encode by the content.",
     ),
     default: undefined,
   } as Option<RowFormatName | undefined>,

@@ -39,8 +39,11 @@ export interface Cell extends Item {
   isList?: boolean;
 }
 
-/** A step gives one item, many or none. */
-export type Step = (item: Cell, pass: Pass) => Item | Item[] | undefined;
+/**
+ * A step gives one item, many or none. What a generator gives is made only as the sink takes it, so that a long list is
+ * never held whole. Only steps that cannot lack a schema may follow it.
+ */
+export type Step = (item: Cell, pass: Pass) => Item | Iterable<Item> | undefined;
 
 export type Source = {
   open(pass: Pass, batch: Batch): OpenSource;
@@ -88,7 +91,7 @@ export interface Sink {
    */
   addBatch?(from: number): boolean;
   /** Adds the messages of one cell. False if the cell had one message, and the mode has dropped it. */
-  add(messages: Item[], cell: Cell): boolean;
+  add(messages: Iterable<Item>, cell: Cell): boolean;
   /** Under `data.column`: writes or drops the record whose cells were added. A fault that is returned makes it a bad record. */
   endRecord?(isKept: boolean): ProtoshiftError | undefined;
   /** Under `data.column`: writes a null in place of a bad record. */

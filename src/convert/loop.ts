@@ -77,7 +77,7 @@ function convertRecord(pass: Pass, index: number, source: OpenSource, sink: Sink
 
 function convertCells(pass: Pass, cells: Cell[], sink: Sink): ProtoshiftError | undefined {
   const { job, result, counts } = pass;
-  const messages: Item[][] = [];
+  const messages: Iterable<Item>[] = [];
   let isWhole = true;
   let cell: Cell | undefined;
   try {
@@ -87,13 +87,12 @@ function convertCells(pass: Pass, cells: Cell[], sink: Sink): ProtoshiftError | 
       if (result.missingSchema !== undefined) return undefined;
     }
     const { skipsOtherTypes } = job;
-    if (skipsOtherTypes && messages.every(({ length }) => length === 0)) return void result.summary.skipped++;
+    if (skipsOtherTypes && messages.every(isEmpty)) return void result.summary.skipped++;
     for (let place = 0; place < cells.length; place++) {
       cell = cells[place];
       // A report has the number of its record or, inside a cell, that of its message.
       counts.records = job.column === "" ? result.summary.records : 0;
-      if (!sink.add(messages[place], cell) && !(skipsOtherTypes && messages[place].length === 0))
-        isWhole = false;
+      if (!sink.add(messages[place], cell) && !(skipsOtherTypes && isEmpty(messages[place]))) isWhole = false;
     }
   } catch (error) {
     throw error instanceof ProtoshiftError && cell?.place ? errorInCell(pass, error, cell) : error;
@@ -102,18 +101,28 @@ function convertCells(pass: Pass, cells: Cell[], sink: Sink): ProtoshiftError | 
 }
 
 /** What comes out when an item goes through the job's steps, from the one at `stepIndex` on. */
-export function messagesOf(pass: Pass, item: Item, stepIndex = 0): Item[] {
+export function messagesOf(pass: Pass, item: Item, stepIndex = 0): Iterable<Item> {
   const { steps } = pass.job;
-  let next: Item | Item[] | undefined = item;
+  let last = item;
   for (let index = stepIndex; index < steps.length; index++) {
-    next = STEPS[steps[index]](next, pass);
+    const next = STEPS[steps[index]](last, pass);
     if (next === undefined) return [];
-    if (Array.isArray(next))
-      return next.flatMap((each) =>
-        pass.result.missingSchema === undefined ? messagesOf(pass, each, index + 1) : [],
-      );
+    if (!("content" in next)) {
+      const messages = messagesOfEach(pass, next, index + 1);
+      return Array.isArray(next) ? [...messages] : messages;
+    }
+    last = next;
   }
-  return [next];
+  return [last];
+}
+
+function* messagesOfEach(pass: Pass, items: Iterable<Item>, stepIndex: number): Generator<Item> {
+  for (const item of items)
+    if (pass.result.missingSchema === undefined) yield* messagesOf(pass, item, stepIndex);
+}
+
+function isEmpty(messages: Iterable<Item>): boolean {
+  return Array.isArray(messages) && messages.length === 0;
 }
 
 function errorInCell({ job, converter }: Pass, error: ProtoshiftError, cell: Cell): ProtoshiftError {

@@ -8,7 +8,6 @@ import { seekableBytes } from "../common/seekable.js";
 import { toUtf8 } from "../common/utf8.js";
 import { throughStages } from "../payload/stage.js";
 import { Batch, firstBatchOf, slicesOf } from "./batches.js";
-import type { Item } from "./interfaces.js";
 import { singleLimitOf } from "./job.js";
 import { joinerOf, lastStagesOf, pieceOf } from "./joining.js";
 import { convertBatch, messagesOf } from "./loop.js";
@@ -37,7 +36,7 @@ function convertMessage(pass: Pass, payload: Buffer | null): void {
     (job.source === "protobuf"
       ? throughStages(converter.stack.readingStages, payload)
       : toUtf8(payload, "MALFORMED_JSON"));
-  const message: Item | undefined = messagesOf(pass, { content })[0];
+  const [message] = messagesOf(pass, { content });
   if (message) result.bytes = SINKS[job.sink].single?.(pass, message, payload);
   else if (job.skipsOtherTypes) result.summary.skipped++;
   result.summary.records = 1;

@@ -30,7 +30,10 @@ export function messageColumn(pass: Pass): CellValues {
     messages,
 
     add(items, { isList }) {
-      if (!isList) return items[0] && messages.add(items[0]);
+      if (!isList) {
+        const [message] = items;
+        return message && messages.add(message);
+      }
       for (const item of items) {
         const row = messages.add(item);
         if (row !== undefined) elements.push(row);

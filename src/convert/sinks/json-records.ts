@@ -11,7 +11,7 @@ import { printMessage, separatorOf } from "./json.js";
 import { payloadOfCell } from "./protobuf.js";
 
 /** The JSON of a cell. Undefined if the cell had one message, and the mode has dropped it. */
-type CellPrinter = (pass: Pass, messages: Item[], cell: Cell) => string | undefined;
+type CellPrinter = (pass: Pass, messages: Iterable<Item>, cell: Cell) => string | undefined;
 
 export function inJsonRecords(printCell: CellPrinter): SinkKind {
   return {

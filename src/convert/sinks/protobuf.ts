@@ -72,7 +72,7 @@ function frameMessages(converter: MessageConverter, target: ByteBuffer): boolean
   }
 }
 
-function frameItems(pass: Pass, items: Item[], target: ByteBuffer): void {
+function frameItems(pass: Pass, items: Iterable<Item>, target: ByteBuffer): void {
   for (const { content } of items) {
     const refusal = frame(pass.converter, content as Buffer | null, target);
     if (refusal) pass.settleFault(refusal);
@@ -94,9 +94,11 @@ function frame(
 }
 
 /** Undefined if the cell had one message, and that is null or the mode has dropped it. */
-export function payloadOfCell(pass: Pass, items: Item[], { isList }: Cell): Buffer | undefined {
-  if (!isList)
-    return Buffer.isBuffer(items[0]?.content) ? payloadOf(pass.converter, items[0].content) : undefined;
+export function payloadOfCell(pass: Pass, items: Iterable<Item>, { isList }: Cell): Buffer | undefined {
+  if (!isList) {
+    const [message] = items;
+    return Buffer.isBuffer(message?.content) ? payloadOf(pass.converter, message.content) : undefined;
+  }
   const framed = new ByteBuffer();
   frameItems(pass, items, framed);
   return throughStages(pass.converter.stack.writingStages, framed.written());

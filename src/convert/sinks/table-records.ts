@@ -8,7 +8,7 @@ import { type MessageRows, writeTable } from "./table.js";
 /** The new values of the cells, as they are made. */
 export interface CellValues {
   /** Returns the index of the cell's value, -1 for a null, or undefined if the mode has dropped its one message. */
-  add(messages: Item[], cell: Cell): number | undefined;
+  add(messages: Iterable<Item>, cell: Cell): number | undefined;
   /** The values of all the cells of a table, at one go. Undefined, with nothing done, if they must be taken one by one. */
   ofColumn(located: NonNullable<ColumnSource["located"]>): Values | undefined;
   /** The values are good only during the call. */

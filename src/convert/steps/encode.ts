@@ -2,6 +2,7 @@
 
 import { encodeMessage } from "../../codec/index.js";
 import { countGrowth } from "../../common/growth-guard.js";
+import type { Limits } from "../../common/limits.js";
 import { JsonSplitter } from "../../rows/json/splitter.js";
 import type { Cell, Item } from "../interfaces.js";
 import type { Pass } from "../pass.js";
@@ -9,25 +10,22 @@ import { framesIn, ITEM_BYTES } from "./layers.js";
 
 const NULL_ROW: Item = { content: Buffer.from("null") };
 
-export function splitRows(cell: Cell, { converter }: Pass): Item[] {
-  const { content, rows } = cell;
+export function splitRows(cell: Cell, { converter }: Pass): Iterable<Item> {
   cell.isList = true;
-  if (rows === undefined) {
-    return Array.from(
-      framesIn(content as Buffer, new JsonSplitter(converter.limits, "array or lines")),
-      (json) => {
-        countGrowth(ITEM_BYTES);
-        return { content: json };
-      },
-    );
-  }
+  return cell.rows ? eachRow(cell.rows) : eachValue(cell.content as Buffer, converter.limits);
+}
+
+function* eachRow(rows: NonNullable<Item["rows"]>): Generator<Item> {
   countGrowth(ITEM_BYTES * (rows.past - rows.first));
-  return Array.from({ length: rows.past - rows.first }, (_, place) => {
-    const first = rows.first + place;
-    return rows.valid?.[first] === 0
-      ? NULL_ROW
-      : { content: null, rows: { ...rows, first, past: first + 1 } };
-  });
+  for (let first = rows.first; first < rows.past; first++)
+    yield rows.valid?.[first] === 0 ? NULL_ROW : { content: null, rows: { ...rows, first, past: first + 1 } };
+}
+
+function* eachValue(json: Buffer, limits: Limits): Generator<Item> {
+  for (const content of framesIn(json, new JsonSplitter(limits, "array or lines"))) {
+    countGrowth(ITEM_BYTES);
+    yield { content };
+  }
 }
 
 /** A bad record gives nothing, and a null row gives a null record. */

@@ -137,6 +137,14 @@ describe("the other columns get their types from the first records", () => {
     expect(arrowOf(convert("[]").bytes).names).toEqual(["v"]);
   });
 
+  test("a column whose name has spaces around it is found again in the table", () => {
+    const { bytes } = convert(`n, v\n1,${CELL}`);
+    const lines = schema
+      .converter("Item", { "data.column": "v", rows: "ndjson" })
+      .encode(bytes) as Uint8Array;
+    expect(`${Buffer.from(lines)}`).toBe(`{"n":1," v":${CELL}}\n`);
+  });
+
   test("a framing of many records gives a list", async () => {
     const cell = lengthPrefixed(MESSAGE, hex("08"), MESSAGE).toString("base64");
     const { bytes, bad } = convert(`{"v":"${cell}"}\n{"v":"CA=="}`, {

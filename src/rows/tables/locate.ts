@@ -66,7 +66,7 @@ export function locateColumn(
 
 function placeOf(step: string, { type, children }: Column, path: string): number {
   const names = type.id === "struct" ? children.map(({ name }) => name) : [];
-  const alike = names.filter((name) => name.toLowerCase() === step.toLowerCase());
+  const alike = names.filter((name) => name.trim().toLowerCase() === step.toLowerCase());
   const place = names.indexOf(alike.length === 1 ? alike[0] : step);
   if (place >= 0) return place;
   throw new ProtoshiftError("COLUMN_MISMATCH", `The table has no column ${quote(path)}.`, {

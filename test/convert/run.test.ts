@@ -118,3 +118,17 @@ test("the cells of one record together are held to the limit of a record's JSON"
   );
   expect(() => decode(recordOf(100))).toThrow(refusal({ code: "LIMIT_EXCEEDED", record: 0 }));
 });
+
+test("options that no table can hold are a fault of usage, found before the input is read", async () => {
+  const { status } = await runCommand(["decode", "-m", "Empty", "--report", "--rows", "parquet"]);
+  expect(status).toBe(2);
+});
+
+test("the summary of many records has the schema id of the first", () => {
+  const records = lengthPrefixed(confluentRecord(7, varint(1, 1)), confluentRecord(8, varint(1, 2)));
+  let summary = {};
+  converterOf({ framing: "delimited", header: "confluent" }).decode(records, {
+    onSummary: (given) => (summary = given),
+  });
+  expect(summary).toMatchObject({ records: 2, confluentId: 7, messages: ["Item"] });
+});

@@ -48,8 +48,10 @@ test("a value of a logical type whose JSON is broken is refused as such", async 
 test("a long string is copied rightly out of a large input into a small result", () => {
   const text = "0123456789".repeat(100);
   const message = delimited(1, text);
-  expect(JSON.parse(decode(concat(delimited(99, Buffer.alloc(12_000_000)), message)))).toEqual({ text });
-  expect(encode(`${" ".repeat(12_000_000)}{"text":"${text}"}`)).toEqual(message);
+  // Other text lies at the same place in the memory for small inputs.
+  decode(delimited(1, "x".repeat(1000)));
+  expect(JSON.parse(decode(concat(message, delimited(99, Buffer.alloc(12_000_000)))))).toEqual({ text });
+  expect(encode(`{"text":"${text}"}${" ".repeat(12_000_000)}`)).toEqual(message);
 });
 
 test("a result that grows by small fields alone finds room", () => {

@@ -244,7 +244,12 @@ describe("a table's other columns become JSON", () => {
     ["decimal", arrow.decimal(38, 2), [-(10n ** 30n) - 5n], ["-10000000000000000000000000000.05"]],
     ["string", arrow.utf8(), ['é"\n'], ['"é\\"\\n"']],
     ["binary", arrow.binary(), [hex("ff00")], ['"/wA="']],
-    ["date", arrow.dateDay(), [new Date("1969-12-31")], ['"1969-12-31"']],
+    [
+      "date",
+      arrow.dateDay(),
+      [new Date("1969-12-31"), new Date("9999-12-31")],
+      ['"1969-12-31"', '"9999-12-31"'],
+    ],
     ["list", arrow.list(arrow.int32()), [[1, null], []], ["[1,null]", "[]"]],
     ["struct", arrow.struct({ 'a"': arrow.bool() }), [{ 'a"': true }, null], ['{"a\\"":true}', "null"]],
     [

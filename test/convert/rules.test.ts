@@ -21,6 +21,7 @@ const SET = protoc({
       int32 weight = 2 [features.field_presence = LEGACY_REQUIRED];
       string note = 3;
     }
+    message Flat { oneof choice { int32 left = 1; string right = 2; Loose loose = 3; } }
     message Loose { int32 x = 1; int32 y = 2; }
     message Rules {
       int32 i32 = 1; uint32 u32 = 2; sint32 s32 = 3; fixed32 f32 = 4; uint64 u64 = 5;
@@ -168,6 +169,18 @@ describe("decode", () => {
         }
     });
   });
+});
+
+// A message without maps and required fields goes into a table by a quicker way.
+test.each(TABLE_FORMATS)("of two members of a oneof in a simple message, %s has the last", async (rows) => {
+  const flat = registryOf(SET).getMessage("Flat") as DescMessage;
+  const members = [varint(1, 5), delimited(2, "a"), delimited(3, varint(1, 1))];
+  const messages = members.flatMap((first) => members.map((second) => concat(first, second)));
+  const table = schema
+    .converter("Flat", { framing: "delimited", rows })
+    .decodeToBytes(lengthPrefixed(...messages));
+  const expected = messages.map((message) => expectedRow(flat, message));
+  expect(like(expected, await rowsOf(table as Uint8Array))).toEqual(expected);
 });
 
 describe("encode", () => {
@@ -323,16 +336,18 @@ describe("encode", () => {
   });
 
   test.each(TABLE_FORMATS)("two cells of %s are no strings if only together they are UTF-8", (format) => {
-    const halves = [hex("c3"), hex("a9")];
+    // A table is read in slices, of which the first has one row.
+    const cells = [hex("61"), hex("c3"), hex("a9")];
     const table = tableOf(
       format,
       { text: arrow.binary() },
-      halves.map((half) => ({ text: half })),
+      cells.map((cell) => ({ text: cell })),
     );
     let summary = {};
     const result = schema
       .converter("Rules", { framing: "delimited", mode: "DROPMALFORMED" })
       .encode(table, { onSummary: (given) => (summary = given) });
-    expect([result?.length, summary]).toMatchObject([0, { malformedRecords: [0, 1] }]);
+    expect(Buffer.from(result as Uint8Array)).toEqual(lengthPrefixed(delimited(7, "a")));
+    expect(summary).toMatchObject({ malformedRecords: [1, 2] });
   });
 });

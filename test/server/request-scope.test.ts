@@ -1,7 +1,14 @@
 /** A buffer of the pool belongs to one request until nothing can read or write it any more. */
+import { IncomingMessage, ServerResponse } from "node:http";
+import { Socket } from "node:net";
 import { afterEach, expect, test, vi } from "vitest";
+import { ProtoshiftError } from "../../src/common/errors.js";
+import { DEFAULT_LIMITS } from "../../src/common/limits.js";
+import { Budget } from "../../src/server/resources/budget.js";
 import { BufferPool } from "../../src/server/resources/buffer-pool.js";
+import { RequestScope } from "../../src/server/resources/request-scope.js";
 import { eventually } from "../support/command.js";
+import { folderWith } from "../support/files.js";
 import { startService } from "../support/service.js";
 import { connectTo, headOf } from "../support/socket.js";
 import { concat, delimited } from "../support/wire.js";
@@ -66,4 +73,24 @@ test("buffers that are out at one time never share memory, and those that came b
   expect(second.map(({ length }) => length)).toEqual(lengths);
   expect(new Set(second.map(({ buffer }) => buffer)).size).toBe(4);
   expect(second.filter(({ buffer }) => first.some((old) => old.buffer === buffer))).toHaveLength(3);
+});
+
+test("a result of no bytes borrows nothing", async () => {
+  const { service, borrow } = await watchedService();
+  expect((await service.post("/encode", { message: "Empty" }, "{}")).status).toBe(200);
+  expect(borrow).not.toHaveBeenCalled();
+});
+
+test("a spooled table cannot be read once its request has ended, since its descriptor may be another's", async () => {
+  const resources = {
+    memory: new Budget("inFlightBytes", DEFAULT_LIMITS),
+    disk: new Budget("spoolBytes", DEFAULT_LIMITS),
+    spoolDirectory: folderWith(),
+    buffers: new BufferPool(),
+  };
+  const scope = new RequestScope(resources, new ServerResponse(new IncomingMessage(new Socket())));
+  const file = await scope.spool([Buffer.from("table")]);
+  expect(`${file.read(1, 3)}`).toBe("abl");
+  scope.release();
+  expect(() => file.read(1, 3)).toThrow(ProtoshiftError);
 });

@@ -8,6 +8,7 @@ import { clientOf } from "../test/support/client.js";
 import { MAIN, startCommand } from "../test/support/command.js";
 import { ROOT } from "../test/support/files.js";
 import { FRAMERS } from "../test/support/layers.js";
+import { CACHE } from "../test/support/tools.js";
 import { type Case, envelopeOf, largeCases, many, smallCase } from "./cases.js";
 import { table, times } from "./measure.js";
 import { raceLoads } from "./wrk.js";
@@ -16,7 +17,8 @@ import { raceLoads } from "./wrk.js";
 function build(commit: string): string {
   const git = (...args: string[]): Buffer => execFileSync("git", args, { cwd: ROOT, maxBuffer: 1 << 28 });
   const hash = `${git("rev-parse", "--verify", "--end-of-options", `${commit}^{commit}`)}`.trim();
-  const cwd = join(ROOT, "node_modules/.cache/against", hash);
+  // Not under node_modules, where a build would take its own sources for a dependency's.
+  const cwd = join(CACHE, "against", hash);
   if (!existsSync(join(cwd, ".built"))) {
     rmSync(cwd, { recursive: true, force: true });
     mkdirSync(cwd, { recursive: true });

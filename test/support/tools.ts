@@ -7,7 +7,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { folderWith, ROOT } from "./files.js";
 
-const CACHE = process.env.PROTOSHIFT_TOOLS ?? join(homedir(), ".cache/protoshift");
+export const CACHE = process.env.PROTOSHIFT_TOOLS ?? join(homedir(), ".cache/protoshift");
 export const DEPENDENCY_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1";
 
 export function output(

@@ -5,6 +5,7 @@
  *
  * It works in a copy. The tests are those named, or all of `npm test`. `--only 1a2b3c` tries a mutation again.
  */
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -80,6 +81,8 @@ async function passes(milliseconds = 3_600_000) {
   const timer = setTimeout(() => process.kill(-(child.pid as number), "SIGKILL"), milliseconds);
   const status = await exited;
   clearTimeout(timer);
+  // A run that bails out does not stop the services that its tests have started from the copy.
+  spawnSync("pkill", ["-f", join(copy, "dist/main.js")]);
   return status === 0;
 }
 

@@ -109,3 +109,15 @@ test("an Any that is printed as Java does has NaN and the infinities as ProtoJSO
     expect(JSON.parse(any)).toEqual({ "@type": "x/Edges", real });
   }
 });
+
+test("one unknown field among three known ones gives no warning, in JSON or in a table", async () => {
+  const timed = await loadSchema(
+    'syntax = "proto3"; import "google/protobuf/duration.proto"; message M { int32 a = 1; int32 b = 2; google.protobuf.Duration took = 3; }',
+  );
+  const message = concat(varint(1, 1), varint(2, 2), delimited(3, varint(9, 1)));
+  for (const rows of ["json", "arrow"] as const) {
+    let summary = {};
+    timed.converter("M", { rows }).decodeToBytes(message, { onSummary: (given) => (summary = given) });
+    expect(summary).toMatchObject({ unknownFields: 1, warnings: undefined });
+  }
+});

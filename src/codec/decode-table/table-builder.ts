@@ -179,7 +179,11 @@ export class TableBuilder {
 
   private triesStraight(route: Route, start: number, end: number): boolean {
     if (this.misses > MAX_MISSES) return false;
-    const isFilled = fillStraight(route, start, end, this.length, 1) && findings.count === 0;
+    // The one pass does not count the fields that it knows, so it cannot say that most fields are unknown.
+    const isFilled =
+      fillStraight(route, start, end, this.length, 1) &&
+      findings.count === 0 &&
+      findings.unknownFields <= findings.knownFields;
     this.misses += isFilled ? -1 : 1;
     if (isFilled) return true;
     this.clearRow();

@@ -109,6 +109,18 @@ export function vectorOf(
   return { length, valid, values, offsets, children };
 }
 
+/** A table as one column, a struct whose fields are the table's columns. */
+export function tableAsStruct({ columns, length, vectors }: Table, name = ""): Values {
+  return {
+    column: columnOf(name, { id: "struct" }, columns),
+    vector: vectorOf(length, { children: vectors }),
+  };
+}
+
+export function structAsTable({ column, vector }: Values): Table {
+  return { columns: column.children, length: vector.length, vectors: vector.children };
+}
+
 export function nullsOf({ type, children }: Column, length: number, allocate: Allocate): Vector {
   return vectorOf(length, {
     valid: allocate(length),

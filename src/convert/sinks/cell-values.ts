@@ -5,14 +5,7 @@ import { ByteBuffer, NO_BYTES } from "../../common/byte-buffer.js";
 import { unlessRefused } from "../../common/errors.js";
 import { allocateCounted, countGrowth } from "../../common/growth-guard.js";
 import { Records } from "../../common/records.js";
-import {
-  columnOf,
-  DUMMY_COLUMN,
-  type Table,
-  type Values,
-  type Vector,
-  vectorOf,
-} from "../../common/table.js";
+import { columnOf, DUMMY_COLUMN, tableAsStruct, type Vector, vectorOf } from "../../common/table.js";
 import { detached, take } from "../../common/vectors.js";
 import type { Pass } from "../pass.js";
 import { payloadOf, payloadOfCell } from "./protobuf.js";
@@ -57,7 +50,7 @@ export function messageColumn(pass: Pass): CellValues {
       unlessRefused(() => builder.addRecords(converter.plan, records, 0, counts));
       const values = builder.finish((table) => {
         if (table.length < records.count || counts.malformed > 0) return undefined;
-        const { column, vector } = structOf(table);
+        const { column, vector } = tableAsStruct(table);
         return {
           column,
           vector:
@@ -73,7 +66,7 @@ export function messageColumn(pass: Pass): CellValues {
       // No record has shown a type.
       messages.builder ??= TableBuilder.of([columnOf(DUMMY_COLUMN, { id: "string" })], limits);
       messages.builder.finish((table) => {
-        const { column, vector } = structOf(table);
+        const { column, vector } = tableAsStruct(table, "item");
         if (!stack.framing.hasMany) return use({ column, vector });
         const items = take(column, vector, Int32Array.from(elements), allocateCounted);
         use({
@@ -82,13 +75,6 @@ export function messageColumn(pass: Pass): CellValues {
         });
       });
     },
-  };
-}
-
-function structOf({ columns, length, vectors }: Table): Values {
-  return {
-    column: columnOf("item", { id: "struct" }, columns),
-    vector: vectorOf(length, { children: vectors }),
   };
 }
 

@@ -1,6 +1,6 @@
 /** Under `data.column`: writes the records as a table, with a new column in place of their cells. */
 
-import type { Values } from "../../common/table.js";
+import { structAsTable, type Values } from "../../common/table.js";
 import type { Cell, ColumnSource, Item, SinkKind } from "../interfaces.js";
 import type { Pass } from "../pass.js";
 import { type MessageRows, writeTable } from "./table.js";
@@ -24,9 +24,13 @@ export function inTable(createValues: (pass: Pass) => CellValues): SinkKind {
       let indexes: number[] = [];
       let wholeColumn: Values | undefined;
 
-      function write({ column, vector }: Values): void {
-        const rows = { columns: column.children, length: vector.length, vectors: vector.children };
-        writeTable(pass, rows, { messages: values.messages?.ownShape, inferred: source.inferred }, output);
+      function write(rows: Values): void {
+        writeTable(
+          pass,
+          structAsTable(rows),
+          { messages: values.messages?.ownShape, inferred: source.inferred },
+          output,
+        );
       }
 
       return {

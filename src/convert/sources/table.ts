@@ -4,7 +4,15 @@ import { RowEncoder } from "../../codec/index.js";
 import type { ByteBuffer } from "../../common/byte-buffer.js";
 import { ProtoshiftError } from "../../common/errors.js";
 import { allocateCounted } from "../../common/growth-guard.js";
-import { bytesAt, type Column, leavesOf, type Table, type Values, type Vector } from "../../common/table.js";
+import {
+  bytesAt,
+  type Column,
+  leavesOf,
+  structAsTable,
+  type Table,
+  type Values,
+  type Vector,
+} from "../../common/table.js";
 import { take } from "../../common/vectors.js";
 import { rowPrinterOf } from "../../rows/json/table-printer.js";
 import { headerInTable, schemaHeaderName } from "../../rows/kafka-headers.js";
@@ -129,6 +137,6 @@ class TableColumn implements ColumnSource {
 /** The table whose rows are the messages. A message that is not an object is its one column. */
 function tableOfRows(column: Column, vector: Vector): Table {
   return column.type.id === "struct"
-    ? { columns: column.children, length: vector.length, vectors: vector.children }
+    ? structAsTable({ column, vector })
     : { columns: [{ ...column, name: "value" }], length: vector.length, vectors: [vector] };
 }

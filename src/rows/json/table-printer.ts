@@ -1,4 +1,5 @@
 /** Prints a table's rows as JSON objects. Every value keeps all its digits. */
+
 import { isUtf8 } from "node:buffer";
 import { floatJson } from "../../codec/index.js";
 import { DATE, TIME } from "../../codec/logical/dates.js";
@@ -12,8 +13,8 @@ import {
   bytesAt,
   type Column,
   type Table,
+  tableAsStruct,
   type Vector,
-  vectorOf,
   widthOf,
 } from "../../common/table.js";
 
@@ -84,12 +85,8 @@ export function rowPrinterOf(
     };
   }
 
-  const { columns, length, vectors } = table;
-  const print = printerOf(
-    { name: "", type: { id: "struct" }, children: columns },
-    vectorOf(length, { children: vectors }),
-    "",
-  );
+  const rows = tableAsStruct(table);
+  const print = printerOf(rows.column, rows.vector, "");
   return (row, values) => {
     ownValues = values.values();
     rowLength = 0;

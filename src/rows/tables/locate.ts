@@ -2,7 +2,14 @@
 
 import { ProtoshiftError, quote } from "../../common/errors.js";
 import { suggest } from "../../common/suggest.js";
-import { type Column, columnOf, nameOfType, type Table, type Values, vectorOf } from "../../common/table.js";
+import {
+  type Column,
+  nameOfType,
+  type Table,
+  tableAsStruct,
+  type Values,
+  vectorOf,
+} from "../../common/table.js";
 import { stepsOfPath } from "../cells.js";
 
 /** The column that `data.column` names. */
@@ -16,11 +23,7 @@ export interface DataColumn extends Values {
 }
 
 /** With `keepsList`, the innermost list at the path is the cell. Otherwise its elements are. */
-export function locateColumn(
-  { columns, length, vectors }: Table,
-  path: string,
-  keepsList: boolean,
-): DataColumn {
+export function locateColumn(table: Table, path: string, keepsList: boolean): DataColumn {
   function descend(found: DataColumn, steps: string[]): DataColumn {
     const { column, vector } = found;
     const { type, children } = column;
@@ -56,12 +59,11 @@ export function locateColumn(
   }
 
   const root: DataColumn = {
-    column: columnOf("", { id: "struct" }, columns),
-    vector: vectorOf(length, { children: vectors }),
-    rows: new Int32Array(length).map((_, row) => row),
+    ...tableAsStruct(table),
+    rows: new Int32Array(table.length).map((_, row) => row),
     replacedBy: (values) => values,
   };
-  return descend(root, columns.some(({ name }) => name === path) ? [path] : stepsOfPath(path));
+  return descend(root, table.columns.some(({ name }) => name === path) ? [path] : stepsOfPath(path));
 }
 
 function placeOf(step: string, { type, children }: Column, path: string): number {

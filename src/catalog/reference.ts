@@ -48,9 +48,10 @@ export function referenceIn(
 
 /** Inspecting reads a schema only to annotate, and only if the request gives one or a registry has the records' own. */
 export function inspectsWithSchema(parameters: Parameters, hasRegistry: boolean): boolean {
+  if (!parameters.options.annotate) return false;
   const reference = referenceIn(parameters, { hasRegistry, hasFolder: false });
   const isGiven = (parameters.message ?? parameters.subject) !== undefined || reference?.kind !== "registry";
-  return parameters.options.annotate && reference !== undefined && (isGiven || hasRegistry);
+  return reference !== undefined && (isGiven || hasRegistry);
 }
 
 /** What the text of the parameter `schema` refers to. */

@@ -31,7 +31,7 @@ export interface Item {
 
 /** A record's value at `data.column`, or else the whole record. */
 export interface Cell extends Item {
-  /** Such as `Records[2].data`. */
+  /** Where the cell is in its record, for errors: `Records[2].data`. Undefined for a whole record. */
   place?: string;
   /** The content is text that stands for bytes. */
   isText?: boolean;
@@ -73,7 +73,7 @@ export interface ColumnSource extends OpenSource {
   toTable(values: Values): Values;
   readonly isFull?: boolean;
   readonly inferred?: InferredColumn;
-  /** Set if the batch is a table, whose column a sink may convert in one go. */
+  /** The data column, if the batch is a table. A sink may convert all its cells in one call. */
   readonly located?: DataColumn & { encoder?: RowEncoder };
 }
 
@@ -96,7 +96,7 @@ export interface Sink {
   endRecord?(isKept: boolean): ProtoshiftError | undefined;
   /** Under `data.column`: writes a null in place of a bad record. */
   addNull?(): void;
-  /** Whether the sink has all that it should hold at one time. */
+  /** Whether the loop should stop here, so that the sink writes what it holds before it takes more records. */
   isFull?(): boolean;
   /** Whether it must see more records before it can finish, since it has no columns yet. */
   lacksColumns?(): boolean;

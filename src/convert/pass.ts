@@ -14,7 +14,7 @@ import { ConversionSummary } from "./summary.js";
 export interface Task {
   readonly job: Job;
   readonly converter: MessageConverter;
-  /** If the records name their schemas in a registry: those fetched so far, or why there is none. */
+  /** The registry's schemas that records have named so far, with an error for each failed fetch. Undefined without a registry. */
   readonly schemas: ReadonlyMap<RegistryId, LoadedSchema | ProtoshiftError> | undefined;
   readonly layout: TableLayout | undefined;
 }

@@ -43,7 +43,10 @@ export type Result = Buffer | AsyncGenerator<Buffer> | undefined;
 /** Up to this many bytes of records are read whole, since setting up a stream costs more than converting them. */
 const SHORT_BYTES = 128 * KiB;
 
-/** A whole payload starts again for each schema that it lacks. After this many it is streamed, which goes on where it stopped. */
+/**
+ * A payload that is converted in one call starts again from its first record after each fetch of a schema. After this many
+ * tries it is streamed instead, since a stream goes on from the record that lacked the schema.
+ */
 const WHOLE_TRIES = 4;
 
 const NOTHING_YET = Object.freeze(new ConversionSummary());
@@ -76,7 +79,7 @@ export class Run {
   }
 
   /** Whether a table that was to give one message has given none. No bytes would pass for an empty message. */
-  get lacksMessage(): boolean {
+  get givesNoMessage(): boolean {
     const { job, summary, conversion } = this;
     return (
       job?.format === "protobuf" &&
@@ -169,7 +172,7 @@ export class Run {
       );
     this.summary = summary;
     const summing = this.sumUp(error, payload);
-    const result = this.lacksMessage ? undefined : bytes;
+    const result = this.givesNoMessage ? undefined : bytes;
     return summing ? summing.then(() => result) : result;
   }
 

@@ -114,7 +114,7 @@ function runOf(
   );
 }
 
-/** If the converter names no message, the error has those that the payload fits. */
+/** If decode fails because no message is named, the error lists the messages that the payload fits. */
 function convertWhole(run: Run, input: Input | null, given?: CallOptions): MaybePromise<Buffer | undefined> {
   const payload = input === null ? null : bytesOf(input);
   try {

@@ -5,7 +5,7 @@ import { LINKABLE_WEIGHT, LoadedSchema } from "../target/loaded-schema.js";
 /** A schema of this weight is linked in a few milliseconds, and so at its first use. */
 const SMALL_WEIGHT = 2 * MiB;
 
-/** A heavier schema is linked in turns once the pool has used it this often. */
+/** After this many uses on the pool, a schema that is not small is linked on the main thread too. */
 const STEADY_USES = 32;
 
 const usesOnPool = new WeakMap<LoadedSchema, number>();
@@ -19,7 +19,7 @@ export function isReadyHere(schema: unknown): boolean {
   return !(schema instanceof LoadedSchema) || schema.isLinked || isSmall(schema);
 }
 
-/** Notes that the pool has used a schema, and starts to link it here if that keeps happening. */
+/** Counts a use of the schema on the pool. After many uses, the main thread links the schema too, a little at a time. */
 export function noteUseOnPool(schema: unknown): void {
   if (!(schema instanceof LoadedSchema) || isReadyHere(schema)) return;
   const uses = (usesOnPool.get(schema) ?? 0) + 1;

@@ -84,11 +84,9 @@ export class PoolRunner implements Runner {
   }
 
   convertPayload(task: Task, payload: Buffer | null): MaybePromise<Converted> | undefined {
-    const { isSingle } = task.job;
-    const allocator = isSingle ? this.caller : undefined;
-    const converted = this.here(task, payload?.length ?? 0, () => convertPayload(task, payload, allocator));
+    const converted = this.here(task, payload?.length ?? 0, () => convertPayload(task, payload, this.caller));
     if (converted !== OUTGROWN) return converted;
-    return isSingle ? this.convertPayloadOnPool(task, payload) : undefined;
+    return task.job.isSingle ? this.convertPayloadOnPool(task, payload) : undefined;
   }
 
   convertBatch(task: Task, batch: Batch, from: number): MaybePromise<Converted> {

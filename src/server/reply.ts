@@ -19,7 +19,7 @@ const FEW_BYTES = 4096;
 export function sendConverted(reply: FastifyReply, run: Run, body: Buffer | Spool | undefined): void {
   const { conversion, summary } = run;
   const { scope } = reply.request;
-  const content = run.lacksMessage ? undefined : body instanceof Spool ? (body.inMemory() ?? body) : body;
+  const content = run.givesNoMessage ? undefined : body instanceof Spool ? (body.inMemory() ?? body) : body;
   if (body !== undefined && !(body instanceof Spool)) scope.memory.take(body.length);
   scope.counts = summary;
   const headers: string[] = [];

@@ -35,7 +35,7 @@ function writeMember(plan: MessagePlan, pos: number): number {
   return end;
 }
 
-/** A declared field among the kept ones would give the message a value that its JSON does not show. */
+/** The member may hold only unknown fields. A declared field there would give the message a value that its JSON does not show. */
 function areAllUnknown(plan: MessagePlan, fields: Buffer, pos: number): boolean {
   const inputEnd = input.end;
   const number = findDeclaredField(plan, input.append(fields), input.end);

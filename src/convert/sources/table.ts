@@ -46,7 +46,7 @@ class TableColumn implements ColumnSource {
   private indexes: number[] = [];
   private nextIndex = 0;
   private readonly keptRows: number[] = [];
-  /** For each cell, the index of its new value or -1. */
+  /** For each cell of the data column: the index of its converted value, or -1 if the cell becomes null. */
   private readonly places: Int32Array;
   private printRow: ((row: number, values: string[]) => string) | undefined = undefined;
 
